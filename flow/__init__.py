@@ -1,0 +1,1 @@
+"""From a config to a layout and its record."""

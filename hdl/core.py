@@ -1,0 +1,115 @@
+"""What every architecture tells the rest of the product about itself."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fftforge.errors import InputError
+from fftforge.hdl.keys import Key
+from fftforge.hdl.signals import Block, Context
+from fftforge.hdl.spec import Mode, Spec
+from fftforge.hdl.stream import Sink, Source
+
+__all__ = ["Core", "Layout", "bit_reversed", "lane_per_stream"]
+
+# One row per beat and one column per lane. An entry is `stream * points + index`, or -1 for an idle lane.
+Layout = NDArray[np.int64]
+
+
+def bit_reversed(size: int) -> NDArray[np.int64]:
+    """The indices below `size`, each with its bits reversed."""
+    order = np.zeros(1, dtype=np.int64)
+    while len(order) < size:
+        order = np.concatenate([2 * order, 2 * order + 1])
+    return order
+
+
+def lane_per_stream(order: NDArray[np.int64], streams: int, lanes: int) -> Layout:
+    """The layout in which lane s carries stream s, in the given order."""
+    lane = np.arange(lanes)
+    return np.where(lane < streams, lane * len(order) + order[:, None], -1)
+
+
+class Core(ABC):
+    """One configured processor: its word-length plan, data order, modes and hardware.
+
+    The constructor raises InputError for a spec that it cannot build, and elaborates no hardware.
+    """
+
+    title: ClassVar[str]
+    keys: ClassVar[tuple[Key, ...]] = ()
+    default_streams: ClassVar[int] = 1
+    # A streaming core takes frames of one size back to back, with `s_axis_tready` always high.
+    streaming: ClassVar[bool] = True
+
+    input_lanes = 1
+    output_lanes = 1
+    exponent_width = 0  # Above 0 for block floating point.
+    output_width: int  # Bits per output component.
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+
+    @abstractmethod
+    def hardware(self, ctx: Context, source: Source, sink: Sink) -> Block:
+        """The MyHDL block between the two streams."""
+
+    @abstractmethod
+    def gain(self, mode: Mode) -> float:
+        """Output over the plain, unscaled DFT sum of the input, before any block exponent."""
+
+    @abstractmethod
+    def output_layout(self, mode: Mode) -> Layout:
+        """Which result each lane of each output beat of a frame carries."""
+
+    def input_layout(self, mode: Mode) -> Layout:
+        """Which sample each lane of each input beat of a frame carries."""
+        return lane_per_stream(np.arange(mode.input_points), mode.streams, self.input_lanes)
+
+    def cycle_limit(self, mode: Mode) -> int:
+        """More cycles than the core ever spends without moving a beat; test benches give up after it."""
+        return 2 * mode.size * mode.streams + 200
+
+    def modes(self) -> list[Mode]:
+        """The modes that `verify` covers. The first is the default, and the one that records describe."""
+        directions = (False, True) if self.spec.inverse else (False,)
+        return [Mode(size, inverse, self.spec.streams) for size in self.spec.sizes for inverse in directions]
+
+    def mode_ports(self) -> dict[str, int]:
+        """The width of each mode input that this config has."""
+        ports = {"inverse": 1} if self.spec.inverse else {}
+        if self.spec.min_size < self.spec.size:
+            ports["log2_size"] = self.spec.log2_size.bit_length()
+        return ports
+
+    def mode_values(self, mode: Mode) -> dict[str, int]:
+        """What to drive on each mode input to ask for `mode`."""
+        return {name: int(getattr(mode, name)) for name in self.mode_ports()}
+
+    def choose_mode(
+        self,
+        *,
+        size: int | None = None,
+        inverse: bool = False,
+        streams: int | None = None,
+        real: bool = False,
+        first_bin: int | None = None,
+        bins: int | None = None,
+    ) -> Mode:
+        """The mode that a user asks for, with defaults filled in; InputError if the core lacks it."""
+        spec = self.spec
+        size = spec.size if size is None else size
+        streams = spec.streams if streams is None else streams
+        if size not in spec.sizes:
+            raise InputError(f"size: {spec.name} takes {', '.join(map(str, spec.sizes))}, not {size}")
+        if inverse and not spec.inverse:
+            raise InputError(f"inverse: {spec.name} is forward only; set `inverse: true` in its config")
+        if not 1 <= streams <= spec.streams:
+            raise InputError(f"streams: {spec.name} takes 1 to {spec.streams}, not {streams}")
+        if real:
+            raise InputError(f"real: {spec.name} has no mode for real signals")
+        if first_bin is not None or bins is not None:
+            raise InputError(f"bins: {spec.name} always computes every bin")
+        return Mode(size, inverse, streams)

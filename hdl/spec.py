@@ -1,0 +1,155 @@
+"""What a core must compute: the validated hardware keys of a config, and a run-time mode."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from fftforge.hdl import keys
+from fftforge.hdl.keys import Key, Kind
+
+__all__ = ["ARCHITECTURES", "KEYS", "MAX_SIZE", "Mode", "Rounding", "Spec"]
+
+# Each name is a package in hdl/ with a `core.CORE` class, and a module in sim/models/ with a `transform`.
+ARCHITECTURES = ("sdf",)
+
+MAX_SIZE = 65536
+Rounding = Literal["convergent", "half_up", "truncate", "half_odd"]
+
+# Verilog-2005 and SystemVerilog keywords, since lint and simulation tools read the core as either.
+_RESERVED = frozenset(
+    """accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
+    begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class
+    clocking cmos config const constraint context continue cover covergroup coverpoint cross deassign default
+    defparam design disable dist do edge else end endcase endchecker endclass endclocking endconfig
+    endfunction endgenerate endgroup endinterface endmodule endpackage endprimitive endprogram endproperty
+    endsequence endspecify endtable endtask enum event eventually expect export extends extern final
+    first_match for force foreach forever fork forkjoin function generate genvar global highz0 highz1 if iff
+    ifnone ignore_bins illegal_bins implements implies import incdir include initial inout input inside
+    instance int integer interconnect interface intersect join join_any join_none large let liblist library
+    local localparam logic longint macromodule matches medium modport module nand negedge nettype new
+    nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed parameter pmos posedge
+    primitive priority program property protected pull0 pull1 pulldown pullup pulsestyle_ondetect
+    pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime ref reg reject_on release
+    repeat restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always s_eventually s_nexttime s_until
+    s_until_with scalared sequence shortint shortreal showcancelled signed small soft solve specify specparam
+    static string strong strong0 strong1 struct super supply0 supply1 sync_accept_on sync_reject_on table
+    tagged task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior
+    trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual
+    void wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
+    bool wone wreal""".split()  # noqa: SIM905
+)
+
+
+def _identifier(value: object) -> str:
+    if not isinstance(value, str) or value in _RESERVED or not re.fullmatch(r"[A-Za-z_]\w{0,63}", value, re.A):
+        raise ValueError(value)
+    return value
+
+
+IDENTIFIER = Kind(
+    "a Verilog identifier (up to 64 letters, digits and _, no leading digit, no keyword)", _identifier
+)
+
+KEYS = (
+    Key("name", IDENTIFIER, "fft", "The top module's name; by default the config file's"),
+    Key("architecture", keys.choice(*ARCHITECTURES), None, "The processor; required"),
+    Key("size", keys.power_of_two(8, MAX_SIZE), None, "Points of the largest transform; required"),
+    Key("min_size", keys.power_of_two(8, MAX_SIZE), None, "Below `size`, makes the size a run-time choice"),
+    Key("streams", keys.integer(1, 16), None, "The most streams the core takes"),
+    Key("data_width", keys.integer(4, 32), 16, "Bits per input component"),
+    Key("twiddle_width", keys.integer(4, 32), 16, "Bits per twiddle component"),
+    Key(
+        "scaling",
+        keys.either(keys.choice("full", "sqrt", "none", "block"), keys.list_of(keys.integer(0, 3), 16)),
+        "full",
+        "Gain 1/N, about 1/sqrt N, 1 (words grow), block floating point, or right shifts per stage",
+    ),
+    Key(
+        "rounding",
+        keys.choice("convergent", "half_up", "truncate", "half_odd"),
+        "convergent",
+        "How low bits are dropped; `half_odd` is as accurate as `convergent`, and smaller",
+    ),
+    Key("inverse", keys.boolean(), True, "Whether the core can also run the IFFT"),
+    Key("output_order", keys.choice("native", "natural"), "native", "The architecture's own order, or by bin"),
+    Key("memory", keys.choice("auto", "flops", "latches", "openram"), "auto", "What storage is built from"),
+    Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
+)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """The hardware keys, all resolved. Build one with `registry.make_spec`.
+
+    `options` holds the keys that only some architectures have, such as `radix` and `bins`.
+    """
+
+    name: str
+    architecture: str
+    size: int
+    min_size: int
+    streams: int
+    data_width: int
+    twiddle_width: int
+    scaling: str | tuple[int, ...]
+    rounding: Rounding
+    inverse: bool
+    output_order: str
+    memory: str
+    bist: bool
+    options: Mapping[str, Any] = field(hash=False)
+
+    @property
+    def log2_size(self) -> int:
+        return self.size.bit_length() - 1
+
+    @property
+    def sizes(self) -> list[int]:
+        """Every size that can be chosen at run time, largest first."""
+        return [self.size >> step for step in range(self.size.bit_length() - self.min_size.bit_length() + 1)]
+
+    def resolved(self) -> dict[str, Any]:
+        """Every key with its value, as plain YAML or JSON data that `make_spec` reads back."""
+        values = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "options"}
+        values |= self.options
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+
+
+@dataclass(frozen=True)
+class Mode:
+    """What one frame asks of a core. `bins` is None when the whole spectrum is wanted."""
+
+    size: int
+    inverse: bool = False
+    streams: int = 1
+    real: bool = False
+    first_bin: int = 0
+    bins: int | None = None
+
+    @property
+    def log2_size(self) -> int:
+        return self.size.bit_length() - 1
+
+    @property
+    def spectrum_points(self) -> int:
+        if self.bins is not None:
+            return self.bins
+        return self.size // 2 + 1 if self.real else self.size
+
+    @property
+    def input_points(self) -> int:
+        """Samples or bins that go in, per frame and stream."""
+        return self.spectrum_points if self.inverse else self.size
+
+    @property
+    def output_points(self) -> int:
+        return self.size if self.inverse else self.spectrum_points
+
+    def __str__(self) -> str:
+        words = [f"{self.size}-point", *["real"] * self.real, "IFFT" if self.inverse else "FFT"]
+        if self.streams > 1:
+            words.append(f"x{self.streams}")
+        if self.bins is not None:
+            words.append(f"bins {self.first_bin}+{self.bins}")
+        return " ".join(words)

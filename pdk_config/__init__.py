@@ -1,0 +1,1 @@
+"""sky130 settings, and finding or assembling the PDK."""

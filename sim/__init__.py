@@ -1,0 +1,1 @@
+"""Bit-true models, sample files, simulator drivers and accuracy measures."""

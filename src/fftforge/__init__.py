@@ -1,0 +1,1 @@
+"""FFT/IFFT processors in MyHDL, hardened to GDS on sky130."""
