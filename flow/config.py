@@ -1,0 +1,188 @@
+"""A config: the core's spec and the flow's keys, from a YAML file, a preset or a mapping."""
+
+import copy
+import difflib
+import json
+import os
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from fftforge.errors import InputError
+from fftforge.flow.yamlfile import Document, fold_key, fold_keys, read_value, read_yaml
+from fftforge.hdl import keys
+from fftforge.hdl.keys import Key, Kind
+from fftforge.hdl.registry import make_spec
+from fftforge.hdl.spec import IDENTIFIER, Spec
+
+__all__ = [
+    "FLOW_KEYS",
+    "Config",
+    "Overrides",
+    "config_from_values",
+    "load_config",
+    "parse_overrides",
+    "presets",
+]
+
+Overrides = Iterable[str] | Mapping[str, Any]
+
+
+def _utilization(value: object) -> float:
+    percent: float = keys.number(0, 100, {"%": 1}).parse(value)
+    if percent <= 1 and "%" not in str(value):
+        percent = round(100 * percent, 9)
+    if not 5 <= percent <= 95:
+        raise ValueError(value)
+    return percent
+
+
+def _variables(value: object) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ValueError(value)
+    variables = {name.upper(): setting for name, setting in fold_keys(value).items()}
+    if not all(re.fullmatch(r"[A-Z][A-Z0-9_]*", name) for name in variables):
+        raise ValueError(value)
+    try:
+        # Records are JSON, and a config must read back from one unchanged.
+        plain: dict[str, Any] = json.loads(json.dumps(variables, allow_nan=False, default=os.fspath))
+    except (TypeError, RecursionError):
+        raise ValueError(value) from None
+    return plain
+
+
+FLOW_KEYS = (
+    Key("scan", keys.boolean(), False, "Links the flip-flops into scan chains"),
+    Key(
+        "clock_mhz",
+        keys.number(0.01, 10_000, {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}),
+        20.0,
+        "The clock that the layout must meet; a unit may follow, as in `40 MHz`",
+    ),
+    Key(
+        "utilization",
+        Kind("a percentage from 5 to 95, written as 60, 60% or 0.6", _utilization),
+        None,
+        "The share of the core area that cells fill; by default the flow chooses",
+    ),
+    Key(
+        "librelane",
+        Kind("a mapping of LibreLane variable names to values", _variables),
+        None,
+        "Variables passed on to LibreLane",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Config:
+    """Every key, checked. `utilization` is in percent, or None to leave it to the flow."""
+
+    spec: Spec
+    scan: bool
+    clock_mhz: float
+    utilization: float | None
+    librelane: Mapping[str, Any] = field(hash=False)
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    def resolved(self) -> dict[str, Any]:
+        """Every key with its value, as plain data that `config_from_values` reads back to an equal Config."""
+        return self.spec.resolved() | {key.name: copy.deepcopy(getattr(self, key.name)) for key in FLOW_KEYS}
+
+
+def config_from_values(values: Mapping[str, Any]) -> Config:
+    """Check a mapping of keys, or raise an InputError that starts with the key at fault."""
+    values = _overridden({}, fold_keys(values))
+    given = {key: values.pop(key.name, None) for key in FLOW_KEYS}
+    spec = make_spec(values, [key.name for key in FLOW_KEYS])
+    flow = {key.name: key.parse(value) for key, value in given.items()}
+    return Config(spec, **flow | {"librelane": flow["librelane"] or {}})
+
+
+def load_config(source: str | os.PathLike[str], overrides: Overrides = ()) -> Config:
+    """Load a YAML file or a preset. `overrides` are KEY=VALUE strings or a mapping; the last one wins."""
+    document, stem = _read(os.fspath(source))
+    changes = parse_overrides(overrides)
+    try:
+        values = _overridden(_overridden({}, document.values), changes)
+        if values.get("name") is None:
+            values["name"] = _name_from(stem)
+        return config_from_values(values)
+    except InputError as error:
+        key = str(error).partition(":")[0]
+        if any(name.partition(".")[0] == key or name == key for name in changes):
+            raise InputError(f"--set {error}") from None
+        raise InputError(f"{document.where(key)}: {error}") from None
+
+
+def parse_overrides(overrides: Overrides) -> dict[str, Any]:
+    """Overrides as a mapping with folded keys. One LibreLane variable has the key `librelane.name`."""
+    if isinstance(overrides, Mapping):
+        return fold_keys(overrides)
+    changes = {}
+    for text in [overrides] if isinstance(overrides, str) else overrides:
+        key, equals, value = text.partition("=")
+        if not (equals and key.strip() and value.strip()):
+            raise InputError(f"--set {text}: must be KEY=VALUE, such as size=64; KEY=null gives the default")
+        changes[fold_key(key)] = read_value(value, f"--set {key}")
+    return changes
+
+
+def presets() -> list[str]:
+    """The names of the configs that come with the package."""
+    files = resources.files("fftforge.configs").iterdir()
+    return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
+
+
+def _read(source: str) -> tuple[Document, str]:
+    """The file or preset that `source` names, and the stem of its name. A file comes before a preset."""
+    path, preset = Path(source), source.lower()
+    # os.path answers False for a name that is too long, where pathlib raises.
+    is_folder = os.path.isdir(source)  # noqa: PTH112
+    if os.path.exists(source) and not is_folder:  # noqa: PTH110
+        return read_yaml(path), path.stem
+    if preset in presets():
+        with resources.as_file(resources.files("fftforge.configs") / f"{preset}.yaml") as file:
+            return read_yaml(file, f"preset {preset}"), preset
+    close = difflib.get_close_matches(path.stem.lower(), presets(), n=1)
+    raise InputError(
+        f"{source or repr(source)}: {'is a folder, not a config' if is_folder else 'no such'} file or preset. "
+        + (f"Did you mean {close[0]}? " if close else "")
+        + f"The presets are: {', '.join(presets())}"
+    )
+
+
+def _overridden(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """`values` with `changes` applied. LibreLane variables are changed one by one."""
+    values = dict(values)
+    for key, value in changes.items():
+        if key.startswith("librelane."):
+            key, value = "librelane", {key.removeprefix("librelane."): value}
+        old = values.get(key)
+        if key == "librelane" and isinstance(old, Mapping) and isinstance(value, Mapping):
+            value = fold_keys(old) | fold_keys(value)
+        values[key] = value
+    return values
+
+
+def _name_from(stem: str) -> str:
+    """The nearest Verilog identifier: `my-fft` gives `my_fft`, and `64pt` gives `fft_64pt`."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", stem) if not unicodedata.combining(c))
+    name = re.sub(r"\W+", "_", letters, flags=re.ASCII).strip("_")
+    if len(name) > 60 or not name or any(c.isalnum() and not c.isascii() for c in letters):
+        # Runs are kept by name, so two stems that lose letters here must not become one.
+        name = f"{name[:51] or 'fft'}_{zlib.crc32(os.fsencode(stem)):08x}"
+    for candidate in (stem, name):
+        try:
+            return str(IDENTIFIER.parse(candidate))
+        except ValueError:
+            continue
+    return f"fft_{name}"
