@@ -1,0 +1,103 @@
+"""Finding the user's own tools on PATH, and judging whether the flow can use them."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from fftforge.flow.tools.cache import cache_dir
+
+__all__ = ["OwnTool", "find_own"]
+
+_PROBE_SECONDS = 30
+_NUMBER = r"(\d+(?:\.\d+)+)"
+
+
+@dataclass(frozen=True)
+class OwnTool:
+    """A program found on PATH. It is usable when `problem` is None."""
+
+    path: Path
+    version: str | None
+    problem: str | None
+
+
+@dataclass(frozen=True)
+class _Probe:
+    arguments: tuple[str, ...]
+    version: str
+    oldest: str | None
+    python_flags: tuple[str, ...] = ()
+    python_module: str = ""
+
+
+_PROBES = {
+    "iverilog": _Probe(("-V",), f"Icarus Verilog version {_NUMBER}", "12.0"),
+    "vvp": _Probe(("-V",), f"Icarus Verilog runtime version {_NUMBER}", "12.0"),
+    "verilator": _Probe(("--version",), f"Verilator {_NUMBER}", "5.020"),
+    "yosys": _Probe(("-V",), f"Yosys {_NUMBER}", "0.59", ("-y",), "pyosys"),
+    # OpenROAD's version is often a bare commit, which cannot be ordered.
+    "openroad": _Probe(("-version",), r"(\S+)", None, ("-exit", "-no_splash", "-python"), "odb, click, rich"),
+    "sta": _Probe(("-version",), _NUMBER, "2.6"),
+    "magic": _Probe(("--version",), _NUMBER, "8.3.486"),
+    "netgen": _Probe(("-batch", "quit"), f"Netgen {_NUMBER}", "1.5.133"),
+    "klayout": _Probe(("-v",), f"KLayout {_NUMBER}", "0.28.5"),
+    "ngspice": _Probe(("--version",), r"ngspice-(\d+)", "41"),
+}
+
+
+def find_own(name: str) -> OwnTool | None:
+    """The program of this name on PATH, not counting the ones in our cache."""
+    folders = [each for each in os.get_exec_path() if not Path(each).resolve().is_relative_to(cache_dir())]
+    search = os.pathsep.join(folders)
+    # Debian gives the name `netgen` to a mesh generator.
+    found = (name == "netgen" and shutil.which("netgen-lvs", path=search)) or shutil.which(name, path=search)
+    return _judge(name, Path(found).absolute()) if found else None
+
+
+@cache
+def _judge(name: str, path: Path) -> OwnTool:
+    probe = _PROBES[name]
+    ran, output = _ask(path, *probe.arguments)
+    match = re.search(probe.version, output) if ran else None
+    if not match:
+        said = output.strip().partition("\n")[0][:120] or "no output"
+        return OwnTool(path, None, f"`{name} {' '.join(probe.arguments)}` gave no version ({said})")
+    version = match[1]
+    if probe.oldest and _ordered(version) < _ordered(probe.oldest):
+        return OwnTool(path, version, f"version {version} is older than {probe.oldest}")
+    if probe.python_flags and not _runs_python(path, probe):
+        problem = f"it cannot run a Python script that imports {probe.python_module}, as LibreLane's do"
+        return OwnTool(path, version, problem)
+    return OwnTool(path, version, None)
+
+
+def _runs_python(path: Path, probe: _Probe) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder) / "probe.py"
+        script.write_text(f"import {probe.python_module}\nprint(6 * 7007, flush=True)\n")
+        ran, output = _ask(path, *probe.python_flags, str(script))
+    return ran and "42042" in output
+
+
+def _ask(path: Path, *arguments: str) -> tuple[bool, str]:
+    try:
+        done = subprocess.run(
+            [path, *arguments],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_PROBE_SECONDS,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return False, str(error)
+    return done.returncode == 0, done.stdout + done.stderr
+
+
+def _ordered(version: str) -> tuple[int, ...]:
+    return tuple(map(int, version.split(".")))

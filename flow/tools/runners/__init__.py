@@ -1,0 +1,1 @@
+"""Scripts that launchers start in a Python of their own. They import nothing from fftforge."""
