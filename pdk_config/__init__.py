@@ -1,1 +1,5 @@
-"""sky130 settings, and finding or assembling the PDK."""
+"""The sky130 process: its settings, a kit assembled from packages, and cell characterisation."""
+
+from fftforge.pdk_config.pdk import LIBRARY, VARIANT, Pdk
+
+__all__ = ["LIBRARY", "VARIANT", "Pdk"]
