@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib import resources
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,9 @@ __all__ = [
     "Overrides",
     "config_from_values",
     "load_config",
+    "load_preset",
     "parse_overrides",
+    "preset_text",
     "presets",
 ]
 
@@ -108,19 +111,24 @@ def config_from_values(values: Mapping[str, Any]) -> Config:
 
 
 def load_config(source: str | os.PathLike[str], overrides: Overrides = ()) -> Config:
-    """Load a YAML file or a preset. `overrides` are KEY=VALUE strings or a mapping; the last one wins."""
-    document, stem = _read(os.fspath(source))
-    changes = parse_overrides(overrides)
-    try:
-        values = _overridden(_overridden({}, document.values), changes)
-        if values.get("name") is None:
-            values["name"] = _name_from(stem)
-        return config_from_values(values)
-    except InputError as error:
-        key = str(error).partition(":")[0]
-        if any(name.partition(".")[0] == key or name == key for name in changes):
-            raise InputError(f"--set {error}") from None
-        raise InputError(f"{document.where(key)}: {error}") from None
+    """Load a YAML file, or else the preset of that name.
+
+    `overrides` are KEY=VALUE strings, of which the last one wins, or a mapping.
+    """
+    source = os.fspath(source)
+    # os.path answers False for a name that is too long, where pathlib raises.
+    is_folder = os.path.isdir(source)  # noqa: PTH112
+    if os.path.exists(source) and not is_folder:  # noqa: PTH110
+        return _from_document(read_yaml(Path(source)), Path(source).stem, overrides)
+    if source.lower() not in presets():
+        raise _not_found(source, "is a folder, not a config file" if is_folder else "no such file or preset")
+    return load_preset(source, overrides)
+
+
+def load_preset(name: str, overrides: Overrides = ()) -> Config:
+    """Load a preset, even where a file has the same name."""
+    with resources.as_file(_preset_file(name)) as file:
+        return _from_document(read_yaml(file, f"preset {name}"), name.lower(), overrides)
 
 
 def parse_overrides(overrides: Overrides) -> dict[str, Any]:
@@ -142,22 +150,35 @@ def presets() -> list[str]:
     return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
 
 
-def _read(source: str) -> tuple[Document, str]:
-    """The file or preset that `source` names, and the stem of its name. A file comes before a preset."""
-    path, preset = Path(source), source.lower()
-    # os.path answers False for a name that is too long, where pathlib raises.
-    is_folder = os.path.isdir(source)  # noqa: PTH112
-    if os.path.exists(source) and not is_folder:  # noqa: PTH110
-        return read_yaml(path), path.stem
-    if preset in presets():
-        with resources.as_file(resources.files("fftforge.configs") / f"{preset}.yaml") as file:
-            return read_yaml(file, f"preset {preset}"), preset
-    close = difflib.get_close_matches(path.stem.lower(), presets(), n=1)
-    raise InputError(
-        f"{source or repr(source)}: {'is a folder, not a config' if is_folder else 'no such'} file or preset. "
-        + (f"Did you mean {close[0]}? " if close else "")
-        + f"The presets are: {', '.join(presets())}"
-    )
+def preset_text(name: str) -> str:
+    """A preset's YAML. Its first line is a comment that says what it is."""
+    return _preset_file(name).read_text(encoding="utf-8")
+
+
+def _preset_file(name: str) -> Traversable:
+    if name.lower() not in presets():
+        raise _not_found(name, "no such preset")
+    return resources.files("fftforge.configs") / f"{name.lower()}.yaml"
+
+
+def _not_found(source: str, cause: str) -> InputError:
+    close = difflib.get_close_matches(Path(source).stem.lower(), presets(), n=1)
+    hint = f"Did you mean {close[0]}? " if close else ""
+    return InputError(f"{source or repr(source)}: {cause}. {hint}The presets are: {', '.join(presets())}")
+
+
+def _from_document(document: Document, stem: str, overrides: Overrides) -> Config:
+    changes = parse_overrides(overrides)
+    try:
+        values = _overridden(_overridden({}, document.values), changes)
+        if values.get("name") is None:
+            values["name"] = _name_from(stem)
+        return config_from_values(values)
+    except InputError as error:
+        key = str(error).partition(":")[0]
+        if any(key in (name, name.partition(".")[0]) for name in changes):
+            raise InputError(f"--set {error}") from None
+        raise InputError(f"{document.where(key)}: {error}") from None
 
 
 def _overridden(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

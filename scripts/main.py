@@ -1,15 +1,31 @@
 """The `fftforge` command. Each public module beside this one that defines `command` is a subcommand."""
 
+import errno
+import os
 import pkgutil
 import sys
+from contextlib import suppress
 from importlib import import_module
+from typing import Any
 
 import click
 
 from fftforge import scripts
-from fftforge.errors import FftforgeError
+from fftforge.errors import FftforgeError, InputError, ToolError
+from fftforge.scripts._options import json_printed, print_json
 
 _INTERRUPTED = 130
+# These say that a path is wrong. Others, such as a full disk, are not the input's fault.
+_BAD_PATH = {
+    errno.EACCES,
+    errno.EEXIST,
+    errno.EISDIR,
+    errno.ELOOP,
+    errno.ENAMETOOLONG,
+    errno.ENOENT,
+    errno.ENOTDIR,
+    errno.EROFS,
+}
 
 
 class _Commands(click.Group):
@@ -25,6 +41,22 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"{scripts.__name__}.{cmd_name.replace('-', '_')}").command
         return command
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except OSError as error:  # Caught here because click would swallow a broken pipe.
+            raise _explained(error) from None
+
+
+def _explained(error: OSError) -> FftforgeError:
+    if isinstance(error, BrokenPipeError):
+        return ToolError("broken pipe: the program that reads the output closed it before the end")
+    # A failed rename names the scratch file first and the user's file second.
+    path = error.filename2 or error.filename
+    cause = "is a file, but a folder is needed there" if error.errno == errno.EEXIST else error.strerror
+    message = f"{path}: {cause}" if path and cause else cause or str(error)
+    return InputError(message) if path and error.errno in _BAD_PATH else ToolError(message)
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="fftforge")
@@ -32,15 +64,27 @@ def cli() -> None:
     """FFT/IFFT processors, from a few lines of YAML to a sky130 layout."""
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    json_printed.clear()
     try:
-        sys.exit(cli(prog_name="fftforge", standalone_mode=False))
+        sys.exit(cli(arguments, prog_name="fftforge", standalone_mode=False))
     except click.ClickException as error:
         error.show()
-        sys.exit(error.exit_code)
+        message, status = error.format_message(), error.exit_code
     except FftforgeError as error:
-        click.echo(f"error: {error}", err=True)
-        sys.exit(error.exit_status)
+        message, status = str(error), error.exit_status
+        click.echo(f"error: {message}", err=True)
     except (click.Abort, KeyboardInterrupt):
-        click.echo("interrupted", err=True)
-        sys.exit(_INTERRUPTED)
+        message, status = "interrupted", _INTERRUPTED
+        click.echo(message, err=True)
+
+    options = arguments[: arguments.index("--")] if "--" in arguments else arguments
+    if "--json" in options and not json_printed:
+        with suppress(OSError):
+            print_json({"status": "failed", "error": message, "exit_status": status})
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again as it exits, and print a second complaint.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

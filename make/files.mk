@@ -1,0 +1,7 @@
+.PHONY: docs-keys benchmark-samples
+
+docs-keys: install
+	$(BIN)/python docs/key_tables.py
+
+benchmark-samples: install
+	$(BIN)/python benchmarks/samples.py
