@@ -1,0 +1,136 @@
+"""`synth` and `harden`: from a config, or anyone's Verilog, to a judged record."""
+
+import os
+import shutil
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from fftforge.errors import FftforgeError, InputError
+from fftforge.files import write_text
+from fftforge.flow import tools
+from fftforge.flow.config import Config
+from fftforge.flow.layout.constraints import sdc_text
+from fftforge.flow.layout.design import VerilogDesign
+from fftforge.flow.layout.folder import FINAL, claimed, publish
+from fftforge.flow.layout.job import Job, Outcome, run_job
+from fftforge.flow.layout.judge import LAYOUT_CHECKS, judge
+from fftforge.flow.layout.progress import Progress
+from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS
+from fftforge.flow.pdk import find_pdk
+from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
+
+__all__ = ["Design", "harden", "synth"]
+
+Design = Config | VerilogDesign
+
+_TOOLS = {"synth": ("sta",), "harden": ("sta", "openroad", "magic", "klayout", "netgen")}
+_PACKAGES = ("fftforge", "librelane", "pyosys", "myhdl")
+_NOT_REACHED = "skipped: the run stopped before this check"
+
+
+def synth(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
+    """Verify, synthesise and time a core, in `runs/NAME`; in `runs/NAME/synth` if a layout is there.
+
+    A check or step that fails gives a failed record. Bad input raises InputError.
+    """
+    return _run(config, Path(runs), "synth")
+
+
+def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
+    """As `synth`, then on to a checked layout, in `runs/NAME`. Steps whose inputs are unchanged are reused."""
+    return _run(config, Path(runs), "harden")
+
+
+def _run(design: Design, runs: Path, depth: Depth) -> Record:
+    if design.scan:
+        raise InputError("scan: this version cannot insert scan chains; set scan to false")
+    if design.librelane:
+        from fftforge.flow.layout.sequence import check_overrides  # Importing LibreLane takes a second.
+
+        check_overrides(design.librelane)
+    with claimed(runs.absolute() / design.name, depth) as (folder, lock), Progress(design.name) as progress:
+        pdk = find_pdk()
+        environment = tools.environment(*_TOOLS[depth])
+        record = Record(folder / RECORD_NAME, depth=depth, config=design.resolved(), checks=_unjudged(depth))
+        record.tools = {name: metadata.version(name) for name in _PACKAGES} | tools.versions(*_TOOLS[depth])
+        record.tools |= {
+            "pdk": f"sky130A from {pdk.source}, {pdk.fingerprint}",
+            "timing_library": pdk.timing_library,
+        }
+        record.save()
+        try:
+            shutil.rmtree(folder / FINAL, ignore_errors=True)
+            variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
+            variables |= _sources(record, design, progress)
+            if not record.failures:
+                # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
+                versions = record.tools | tools.versions(*_TOOLS["harden"])
+                job = Job(depth, folder, pdk.root, variables, versions)
+                _take(record, run_job(job, environment, progress, lock), variables["DESIGN_NAME"])
+        except InputError as error:
+            record.failures.append(str(error))
+            _conclude(record)
+            raise
+        except FftforgeError as error:
+            record.failures.append(str(error))
+        _conclude(record)
+    return record
+
+
+def _unjudged(depth: Depth) -> dict[str, str]:
+    checks = dict.fromkeys((*CHECKS, "pulse_width"), _NOT_REACHED)
+    checks |= dict.fromkeys(("gate_sim", "layout_sim"), "skipped: this version does not simulate netlists")
+    if depth == "synth":
+        checks |= dict.fromkeys(LAYOUT_CHECKS, "skipped: synth makes no layout")
+    return checks
+
+
+def _conclude(record: Record) -> None:
+    unreached = [check for check, verdict in record.checks.items() if verdict == _NOT_REACHED]
+    if unreached and not record.failures:
+        record.failures.append(f"the flow ended without judging {', '.join(unreached)}")
+    record.status = "failed" if record.failures else "passed"
+    record.save()
+
+
+def _sources(record: Record, design: Design, progress: Progress) -> dict[str, Any]:
+    """Write and verify the Verilog, write the constraints, and give LibreLane's variables."""
+    final = record.path.parent / FINAL
+    if isinstance(design, VerilogDesign):
+        top, clock, files, included = design.top, design.clock, design.files, design.included_files()
+        record.checks["rtl_sim"] = "skipped: there is no model for other people's Verilog"
+    else:
+        from fftforge.flow.layout.rtl import verified_verilog
+
+        top, clock, files, included = design.name, "clk", (final / f"{design.name}.v",), []
+        write_text(files[0], verified_verilog(record, design.spec, progress))
+        record.files["verilog"] = f"{FINAL}/{top}.v"
+    write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz))
+    record.files["sdc"] = f"{FINAL}/{top}.sdc"
+    variables = SETTINGS | {
+        "DESIGN_NAME": top,
+        "VERILOG_FILES": list(map(str, files)),
+        "FFTFORGE_INCLUDED_FILES": list(map(str, included)),
+        "CLOCK_PORT": clock,
+        "CLOCK_PERIOD": f"{1000 / design.clock_mhz:.6g}",
+        "FALLBACK_SDC": str(final / f"{top}.sdc"),
+        "FP_CORE_UTIL": str(design.utilization or DEFAULT_UTILIZATION),
+    }
+    variables |= design.librelane
+    defines = variables.get("VERILOG_DEFINES") or []
+    variables["VERILOG_DEFINES"] = [*DEFINES, *(defines.split() if isinstance(defines, str) else defines)]
+    return variables
+
+
+def _take(record: Record, outcome: Outcome, top: str) -> None:
+    if outcome.failure:
+        if outcome.failure.bad_input:
+            raise InputError(outcome.failure.message)
+        record.failures.append(outcome.failure.message)
+    for step in outcome.history:
+        if all(entry["name"] != step.folder.name for entry in record.steps):
+            times = {"seconds": step.seconds, "cpu_seconds": step.cpu_seconds, "reused": step.reused}
+            record.steps.append({"name": step.folder.name, **times})
+    judge(record, outcome.steps)
+    publish(record, outcome.steps, top)

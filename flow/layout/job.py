@@ -1,0 +1,115 @@
+"""Runs LibreLane in a process of its own, which keeps its environment, its logging and its tools apart."""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fftforge.flow.layout.paths import is_plain
+from fftforge.flow.layout.progress import Progress
+from fftforge.flow.record import Depth
+
+__all__ = ["Failure", "Job", "Outcome", "Started", "StepResult", "run_job"]
+
+
+@dataclass(frozen=True)
+class Job:
+    """`variables` are LibreLane's. `versions` names the PDK and each tool, for telling when a step is stale."""
+
+    depth: Depth
+    folder: Path
+    pdk_root: Path
+    variables: dict[str, Any]
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Started:
+    title: str
+
+
+@dataclass(frozen=True)
+class StepResult:
+    """`files` maps LibreLane's view names to a path, or to a path per corner, relative to `folder`."""
+
+    name: str
+    title: str
+    folder: Path
+    files: dict[str, Any]
+    metrics: dict[str, Any]
+    seconds: float
+    cpu_seconds: float
+    reused: bool
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why the job stopped early. `bad_input` puts the fault with what the user gave."""
+
+    message: str
+    bad_input: bool = False
+
+
+@dataclass
+class Outcome:
+    """`history` has every step that finished, in order. A step may be in it once for each synthesis effort."""
+
+    history: list[StepResult] = field(default_factory=list)
+    failure: Failure | None = None
+
+    @property
+    def steps(self) -> dict[str, StepResult]:
+        return {step.name: step for step in self.history}
+
+
+def run_job(job: Job, environment: dict[str, str], progress: Progress, lock: int) -> Outcome:
+    """The worker inherits the file descriptor `lock`, so the folder stays locked for as long as it can write."""
+    outcome, running = Outcome(), "LibreLane"
+    log_path = job.folder / "flow.log"
+    temporary = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
+    with (
+        tempfile.TemporaryDirectory(prefix="fftforge-", dir=temporary) as scratch,
+        log_path.open("wb") as log,
+    ):
+        worker = subprocess.Popen(
+            [sys.executable, "-P", "-m", "fftforge.flow.layout.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env=environment | {"TMPDIR": scratch, "PYTHONUTF8": "1"},
+            pass_fds=[lock],
+            start_new_session=True,
+        )
+        assert worker.stdin and worker.stdout
+        try:
+            with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+                pickle.dump(job, worker.stdin)
+                worker.stdin.flush()
+                while (event := pickle.load(worker.stdout)) is not None:
+                    if isinstance(event, Started):
+                        running = event.title
+                        progress.start(running)
+                    elif isinstance(event, Failure):
+                        outcome.failure = event
+                        progress.finish("failed")
+                    else:
+                        outcome.history.append(event)
+                        progress.reused(event.title) if event.reused else progress.finish()
+                return outcome
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(worker.pid, signal.SIGKILL)
+            with contextlib.suppress(BrokenPipeError):
+                worker.communicate()
+    progress.finish("failed")
+    outcome.failure = Failure(
+        f"{running}: the flow's process was killed or crashed\n  log: {log_path}\n"
+        "  try: the same command, which resumes here; if it happens again, free some memory"
+    )
+    return outcome

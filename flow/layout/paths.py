@@ -1,0 +1,51 @@
+"""Paths as the tools need them, and digests of what they hold."""
+
+import hashlib
+import re
+from pathlib import Path
+
+__all__ = ["Aliases", "content_digest", "is_plain"]
+
+_SPECIAL = re.compile(r"[^\w./+-]", re.ASCII)
+
+
+def is_plain(path: Path) -> bool:
+    return not _SPECIAL.search(str(path))
+
+
+def content_digest(path: Path) -> str:
+    """A hash of a file, or of the names and contents of all files under a folder."""
+    if path.is_dir():
+        files = sorted(file for file in path.rglob("*") if file.is_file())
+        listing = [(str(file.relative_to(path)), content_digest(file)) for file in files]
+        return hashlib.sha256(repr(listing).encode()).hexdigest()
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+class Aliases:
+    """Links with plain names, in `folder`.
+
+    LibreLane writes paths into Tcl, ABC and netgen scripts without quoting them, so the tools are never shown a
+    path that has a space, a quote, a bracket or a dollar sign.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._links: dict[Path, Path] = {}
+
+    def plain(self, path: Path) -> Path:
+        path = path.absolute()
+        if is_plain(path):
+            return path
+        if path not in self._links:
+            link = self._folder / f"{len(self._links)}-{_SPECIAL.sub('_', path.name)}"
+            link.symlink_to(path)
+            self._links[path] = link
+        return self._links[path]
+
+    def restore(self, text: str) -> str:
+        """`text` with each link replaced by the path that the user knows."""
+        for path, link in self._links.items():
+            text = text.replace(str(link), str(path))
+        return text

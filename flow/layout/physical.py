@@ -1,0 +1,62 @@
+"""LibreLane's Magic and netgen steps, made to fail when their tool does."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from librelane.common import TclUtils, get_script_dir
+from librelane.state import State
+from librelane.steps import Magic, Netgen, Step, StepError
+
+__all__ = ["Extraction", "Lvs", "MagicDrc", "WriteLef"]
+
+_Updates = tuple[dict[Any, Any], dict[str, Any]]
+
+
+class _CheckedExit(Step):
+    """LibreLane ignores Magic's exit status, so a killed DRC would count no errors."""
+
+    def run_subprocess(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        return super().run_subprocess(*args, **kwargs | {"check": True})
+
+
+class WriteLef(_CheckedExit, Magic.WriteLEF):
+    id = "Fftforge.WriteLef"
+
+
+class Extraction(_CheckedExit, Magic.SpiceExtraction):
+    id = "Fftforge.Extraction"
+
+
+class MagicDrc(_CheckedExit, Magic.DRC):
+    id = "Fftforge.MagicDrc"
+
+    def run(self, state_in: State, **kwargs: Any) -> _Updates:
+        views, metrics = super().run(state_in, **kwargs)
+        log = Path(self.get_log_path()).read_text(encoding="utf-8", errors="replace")
+        # Asked for a cell that it has not read, Magic makes an empty one and finds it clean.
+        if "DRC Checking DONE" not in log or "Creating new cell" in log:
+            raise StepError("Magic did not check the layout")
+        return views, metrics
+
+
+class Lvs(Netgen.LVS):
+    id = "Fftforge.Lvs"
+
+    def run_subprocess(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        # LibreLane names one of its own files here without quotes, and may be installed in any folder.
+        script, setup = Path(self.get_script_path()), str(Path(get_script_dir(), "netgen", "setup.tcl"))
+        script.write_text(script.read_text().replace(setup, TclUtils.escape(setup)))
+        return super().run_subprocess(*args, **kwargs)
+
+    def run(self, state_in: State, **kwargs: Any) -> _Updates:
+        views, metrics = super().run(state_in, **kwargs)
+        report = Path(self.step_dir, "reports", "lvs.netgen.rpt").read_text(
+            encoding="utf-8", errors="replace"
+        )
+        # LibreLane's count is 0 for some mismatches, so netgen's own last word counts as well.
+        verdicts = re.findall(
+            r"^(?:Final result: ?|Circuits match|Netlists do not|Top level cell).*", report, re.M
+        )
+        matches = bool(verdicts) and "Circuits match uniquely" in verdicts[-1]
+        return views, metrics | {"fftforge__lvs_mismatch": int(not matches)}

@@ -1,0 +1,207 @@
+"""Runs LibreLane steps one at a time, and reuses each whose inputs have not changed.
+
+A step sees only the files that it declares, so its key can cover all that it sees: those files' contents, its
+variables, its source code, the tools and the PDK. Its folder is trusted only while it holds a stamp with that key
+and the files are as the stamp says.
+"""
+
+import dataclasses
+import inspect
+import json
+import math
+import os
+import shutil
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from librelane.common import GenericDictEncoder, Toolbox
+from librelane.common import Path as LibreLanePath
+from librelane.config import Config, InvalidConfig
+from librelane.logging import options, set_log_level
+from librelane.state import State
+
+from fftforge.errors import InputError
+from fftforge.files import write_text
+from fftforge.flow.layout.advice import explain
+from fftforge.flow.layout.job import Job, Started, StepResult
+from fftforge.flow.layout.paths import Aliases, content_digest
+from fftforge.flow.layout.progress import Stopwatch
+from fftforge.flow.layout.sequence import Stage, variables
+
+__all__ = ["STAMP", "Runner", "StepFailed"]
+
+STAMP = "done.json"
+# The only metrics that a later step reads.
+_HANDED_ON = ("design__instance__area", "design__instance__utilization", "design__die__bbox")
+# Yosys takes these as they are, and finds included files beside them.
+_NOT_ALIASED = ("VERILOG_FILES", "VERILOG_INCLUDE_DIRS", "FFTFORGE_INCLUDED_FILES")
+
+
+class StepFailed(Exception):
+    """The message names the step, the cause, the log and what to try."""
+
+
+def _with_paths(value: Any, change: Callable[[Path], Any]) -> Any:
+    """A copy of a variable or view with every path changed."""
+    if isinstance(value, LibreLanePath):
+        return change(Path(value))
+    if isinstance(value, Mapping):
+        return {key: _with_paths(item, change) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(_with_paths(item, change) for item in value)
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return dataclasses.replace(value, **_with_paths(vars(value), change))
+    return value
+
+
+def _views(files: Any, folder: Path) -> Any:
+    if isinstance(files, dict):
+        return {name: _views(item, folder) for name, item in files.items()}
+    return LibreLanePath(str(folder / files))
+
+
+def _plain_metric(value: Any) -> Any:
+    if isinstance(value, Decimal | float):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+class Runner:
+    """`metrics` are those of the step that ran last."""
+
+    def __init__(self, job: Job, scratch: Path, send: Callable[[object], None]) -> None:
+        set_log_level("WARNING")  # Each tool's output is already in its step's log.
+        options.set_condensed_mode(True)
+        self._job, self._send = job, send
+        self._aliases = Aliases(scratch)
+        self._toolbox = Toolbox(str(scratch / "toolbox"))
+        self._folder = self._aliases.plain(job.folder)
+        self._pdk_root = self._aliases.plain(job.pdk_root)
+        self.config = self._load_config()
+        # Some tools leave files in the working folder.
+        os.chdir(scratch)
+        os.environ["PWD"] = str(scratch)
+        self.forget()
+
+    def forget(self) -> None:
+        """Start again from the Verilog."""
+        self._views: dict[str, Any] = {}
+        self._handed_on: dict[str, Any] = {}
+        self.metrics: dict[str, Any] = {}
+
+    def run(self, stage: Stage, variant: str = "", **changes: Any) -> None:
+        """Run or reuse one step. Each `variant` of it has a folder of its own."""
+        if stage.only_with and not self.config[stage.only_with]:
+            return
+        title = f"{stage.title} ({variant})" if variant else stage.title
+        place = Path("steps", f"{stage.name}-{variant}" if variant else stage.name)
+        folder = self._folder / place
+        inputs = {view.id: self._views[view.id] for view in stage.step.inputs if view.id in self._views}
+        step = stage.step(
+            self.config.copy(**changes), State(inputs, metrics=self._handed_on), _config_quiet=True
+        )
+        key = self._key(step, inputs)
+        stamp = self._valid_stamp(folder, key)
+        reused = stamp is not None
+        if stamp is None:
+            self._send(Started(title))
+            try:
+                stamp = self._execute(step, inputs, folder, stage.reports) | {"key": key}
+            except InputError:
+                raise
+            except Exception as error:
+                raise StepFailed(self._aliases.restore(explain(title, folder, error))) from error
+            write_text(folder / STAMP, json.dumps(stamp, indent=1))
+        self._views |= _views(stamp["files"], folder)
+        self.metrics = stamp["metrics"]
+        self._handed_on |= {name: self.metrics[name] for name in _HANDED_ON if name in self.metrics}
+        results = {name: stamp[name] for name in ("files", "metrics", "seconds", "cpu_seconds")}
+        self._send(StepResult(stage.name, title, self._job.folder / place, reused=reused, **results))
+
+    def _load_config(self) -> Config:
+        # Version 1 takes text for a number or a list, as a command line gives them.
+        values = json.loads(json.dumps(self._job.variables), parse_float=Decimal) | {"meta": {"version": 1}}
+        try:
+            config, _ = Config.load(
+                values,
+                variables(),
+                pdk="sky130A",
+                scl="sky130_fd_sc_hd",
+                pdk_root=str(self._pdk_root),
+                design_dir=str(Path.cwd()),
+            )
+        except InvalidConfig as error:
+            raise InputError(self._aliases.restore(f"librelane: {'; '.join(error.errors)}")) from None
+
+        def absolute(path: Path) -> LibreLanePath:
+            return LibreLanePath(str(path.absolute()))
+
+        def plain(path: Path) -> LibreLanePath:
+            return LibreLanePath(str(self._aliases.plain(path)))
+
+        config = config.copy(DESIGN_DIR=plain(self._folder))
+        return config.copy(
+            **{
+                name: _with_paths(value, absolute if name in _NOT_ALIASED else plain)
+                for name, value in config.items()
+            }
+        )
+
+    def _key(self, step: Any, inputs: dict[str, Any]) -> dict[str, Any]:
+        def identity(path: Path) -> str:
+            if path.is_relative_to(self._pdk_root):
+                return str(path.relative_to(self._pdk_root))  # The PDK's version stands for its contents.
+            return content_digest(path)
+
+        ours = [kind for kind in type(step).__mro__ if kind.__module__.startswith("fftforge.")]
+        sources = {Path(inspect.getfile(kind)) for kind in ours} | set(getattr(step, "sources", ()))
+        settings = {
+            name: value
+            for name, value in step.config.items()
+            if value is not None and name not in ("DESIGN_DIR", "PDK_ROOT") and not name.endswith("_THREADS")
+        }
+        key = {
+            "step": step.id,
+            "versions": self._job.versions,
+            "source": {path.name: content_digest(path) for path in sources},
+            "inputs": _with_paths(inputs, identity) | self._handed_on,
+            "settings": _with_paths(settings, identity),
+        }
+        return dict(json.loads(json.dumps(key, cls=GenericDictEncoder)))
+
+    def _valid_stamp(self, folder: Path, key: dict[str, Any]) -> dict[str, Any] | None:
+        try:
+            stamp: dict[str, Any] = json.loads((folder / STAMP).read_text(encoding="utf-8"))
+            intact = all(content_digest(folder / name) == digest for name, digest in stamp["digests"].items())
+            return stamp if intact and stamp["key"] == key else None
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            return None
+
+    def _execute(
+        self, step: Any, inputs: dict[str, Any], folder: Path, reports: tuple[str, ...]
+    ) -> dict[str, Any]:
+        (folder / STAMP).unlink(missing_ok=True)
+        if folder.exists():
+            shutil.rmtree(folder)
+        stopwatch = Stopwatch()
+        state = step.start(toolbox=self._toolbox, step_dir=str(folder))
+        digests = {}
+
+        def keep(path: Path) -> str:
+            if path.stat().st_size == 0:
+                raise RuntimeError(f"it left {path.name} empty")
+            digests[str(path.relative_to(folder))] = content_digest(path)
+            return str(path.relative_to(folder))
+
+        files = _with_paths({name: view for name, view in state.items() if view != inputs.get(name)}, keep)
+        for pattern in reports:
+            if not [keep(path) for path in folder.glob(pattern)]:
+                raise RuntimeError(f"it wrote no {pattern}")
+        return {
+            "files": files,
+            "digests": digests,
+            "metrics": {name: _plain_metric(value) for name, value in state.metrics.items()},
+            **stopwatch.read(),
+        }

@@ -1,0 +1,113 @@
+"""The steps of the flow, in order, and the LibreLane variables that they take."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from librelane.common import GenericDict
+from librelane.config import Variable
+from librelane.steps import KLayout, Odb, OpenROAD, Step
+
+from fftforge.errors import InputError
+from fftforge.flow.layout.physical import Extraction, Lvs, MagicDrc, WriteLef
+from fftforge.flow.layout.placement import ClockTree, Floorplan
+from fftforge.flow.layout.render import Render
+from fftforge.flow.layout.sta import Estimate, Signoff
+from fftforge.flow.layout.synthesis import Synthesis
+
+__all__ = ["LAYOUT", "SYNTHESIS", "Stage", "check_overrides", "variables"]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One LibreLane step. `name` is its folder and its name in the record.
+
+    It must write a file for each pattern in `reports`. With `only_with` it runs only if that variable is set.
+    A step class may list `sources`: files beside its own module whose change makes it stale.
+    """
+
+    name: str
+    title: str
+    step: type[Step]
+    reports: tuple[str, ...] = ()
+    only_with: str | None = None
+
+
+_DATABASE = ("*.odb", "*.def")
+
+# These run once for each effort that is tried, and must end with timing.
+SYNTHESIS = (
+    Stage("synthesis", "Synthesis", Synthesis),
+    Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
+)
+
+LAYOUT = (
+    Stage("floorplan", "Floorplan", Floorplan, _DATABASE),
+    Stage("macros", "Macro placement", Odb.ManualMacroPlacement, only_with="MACROS"),
+    Stage("rows", "Rows around macros", OpenROAD.CutRows, _DATABASE, only_with="MACROS"),
+    Stage("taps", "Well taps", OpenROAD.TapEndcapInsertion, _DATABASE),
+    Stage("power_grid", "Power grid", OpenROAD.GeneratePDN, _DATABASE),
+    Stage("rough_placement", "Rough placement", OpenROAD.GlobalPlacementSkipIO),
+    Stage("pins", "Pin placement", OpenROAD.IOPlacement),
+    Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
+    Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
+    Stage("placement", "Placement", OpenROAD.GlobalPlacement, _DATABASE),
+    Stage("buffering", "Buffering", OpenROAD.RepairDesignPostGPL, _DATABASE),
+    Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
+    Stage("timing_repair", "Timing repair", OpenROAD.ResizerTimingPostCTS, _DATABASE),
+    Stage("global_routing", "Global routing", OpenROAD.GlobalRouting, _DATABASE),
+    Stage("antenna_repair", "Antenna repair", OpenROAD.RepairAntennas),
+    Stage("routing", "Detailed routing", OpenROAD.DetailedRouting, _DATABASE),
+    Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
+    Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
+    Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
+    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
+    Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
+    Stage("picture", "Picture", Render),
+    Stage("lef", "LEF", WriteLef, ("*.lef",)),
+    Stage("magic_drc", "DRC with Magic", MagicDrc, ("reports/drc.magic.rpt",)),
+    Stage("klayout_drc", "DRC with KLayout", KLayout.DRC, ("reports/drc.klayout.lyrdb",)),
+    Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
+    Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
+)
+
+# The record would describe another design than the one built, if these differed from the config.
+_FROM_CONFIG = {
+    "DESIGN_NAME": "name",
+    "CLOCK_PERIOD": "clock_mhz",
+    "FP_CORE_UTIL": "utilization",
+    "CLOCK_PORT": "--verilog with --clock",
+    "VERILOG_FILES": "--verilog",
+    "PDK": "PDK_ROOT in the environment",
+    "PDK_ROOT": "PDK_ROOT in the environment",
+}
+
+
+def variables() -> list[Variable]:
+    stages = (*SYNTHESIS, *LAYOUT)
+    return list(
+        {item.name: item for stage in stages for item in stage.step.get_all_config_variables()}.values()
+    )
+
+
+def check_overrides(overrides: Mapping[str, Any]) -> None:
+    """Refuse a `librelane` key with a name that reaches no step, or a value that does not fit."""
+    known = {variable.name: variable for variable in variables()}
+    for name, value in overrides.items():
+        if name in _FROM_CONFIG:
+            raise InputError(f"librelane: {name} cannot be set here; use {_FROM_CONFIG[name]}")
+        if name not in known:
+            renamed = [
+                variable.name
+                for variable in known.values()
+                if name in (old if isinstance(old, str) else old[0] for old in variable.deprecated_names)
+            ]
+            close = renamed or difflib.get_close_matches(name, known, n=3)
+            hint = f" Did you mean {' or '.join(close)}?" if close else ""
+            raise InputError(f"librelane: {name} is not a variable of any step in this flow.{hint}")
+        if "::" not in str(value):  # LibreLane expands dir:: and its kin only when it loads a whole config.
+            try:
+                known[name].compile(GenericDict({name: value}), [], permissive_typing=True)
+            except (ValueError, TypeError, ArithmeticError) as error:
+                raise InputError(f"librelane: {name}: {error}") from None

@@ -1,0 +1,36 @@
+"""The LibreLane variables that differ from its defaults. A config's `librelane` key overrides any of them."""
+
+from typing import Any
+
+__all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS"]
+
+DEFAULT_UTILIZATION = 65.0
+DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
+
+_CELL = "sky130_fd_sc_hd__"
+
+SETTINGS: dict[str, Any] = {
+    "SYNTH_CLOCKGATE_MIN_WIDTH": 4,
+    "SYNTH_CLOCKGATE_POSEDGE_ICG": f"{_CELL}dlclkp_1/GATE/CLK/GCLK",
+    # and2_0 beside a decap breaks rule npc.2, and the repair steps take the delay cells for buffers.
+    "EXTRA_EXCLUDED_CELLS": [f"{_CELL}{name}" for name in ("and2_0", "clkdlybuf*", "dlymetal*")],
+    "BOTTOM_MARGIN_MULT": 1,
+    "TOP_MARGIN_MULT": 1,
+    "LEFT_MARGIN_MULT": 6,
+    "RIGHT_MARGIN_MULT": 6,
+    # Slews are repaired to 1 ns, a third under the limit, since routed wires are longer than estimated ones.
+    "DESIGN_REPAIR_MAX_SLEW_PCT": 33,
+    "DESIGN_REPAIR_BUFFER_INPUT_PORTS": False,
+    "CTS_ROOT_BUFFER": f"{_CELL}clkbuf_4",
+    "CTS_CLK_BUFFERS": [f"{_CELL}clkbuf_4"],
+    "CTS_APPLY_NDR": "none",
+    # A latch that borrows time has no slack to give, so a setup margin could never be met.
+    "PL_RESIZER_SETUP_SLACK_MARGIN": 0,
+    "PL_RESIZER_HOLD_SLACK_MARGIN": 0.05,
+    "GRT_ADJUSTMENT": 0.15,
+    "PRIMARY_GDSII_STREAMOUT_TOOL": "klayout",
+    # By default the cells' shapes are read under new names, which leaves every placed cell empty.
+    "KLAYOUT_CONFLICT_RESOLUTION": "OverwriteCell",
+    # LVS then checks the GDS that goes to the foundry, and not the DEF that it was made from.
+    "MAGIC_EXT_USE_GDS": True,
+}

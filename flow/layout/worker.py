@@ -1,0 +1,82 @@
+"""The process that runs LibreLane. It reads a Job from standard input and writes events to standard output."""
+
+import os
+import pickle
+import shutil
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+from fftforge.errors import InputError
+from fftforge.flow.layout.job import Failure, Job
+from fftforge.flow.layout.recipe import EFFORTS
+from fftforge.flow.layout.runner import Runner, StepFailed
+from fftforge.flow.layout.sequence import LAYOUT, SYNTHESIS
+from fftforge.flow.layout.timing import shortest_period
+
+# Before layout, as shares of the clock period: a netlist this fast is kept, and one slower than that is hopeless.
+_FAST_ENOUGH = 0.97
+_BEYOND_REPAIR = 1.3
+
+
+def _synthesise(runner: Runner) -> float:
+    """Keep the smallest netlist that meets the clock, else the fastest. Returns its share of the period."""
+    chosen = runner.config["FFTFORGE_EFFORT"]
+    shares = {}
+    for effort in [chosen] if chosen else EFFORTS:
+        shares[effort] = _attempt(runner, effort)
+        if shares[effort] <= _FAST_ENOUGH:
+            return shares[effort]
+    best = min(shares, key=lambda name: shares[name])
+    return shares[best] if best == effort else _attempt(runner, best)
+
+
+def _attempt(runner: Runner, effort: str) -> float:
+    runner.forget()
+    for stage in SYNTHESIS:
+        runner.run(stage, variant=effort, FFTFORGE_EFFORT=effort)
+    # With no figure, which the user's own SDC can cause, there is no reason to try again.
+    return (shortest_period(runner.metrics) or 0) / float(runner.config["CLOCK_PERIOD"])
+
+
+def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
+    runner = Runner(job, scratch, send)
+    share = _synthesise(runner)
+    if job.depth == "harden" and share <= _BEYOND_REPAIR:
+        for stage in LAYOUT:
+            runner.run(stage)
+
+
+def _stop_with_parent(scratch: Path) -> None:
+    """Standard input closes when the parent dies, however it dies. No tool may outlive it."""
+    os.read(0, 1)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os.killpg(0, signal.SIGKILL)
+
+
+def _main() -> None:
+    events = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # LibreLane prints to standard output; that goes to the log.
+
+    def send(event: object) -> None:
+        pickle.dump(event, events)
+        events.flush()
+
+    job: Job = pickle.load(sys.stdin.buffer)
+    scratch = Path(os.environ["TMPDIR"])
+    threading.Thread(target=_stop_with_parent, args=[scratch], daemon=True).start()
+    # LibreLane would count every core of the machine, not those that this process may use.
+    os.environ.setdefault("_OPENLANE_MAX_CORES", str(len(os.sched_getaffinity(0))))
+    try:
+        _work(job, scratch, send)
+    except (InputError, StepFailed) as error:
+        traceback.print_exc()
+        send(Failure(str(error), bad_input=isinstance(error, InputError)))
+    send(None)
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,0 +1,23 @@
+"""Runs one of LibreLane's Tcl scripts from a script of ours, which prepares for it or adds to it."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+from librelane.state import State
+from librelane.steps import TclStep
+
+__all__ = ["TCL", "Wrapped"]
+
+TCL = Path(__file__).with_name("tcl")
+
+
+class Wrapped(TclStep):
+    """Goes before a LibreLane step among the bases. The first of `sources` runs, and sources $_WRAPPED_SCRIPT."""
+
+    sources: ClassVar[tuple[Path, ...]]
+
+    def get_script_path(self) -> str:
+        return str(self.sources[0])
+
+    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
+        return {**super().prepare_env(env, state), "_WRAPPED_SCRIPT": super().get_script_path()}  # type: ignore[safe-super]
