@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fftforge.errors import InputError
 from fftforge.hdl.keys import Key
+from fftforge.hdl.scaling import check_scaling, rounding_noise, stage_shifts
 from fftforge.hdl.signals import Block, Context
 from fftforge.hdl.spec import Mode, Spec
 from fftforge.hdl.stream import Sink, Source
@@ -50,15 +51,12 @@ class Core(ABC):
     output_width: int  # Bits per output component.
 
     def __init__(self, spec: Spec) -> None:
+        check_scaling(spec)
         self.spec = spec
 
     @abstractmethod
     def hardware(self, ctx: Context, source: Source, sink: Sink) -> Block:
-        """The MyHDL block between the two streams."""
-
-    @abstractmethod
-    def gain(self, mode: Mode) -> float:
-        """Output over the plain, unscaled DFT sum of the input, before any block exponent."""
+        """The MyHDL block between the two streams. An override must itself be decorated with `@block`."""
 
     @abstractmethod
     def output_layout(self, mode: Mode) -> Layout:
@@ -67,6 +65,17 @@ class Core(ABC):
     def input_layout(self, mode: Mode) -> Layout:
         """Which sample each lane of each input beat of a frame carries."""
         return lane_per_stream(np.arange(mode.input_points), mode.streams, self.input_lanes)
+
+    def gain(self, mode: Mode) -> float:
+        """Output over the plain, unscaled DFT sum of the input. With a block exponent, multiply that in."""
+        return 1.0 if self.exponent_width else 2.0 ** -sum(stage_shifts(self.spec, mode.size))
+
+    def noise_estimate(self, mode: Mode) -> float:
+        """The rounding error power that the plan should stay under, in output LSB squared per component.
+
+        It comes from the word lengths alone, so that `verify` has a yardstick that the model cannot move.
+        """
+        return rounding_noise(self.spec, stage_shifts(self.spec, mode.size))
 
     def cycle_limit(self, mode: Mode) -> int:
         """More cycles than the core ever spends without moving a beat; test benches give up after it."""

@@ -42,7 +42,11 @@ _RESERVED = frozenset(
 
 
 def _identifier(value: object) -> str:
-    if not isinstance(value, str) or value in _RESERVED or not re.fullmatch(r"[A-Za-z_]\w{0,63}", value, re.A):
+    if (
+        not isinstance(value, str)
+        or value in _RESERVED
+        or not re.fullmatch(r"[A-Za-z_]\w{0,63}", value, re.A)
+    ):
         raise ValueError(value)
     return value
 
@@ -72,7 +76,9 @@ KEYS = (
         "How low bits are dropped; `half_odd` is as accurate as `convergent`, and smaller",
     ),
     Key("inverse", keys.boolean(), True, "Whether the core can also run the IFFT"),
-    Key("output_order", keys.choice("native", "natural"), "native", "The architecture's own order, or by bin"),
+    Key(
+        "output_order", keys.choice("native", "natural"), "native", "The architecture's own order, or by bin"
+    ),
     Key("memory", keys.choice("auto", "flops", "latches", "openram"), "auto", "What storage is built from"),
     Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
 )

@@ -1,0 +1,9 @@
+# 1024 points, 16-bit ports, gain 1/N, forward only
+architecture: sdf
+size: 1024
+inverse: false
+stage_widths: [12, 13, 14, 15, 15, 16, 16, 17, 17, 18]
+twiddle_width: 11
+product_guard_bits: 2
+rounding: half_odd
+clock_mhz: 50

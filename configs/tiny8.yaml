@@ -1,0 +1,6 @@
+# A very small 8-point FFT/IFFT, for trying the flow
+architecture: sdf
+size: 8
+data_width: 6
+twiddle_width: 6
+rounding: half_odd

@@ -1,0 +1,10 @@
+# A compact 64-point FFT/IFFT, accurate enough for 802.11a
+architecture: sdf
+size: 64
+data_width: 10
+stage_widths: [10, 11, 11, 12, 12, 12]
+twiddle_width: 10
+product_guard_bits: 2
+scaling: sqrt
+rounding: half_odd
+clock_mhz: 20

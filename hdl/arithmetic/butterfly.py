@@ -1,0 +1,60 @@
+"""The radix-2 butterfly, exact: its results are one bit wider than its inputs."""
+
+from myhdl import always_comb, block, intbv
+
+from fftforge.hdl.signals import Block, Sig, Word, ranged
+
+__all__ = ["butterfly", "butterfly_results"]
+
+
+def butterfly_results(width: int, *, turning: bool = False) -> tuple[Word, Word]:
+    """The sum and difference words for inputs of `width` bits; `turning` if `quarter_turn` is used."""
+    span = 1 << width
+    either = (-span, span - 1)
+    total, difference = (-span, span - 2), (1 - span, span - 1)
+    return (
+        Word(ranged(*total), ranged(*either if turning else total)),
+        Word(ranged(*difference), ranged(*either if turning else difference)),
+    )
+
+
+@block
+def butterfly(a: Word, b: Word, total: Word, difference: Word, quarter_turn: Sig | None = None) -> Block:
+    """`a + b` and `a - b`. While `quarter_turn` is high, `b` is first multiplied by -j."""
+    if quarter_turn is None:
+
+        @always_comb
+        def plain() -> None:
+            total.re.next = a.re + b.re
+            total.im.next = a.im + b.im
+            difference.re.next = a.re - b.re
+            difference.im.next = a.im - b.im
+
+        return plain
+    span = 1 << (b.width - 1)
+
+    # Negation is an inversion here and a carry into the adders, so -j costs no adder and cannot overflow.
+    @always_comb
+    def turning() -> None:
+        re = intbv(0, min=-span, max=span)
+        im = intbv(0, min=-span, max=span)
+        im_inverted = intbv(0, min=-span, max=span)
+        carry = intbv(0, min=-2, max=2)
+        no_carry = intbv(0, min=-2, max=2)
+        if quarter_turn:
+            re[:] = b.im
+            im[:] = ~b.re
+        else:
+            re[:] = b.re
+            im[:] = b.im
+        im_inverted[:] = ~im
+        carry[0] = quarter_turn
+        carry[1] = 0
+        no_carry[0] = not quarter_turn
+        no_carry[1] = 0
+        total.re.next = a.re + re
+        total.im.next = a.im + im + carry
+        difference.re.next = a.re - re
+        difference.im.next = a.im + im_inverted + no_carry
+
+    return turning

@@ -1,0 +1,126 @@
+"""Multiplication by constants, with shifts and adds."""
+
+from collections.abc import Sequence
+
+from myhdl import always_comb, block, intbv, modbv
+
+from fftforge.hdl.arithmetic.multiplier import ProductPlan
+from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
+from fftforge.hdl.arithmetic.twiddle import twiddles
+from fftforge.hdl.signals import Block, Sig, Word, bit, constant, ranged, signed, wrapping
+
+__all__ = ["constant_products", "cut_correction", "eighth_turn", "root_half", "signed_digits"]
+
+
+def signed_digits(value: int) -> list[tuple[int, int]]:
+    """The canonical signed digits of `value`, as (sign, power of two): the fewest terms that sum to it."""
+    digits, power = [], 0
+    while value:
+        if value & 1:
+            digits.append((2 - (value & 3), power))
+            value -= digits[-1][0]
+        value, power = value >> 1, power + 1
+    return digits
+
+
+def cut_correction(factors: Sequence[int], cut: int) -> int:
+    """What makes up, on average, for flooring the terms that reach below column `cut`."""
+    cut_signs = [sign for factor in factors for sign, power in signed_digits(factor) if power < cut]
+    return int(sum(cut_signs) / 2)
+
+
+def root_half(plan: ProductPlan) -> int:
+    return int(twiddles(8, plan.twiddle_width)[0][1])
+
+
+@block
+def constant_products(
+    operands: Sequence[Sig], factors: Sequence[int], result: Sig, overflow: Sig, plan: ProductPlan
+) -> Block:
+    """The sum of `operands[i] * factors[i] / 2**plan.fraction`, rounded and saturated. Combinational."""
+    cut, drop = plan.cut, plan.fraction - plan.cut
+    pairs = list(zip(operands, factors, strict=True))
+    terms = [(operand, sign, power) for operand, factor in pairs for sign, power in signed_digits(factor)]
+    start = rounding_offset(drop, plan.rounding) + cut_correction(factors, cut)
+    largest = sum(-operand.min * abs(factor) for operand, factor in pairs) >> cut
+    width = (largest + abs(start) + len(terms)).bit_length() + 1
+    # Terms enter as offset binary, and inverted when negative; the constant undoes both.
+    for operand, sign, power in terms:
+        lift, kept = max(0, power - cut), max(1, len(operand) - max(0, cut - power))
+        start += ((sign < 0) - (1 << (kept - 1))) << lift
+
+    total, parts = constant(start % (1 << width), width), []
+    for operand, sign, power in terms:
+        before, total = total, wrapping(width)
+        parts.append(_add_term(before, operand, total, shift=power - cut, negative=sign < 0))
+    exact = signed(width)
+
+    @always_comb
+    def as_signed() -> None:
+        exact.next = total.signed()
+
+    return (
+        parts,
+        as_signed,
+        requantize(exact, result, overflow, drop=drop, rounding=plan.rounding, offset_added=True),
+    )
+
+
+@block
+def _add_term(before: Sig, operand: Sig, after: Sig, *, shift: int, negative: bool) -> Block:
+    width, high, lift = len(after), len(operand), max(0, shift)
+    low = min(max(0, -shift), high - 1)
+    kept = high - low
+    flipped = (1 << (kept - 1)) - negative
+
+    @always_comb
+    def add() -> None:
+        bits = intbv(0)[kept:]
+        term = modbv(0)[width:]
+        bits[:] = operand[high:low] ^ flipped
+        term[:] = bits
+        term[:] = term << lift
+        after.next = before + term
+
+    return add
+
+
+@block
+def eighth_turn(turn: Sig, word: Word, result: Word, overflow: Sig, plan: ProductPlan) -> Block:
+    """`word` times W_8 while `turn` is high, and unchanged otherwise. Combinational."""
+    span = 1 << word.width
+    half_span = span // 2
+    total, difference = ranged(-span, span - 1), ranged(-span, span - 1)
+    turned = Word.of(result.width)
+    re_overflow, im_overflow = bit(), bit()
+
+    # Most words pass unturned. Zeros keep the adders still meanwhile, which saves their power.
+    @always_comb
+    def isolate() -> None:
+        re = intbv(0, min=-half_span, max=half_span)
+        im = intbv(0, min=-half_span, max=half_span)
+        re[:] = 0
+        im[:] = 0
+        if turn:
+            re[:] = word.re
+            im[:] = word.im
+        total.next = re + im
+        difference.next = im - re
+
+    @always_comb
+    def choose() -> None:
+        overflow.next = re_overflow or im_overflow
+        if turn:
+            result.re.next = turned.re
+            result.im.next = turned.im
+        else:
+            result.re.next = word.re
+            result.im.next = word.im
+
+    factor = (root_half(plan),)
+    return (
+        isolate,
+        choose,
+        constant_products((total,), factor, turned.re, re_overflow, plan),
+        constant_products((difference,), factor, turned.im, im_overflow, plan),
+    )

@@ -1,0 +1,130 @@
+"""What joins the stages of a pipeline.
+
+Stages never refuse a word. Gaps travel down the pipeline as cycles with `valid` low, and back-pressure
+freezes all of it at once through `advance`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+
+from myhdl import always, always_comb, block
+
+from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, unsigned, words
+from fftforge.hdl.wiring import register, register_word, select, select_word
+
+__all__ = ["Link", "Pipeline", "link_register", "select_link", "track_position"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pipeline(Context):
+    """The context of a pipeline's stages; `ends.pipeline_ends` drives it.
+
+    Nothing may change state while `advance` is low. `frame_mask` is the frame's length in beats, less one.
+    Where it varies, it changes only while the pipeline is empty, and `rst` is high then.
+    """
+
+    advance: Sig
+    frame_mask: Sig
+    varies: bool
+
+    @classmethod
+    def inside(cls, ctx: Context, beats: int, *, varies: bool) -> "Pipeline":
+        """For frames of `beats` beats, or at most that many if their length `varies`."""
+        bits = beats.bit_length() - 1
+        inherited = {item.name: getattr(ctx, item.name) for item in fields(Context)}
+        if varies:
+            inherited["rst"] = bit()
+        mask = unsigned(bits) if varies else constant(beats - 1, bits)
+        return cls(**inherited, advance=bit(), frame_mask=mask, varies=varies)
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """One beat between two stages. Only `valid`, `position` and `upcoming` mean anything in a gap.
+
+    `position` is the beat's place in its frame or, in a gap, that of the next beat. `upcoming` is what
+    `position` will be after the next advance. `overflow` marks at least one beat of a frame that saturated.
+    `tags` carry a frame's mode along with it.
+    """
+
+    valid: Sig
+    lanes: Sequence[Word]
+    overflow: Sig
+    tags: Mapping[str, Sig]
+    position: Sig
+    upcoming: Sig
+
+    @classmethod
+    def of(cls, pipe: Pipeline, lanes: int, width: int, tags: Mapping[str, int]) -> "Link":
+        bits = len(pipe.frame_mask)
+        tag_signals = {name: unsigned(tag_width) for name, tag_width in tags.items()}
+        return cls(bit(), words(lanes, width), bit(), tag_signals, unsigned(bits), unsigned(bits))
+
+    def like(self, pipe: Pipeline, width: int | None = None) -> "Link":
+        """A new link with the same lanes and tags."""
+        tags = {name: len(tag) for name, tag in self.tags.items()}
+        return Link.of(pipe, len(self.lanes), width or self.width, tags)
+
+    def with_new_data(self, width: int | None = None) -> "Link":
+        """This link as it is after a combinational step, which is to drive `lanes` and `overflow`."""
+        return replace(self, lanes=words(len(self.lanes), width or self.width), overflow=bit())
+
+    @property
+    def width(self) -> int:
+        return self.lanes[0].width
+
+
+@block
+def track_position(pipe: Pipeline, link: Link) -> Block:
+    """Drives `position` and `upcoming` by counting the link's valid beats."""
+
+    @always_comb
+    def look_ahead() -> None:
+        link.upcoming.next = (link.position + link.valid) & pipe.frame_mask
+
+    @always(pipe.clk.posedge)
+    def count() -> None:
+        if pipe.rst:
+            link.position.next = 0
+        elif pipe.advance:
+            link.position.next = link.upcoming
+
+    return look_ahead, count
+
+
+@block
+def link_register(pipe: Pipeline, incoming: Link, outgoing: Link, rst: Sig | None = None) -> Block:
+    """Delays a link by one advance. `rst` replaces the pipeline's reset for `valid`."""
+    clear = pipe.rst if rst is None else rst
+    load = bit()
+
+    @always_comb
+    def decide() -> None:
+        load.next = pipe.advance and incoming.valid
+
+    @always(pipe.clk.posedge)
+    def follow() -> None:
+        if clear:
+            outgoing.valid.next = 0
+        elif pipe.advance:
+            outgoing.valid.next = incoming.valid
+
+    parts = [track_position(pipe, outgoing), register(pipe.clk, load, incoming.overflow, outgoing.overflow)]
+    for word, held in zip(incoming.lanes, outgoing.lanes, strict=True):
+        parts.append(register_word(pipe.clk, load, word, held))
+    for name, tag in outgoing.tags.items():
+        parts.append(register(pipe.clk, load, incoming.tags[name], tag))
+    return decide, follow, parts
+
+
+@block
+def select_link(choice: Sig, if_low: Link, if_high: Link, result: Link) -> Block:
+    """One of two links. `choice` may change only while the pipeline is empty."""
+    parts = []
+    for name in ("valid", "overflow", "position", "upcoming"):
+        parts.append(select(choice, getattr(if_low, name), getattr(if_high, name), getattr(result, name)))
+    for name, tag in result.tags.items():
+        parts.append(select(choice, if_low.tags[name], if_high.tags[name], tag))
+    for low, high, word in zip(if_low.lanes, if_high.lanes, result.lanes, strict=True):
+        parts.append(select_word(choice, low, high, word))
+    return parts

@@ -1,0 +1,133 @@
+"""The twiddle multiplications between the stages of a decimation-in-frequency pipeline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from myhdl import always_comb, block, intbv
+from numpy.typing import NDArray
+
+from fftforge.hdl.arithmetic.constant import eighth_turn
+from fftforge.hdl.arithmetic.multiplier import ProductPlan, complex_multiplier, recode
+from fftforge.hdl.arithmetic.twiddle import twiddle_table, twiddles, word_rom
+from fftforge.hdl.core import bit_reversed
+from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
+from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned
+from fftforge.hdl.wiring import any_of, register_word
+
+__all__ = ["Rotation", "quarter_turn_select", "rotator"]
+
+# Up to this order, a table addressed by position is smaller than an exponent multiplier and an octant.
+_LARGEST_DIRECT_ORDER = 64
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """Multiplication by W to the power n * k, of order 2**(bin_bits + time_bits).
+
+    From bit `lowest_bit` up, a beat's position holds `time_bits` bits of n, then `bin_bits` bits of k in
+    reversed order. At order 4 or 8, the factor -j is left to the next stage's butterfly.
+    """
+
+    bin_bits: int
+    time_bits: int
+    lowest_bit: int = 0
+
+    @property
+    def bits(self) -> int:
+        return self.bin_bits + self.time_bits
+
+    @property
+    def order(self) -> int:
+        return 1 << self.bits
+
+    @property
+    def is_general(self) -> bool:
+        return self.order > 8
+
+    def table(self) -> NDArray[np.int64]:
+        """The exponent for each value of the position's `bits` bits."""
+        return np.outer(bit_reversed(1 << self.bin_bits), np.arange(1 << self.time_bits)).ravel()
+
+    def exponents(self, beats: int) -> NDArray[np.int64]:
+        """The exponent for each beat of a frame."""
+        return self.table()[(np.arange(beats) >> self.lowest_bit) % self.order]
+
+
+@block
+def _exponent(position: Sig, exponent: Sig, rotation: Rotation) -> Block:
+    low, bin_bits, bits = rotation.lowest_bit, rotation.bin_bits, rotation.bits
+    time_high, highest = low + rotation.time_bits, low + bits - 1
+
+    @always_comb
+    def multiply() -> None:
+        index = intbv(0)[bits:]
+        total = intbv(0)[bits:]
+        index[:] = position[time_high:low]
+        total[:] = 0
+        for power in range(bin_bits):
+            if position[highest - power]:
+                total[:] = total + (index << power)
+        exponent.next = total
+
+    return multiply
+
+
+@block
+def _exponent_bit(position: Sig, index: int, value: Sig, rotation: Rotation) -> Block:
+    exponent = unsigned(rotation.bits)
+
+    @always_comb
+    def pick() -> None:
+        value.next = exponent[index]
+
+    return _exponent(position, exponent, rotation), pick
+
+
+@block
+def quarter_turn_select(link: Link, quarter_turn: Sig, rotation: Rotation) -> Block:
+    """High for the beats of `link` that a rotation of order 4 or 8 leaves to be multiplied by -j."""
+    return _exponent_bit(link.position, rotation.bits - 2, quarter_turn, rotation)
+
+
+@block
+def rotator(pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, plan: ProductPlan) -> Block:
+    """A rotation of order 8 or more, applied alike to every lane in one advance."""
+    rotated = incoming.with_new_data()
+    flags = tuple(bit() for _ in incoming.lanes)
+    lanes = tuple(zip(incoming.lanes, rotated.lanes, flags, strict=True))
+    parts = [any_of((incoming.overflow, *flags), rotated.overflow), link_register(pipe, rotated, outgoing)]
+    if rotation.is_general:
+        twiddle, next_twiddle = Word.of(plan.twiddle_width), Word.of(plan.twiddle_width)
+        # Looking one beat ahead keeps the table out of the multiplier's path, and its glitches too.
+        parts.append(_recoded_twiddle(incoming.upcoming, next_twiddle, rotation, plan))
+        parts.append(register_word(pipe.clk, pipe.advance, next_twiddle, twiddle))
+        for word, result, flag in lanes:
+            parts.append(complex_multiplier(word, twiddle, result, flag, plan))
+    else:
+        turn = bit()
+        parts.append(_exponent_bit(incoming.position, 0, turn, rotation))
+        for word, result, flag in lanes:
+            parts.append(eighth_turn(turn, word, result, flag, plan))
+    return parts
+
+
+@block
+def _recoded_twiddle(position: Sig, recoded: Word, rotation: Rotation, plan: ProductPlan) -> Block:
+    address = unsigned(rotation.bits)
+    if rotation.order > _LARGEST_DIRECT_ORDER:
+        twiddle = Word.of(plan.twiddle_width)
+        return (
+            _exponent(position, address, rotation),
+            twiddle_table(address, twiddle),
+            recode(twiddle, recoded, plan),
+        )
+    low, high = rotation.lowest_bit, rotation.lowest_bit + rotation.bits
+
+    @always_comb
+    def locate() -> None:
+        address.next = position[high:low]
+
+    re, im = (
+        part[rotation.table()] + plan.recoding_offset for part in twiddles(rotation.order, plan.twiddle_width)
+    )
+    return locate, word_rom(address, recoded, re, im)

@@ -1,0 +1,183 @@
+"""The delay-feedback stage: one butterfly per lane, with the words that wait for it in a delay line."""
+
+from dataclasses import dataclass
+
+from myhdl import always, always_comb, block
+
+from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results
+from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.memory.delay import delay_line
+from fftforge.hdl.pipeline.link import Link, Pipeline, track_position
+from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
+from fftforge.hdl.spec import Rounding
+from fftforge.hdl.wiring import any_of, pack, register, unpack
+
+__all__ = ["StagePlan", "StageTiming", "feedback_stage", "stage_control"]
+
+
+@dataclass(frozen=True)
+class StagePlan:
+    """A stage that pairs words `depth` beats apart, and drops `drop` low bits of their sum.
+
+    A difference waits in the delay line at `stored_width`, which may lack low bits of `out_width`.
+    """
+
+    depth: int
+    in_width: int
+    out_width: int
+    stored_width: int
+    drop: int
+    rounding: Rounding
+
+    @property
+    def unstored_bits(self) -> int:
+        return self.out_width - self.stored_width
+
+
+@dataclass(frozen=True, eq=False)
+class StageTiming:
+    """`pairing` is high in the second half of a block; `shift` moves the line; `load` takes an output."""
+
+    pairing: Sig
+    shift: Sig
+    load: Sig
+
+    @classmethod
+    def new(cls) -> "StageTiming":
+        return cls(bit(), bit(), bit())
+
+
+@block
+def stage_control(
+    pipe: Pipeline, incoming: Link, outgoing: Link, depth: int, timing: StageTiming, saturated: Sig
+) -> Block:
+    """Drives `timing` and all of `outgoing` but its lanes. `saturated` counts only while pairing.
+
+    A block's differences are pushed out by the next block. If that has not begun, the line runs on by
+    itself, so the last frame needs no further input.
+    """
+    phase = depth.bit_length() - 1
+    block_bits = phase + 1
+    emit, pairs, early_overflow = bit(), bit(), bit()
+
+    @always_comb
+    def decide() -> None:
+        draining = bool(outgoing.upcoming[phase])
+        moves = incoming.valid or (draining and incoming.position[block_bits:] == 0)
+        timing.pairing.next = incoming.position[phase]
+        timing.shift.next = pipe.advance and moves
+        emit.next = moves and (draining or bool(incoming.position[phase]))
+
+    @always_comb
+    def enable() -> None:
+        timing.load.next = pipe.advance and emit
+        pairs.next = timing.shift and timing.pairing
+
+    @always(pipe.clk.posedge)
+    def follow() -> None:
+        if pipe.rst:
+            outgoing.valid.next = 0
+            early_overflow.next = 0
+        elif pipe.advance:
+            outgoing.valid.next = emit
+            if incoming.valid:
+                early_overflow.next = not timing.pairing and (early_overflow or incoming.overflow)
+
+    # A flag waits for the block's own sums, since the words that leave earlier may be another frame's.
+    @always(pipe.clk.posedge)
+    def flag() -> None:
+        if timing.load:
+            outgoing.overflow.next = timing.pairing and (early_overflow or incoming.overflow or saturated)
+
+    parts = [track_position(pipe, outgoing)]
+    for name, tag in outgoing.tags.items():
+        parts.append(register(pipe.clk, pairs, incoming.tags[name], tag))
+    return decide, enable, follow, flag, parts
+
+
+@block
+def feedback_stage(
+    pipe: Pipeline,
+    incoming: Link,
+    outgoing: Link,
+    plan: StagePlan,
+    *,
+    quarter_turn: Sig | None = None,
+    halve: Sig | None = None,
+) -> Block:
+    """Each block of 2 * depth beats leaves as its sums, then its differences, depth + 1 advances later.
+
+    While `quarter_turn` is high, the later word of a pair is first multiplied by -j. While `halve` is high,
+    one more bit is dropped.
+    """
+    count, line_width = len(incoming.lanes), max(plan.in_width, plan.stored_width)
+    timing, saturated = StageTiming.new(), bit()
+    to_line, from_line = unsigned(2 * count * line_width), unsigned(2 * count * line_width)
+    storing, flags = words(count, line_width), tuple(bit() for _ in range(count))
+    earlier, differences = words(count, plan.in_width), words(count, plan.stored_width)
+    parts = [
+        stage_control(pipe, incoming, outgoing, plan.depth, timing, saturated),
+        pack(storing, to_line),
+        delay_line(pipe, timing.shift, to_line, from_line, plan.depth),
+        unpack(from_line, earlier),
+        unpack(from_line, differences),
+        any_of(flags, saturated),
+    ]
+    for lane in zip(earlier, incoming.lanes, differences, storing, outgoing.lanes, flags, strict=True):
+        parts.append(_lane(pipe.clk, timing, plan, quarter_turn, halve, *lane))
+    return parts
+
+
+@block
+def _lane(
+    clk: Sig,
+    timing: StageTiming,
+    plan: StagePlan,
+    quarter_turn: Sig | None,
+    halve: Sig | None,
+    earlier: Word,
+    later: Word,
+    waited: Word,
+    storing: Word,
+    result: Word,
+    saturated: Sig,
+) -> Block:
+    exact_sum, exact_difference = butterfly_results(plan.in_width, turning=quarter_turn is not None)
+    total, difference = Word.of(plan.out_width), Word.of(plan.stored_width)
+    sum_saturated, difference_saturated = bit(), bit()
+    lift, rounding = plan.unstored_bits, plan.rounding
+
+    @always_comb
+    def store() -> None:
+        saturated.next = sum_saturated or difference_saturated
+        if timing.pairing:
+            storing.re.next = difference.re
+            storing.im.next = difference.im
+        else:
+            storing.re.next = later.re
+            storing.im.next = later.im
+
+    @always(clk.posedge)
+    def deliver() -> None:
+        if timing.load:
+            if timing.pairing:
+                result.re.next = total.re
+                result.im.next = total.im
+            else:
+                result.re.next = waited.re << lift
+                result.im.next = waited.im << lift
+
+    return (
+        butterfly(earlier, later, exact_sum, exact_difference, quarter_turn),
+        requantize_word(exact_sum, total, sum_saturated, drop=plan.drop, rounding=rounding, halve=halve),
+        requantize_word(
+            exact_difference,
+            difference,
+            difference_saturated,
+            drop=plan.drop + lift,
+            rounding=rounding,
+            halve=halve,
+        ),
+        store,
+        deliver,
+    )

@@ -1,0 +1,41 @@
+"""What the `scaling` key means for a chain of radix-2 stages."""
+
+from collections.abc import Sequence
+
+from fftforge.errors import InputError
+from fftforge.hdl.spec import Spec
+
+__all__ = ["check_scaling", "rounding_noise", "stage_shifts"]
+
+# Error power, in LSB squared, of a stage's roundings. Unbiased ones give about 0.2.
+_STAGE_NOISE = {"convergent": 0.25, "half_odd": 0.25, "half_up": 0.25, "truncate": 0.7}
+
+
+def check_scaling(spec: Spec) -> None:
+    if isinstance(spec.scaling, tuple) and len(spec.scaling) != spec.log2_size:
+        raise InputError(
+            f"scaling: a list needs one shift for each of the {spec.log2_size} stages, not {len(spec.scaling)}"
+        )
+
+
+def stage_shifts(spec: Spec, size: int) -> tuple[int, ...]:
+    """The right shift of each stage of a `size`-point transform. A smaller size takes the end of a list."""
+    stages = size.bit_length() - 1
+    if isinstance(spec.scaling, tuple):
+        return spec.scaling[-stages:]
+    if spec.scaling in ("sqrt", "block"):  # On noise, block floating point comes close to this schedule.
+        return tuple(1 - stage % 2 for stage in range(stages))
+    return (int(spec.scaling == "full"),) * stages
+
+
+def rounding_noise(spec: Spec, shifts: Sequence[int], steps: Sequence[float] | None = None) -> float:
+    """A generous estimate of the error power in each output component, in LSB squared.
+
+    `steps` is the size of one rounding step, in those LSBs, at the input and after each stage.
+    """
+    steps = steps or [0.0] + [1.0] * len(shifts)
+    per_stage = _STAGE_NOISE[spec.rounding]
+    noise = per_stage * steps[0] ** 2
+    for shift, step in zip(shifts, steps[1:], strict=True):
+        noise = noise * 2 / 4**shift + per_stage * step**2
+    return noise

@@ -1,0 +1,102 @@
+"""The SDF pipeline in MyHDL."""
+
+from dataclasses import replace
+
+from myhdl import always_comb, block
+
+from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
+from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
+from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, rotator
+from fftforge.hdl.pipeline.stage import feedback_stage
+from fftforge.hdl.sdf.plan import SdfPlan, Step
+from fftforge.hdl.signals import Block, Context, Sig, bit, named, unsigned
+from fftforge.hdl.spec import Spec
+from fftforge.hdl.stream import Sink, Source
+from fftforge.hdl.wiring import any_of
+
+__all__ = ["sdf_pipeline"]
+
+
+@block
+def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: SdfPlan) -> Block:
+    pipe = Pipeline.inside(ctx, spec.size, varies=len(spec.sizes) > 1)
+    first = Link.of(pipe, spec.streams, spec.data_width, {"inverse": 1} if spec.inverse else {})
+    link, pending = first, None
+    parts = []
+    for index, step in enumerate(plan.steps):
+        if 2 * step.stage.depth in spec.sizes:
+            before, link = link, first.like(pipe, step.stage.in_width)
+            if not pipe.varies:
+                link = first.with_new_data(step.stage.in_width)
+                parts.append(named("entry", _fit(first, link, step)))
+            else:
+                parts.append(
+                    named(f"entry{index}", _entry(pipe, first, before if index else None, link, step))
+                )
+        before, link = link, link.like(pipe, step.stage.out_width)
+        parts.append(named(f"stage{index}", _stage(pipe, before, link, step, pending)))
+        pending = step.rotation if step.rotation and not step.rotation.is_general else None
+        if step.rotation and step.rotation.order > 4:
+            before, link = link, link.like(pipe)
+            parts.append(named(f"rotator{index}", rotator(pipe, before, link, step.rotation, plan.product)))
+    requested_mask = unsigned(spec.log2_size) if pipe.varies else None
+    if pipe.varies:
+        parts.append(size_mask(source.mode["log2_size"], requested_mask, spec))
+    return parts, named("ends", pipeline_ends(ctx, pipe, source, first, link, sink, requested_mask))
+
+
+@block
+def _stage(pipe: Pipeline, incoming: Link, outgoing: Link, step: Step, pending: Rotation | None) -> Block:
+    """`pending` is a rotation before this stage whose factor -j is still to be applied."""
+    quarter_turn = bit() if pending else None
+    halve = bit() if step.halving_sizes else None
+    parts = [feedback_stage(pipe, incoming, outgoing, step.stage, quarter_turn=quarter_turn, halve=halve)]
+    if pending:
+        parts.append(quarter_turn_select(incoming, quarter_turn, pending))
+    if step.halving_sizes:
+        matches = tuple(bit() for _ in step.halving_sizes)
+        for size, match in zip(sorted(step.halving_sizes), matches, strict=True):
+            parts.append(_size_is(pipe.frame_mask, size, match))
+        parts.append(any_of(matches, halve))
+    return parts
+
+
+@block
+def _size_is(frame_mask: Sig, size: int, match: Sig) -> Block:
+    mask = size - 1
+
+    @always_comb
+    def compare() -> None:
+        match.next = frame_mask == mask
+
+    return compare
+
+
+@block
+def _fit(first: Link, fitted: Link, step: Step) -> Block:
+    """Brings input words to the stage's word length."""
+    flags = tuple(bit() for _ in first.lanes)
+    parts = [any_of(flags, fitted.overflow)]
+    for word, result, flag in zip(first.lanes, fitted.lanes, flags, strict=True):
+        parts.append(requantize_word(word, result, flag, drop=step.entry_drop, rounding=step.stage.rounding))
+    return parts
+
+
+@block
+def _entry(pipe: Pipeline, first: Link, previous: Link | None, link: Link, step: Step) -> Block:
+    """Feeds a stage from the input at its own size, from `previous` at larger sizes, and else not at all."""
+    fitted = first.with_new_data(step.stage.in_width)
+    direct = replace(fitted, valid=bit())
+    starts_here = bit()
+
+    @always_comb
+    def admit() -> None:
+        direct.valid.next = first.valid and starts_here
+
+    return (
+        admit,
+        _size_is(pipe.frame_mask, 2 * step.stage.depth, starts_here),
+        _fit(first, fitted, step),
+        select_link(starts_here, previous or direct, direct, link),
+    )

@@ -1,0 +1,91 @@
+"""How close a model is to `numpy.fft`."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fftforge.hdl.core import Core
+from fftforge.hdl.spec import Mode
+from fftforge.sim.frames import Frames, Result
+from fftforge.sim.model import run_model
+from fftforge.sim.stimulus import SIGMA, corner_cases, noise
+
+__all__ = ["check_accuracy", "measure_sqnr", "reference", "sqnr_db", "true_values"]
+
+Complex = NDArray[np.complex128]
+
+_SQNR_SAMPLES = 1 << 16
+_EXACT_DB = 300.0  # Stands for no error at all, which JSON could not hold as infinity.
+# How far above the plan's estimate the error power may be: on average over noise, and in one special frame.
+_NOISE_MARGIN, _FRAME_MARGIN = 2.0, 16.0
+
+
+def reference(mode: Mode, frames: Frames) -> Complex:
+    """The plain, unscaled DFT sum, forward or inverse."""
+    values, size = frames.values, mode.size
+    wanted = (mode.first_bin + np.arange(mode.spectrum_points)) % size
+    if not mode.inverse:
+        return np.fft.fft(values)[..., wanted]
+    if mode.real:
+        return np.fft.irfft(values, size) * complex(size)
+    spectrum = np.zeros((*values.shape[:-1], size), dtype=np.complex128)
+    spectrum[..., wanted] = values
+    return np.fft.ifft(spectrum) * size
+
+
+def _output_steps(core: Core, mode: Mode, result: Result) -> NDArray[np.float64]:
+    """What one LSB of each frame's output is worth in the plain DFT sum."""
+    exponent = np.zeros(len(result)) if result.exponent is None else result.exponent
+    steps: NDArray[np.float64] = 2.0**exponent / core.gain(mode)
+    return steps
+
+
+def true_values(core: Core, mode: Mode, result: Result) -> Complex:
+    """A result with its gain and block exponent undone, to set beside `reference`."""
+    return result.values * _output_steps(core, mode, result)[:, None, None]
+
+
+def sqnr_db(exact: Complex, actual: Complex) -> float:
+    signal, error = (float(np.sum(np.abs(values) ** 2)) for values in (exact, actual - exact))
+    return float(10 * np.log10(signal / error)) if error else _EXACT_DB
+
+
+def measure_sqnr(core: Core, mode: Mode, seed: int = 0, sigma: float = SIGMA) -> float:
+    """The SQNR on complex Gaussian input, clipping included."""
+    count = max(4, _SQNR_SAMPLES // (mode.size * mode.streams))
+    frames = noise(core, mode, count, np.random.default_rng(seed), sigma)
+    return sqnr_db(reference(mode, frames), true_values(core, mode, run_model(core, mode, frames)))
+
+
+def _excess_error(core: Core, mode: Mode, frames: Frames) -> NDArray[np.float64]:
+    """For each frame without an overflow, its error power over what the word lengths account for."""
+    result = run_model(core, mode, frames)
+    error = np.mean(np.abs(true_values(core, mode, result) - reference(mode, frames)) ** 2, axis=(1, 2))
+    rounding = 2 * core.noise_estimate(mode) * _output_steps(core, mode, result) ** 2
+    # Twiddle errors are in proportion to the signal, and a real one's spectrum counts twice.
+    output_power = np.sum(np.abs(frames.values) ** 2, axis=2).mean(axis=1) * (1 + mode.real)
+    twiddle = output_power * mode.log2_size * 4.0 ** (2 - core.spec.twiddle_width) / 6
+    excess: NDArray[np.float64] = (error / (rounding + twiddle))[~result.overflow]
+    return excess
+
+
+def check_accuracy(core: Core, mode: Mode, seed: int = 0) -> list[str]:
+    """Why the model is not the transform that `mode` asks for; empty if it is."""
+    rng, count = np.random.default_rng(seed), max(2, 4096 // mode.size)
+    failures = []
+    # Some schedules clip at the usual level by design, so step down until frames pass without overflow.
+    for halvings in range(core.spec.data_width):
+        excess = _excess_error(core, mode, noise(core, mode, count, rng, SIGMA / 2**halvings))
+        if 2 * len(excess) >= count:
+            if excess.mean() > _NOISE_MARGIN:
+                over = 10 * np.log10(excess.mean())
+                failures.append(
+                    f"the model's error on noise is {over:.1f} dB above what its word lengths explain"
+                )
+            break
+    else:
+        failures.append("the model overflows on noise at every level")
+    # With few bins, one strong tone makes errors that no average over the bins would smooth.
+    margin = _FRAME_MARGIN * mode.size / min(mode.size, 2 * mode.output_points)
+    if np.any(_excess_error(core, mode, corner_cases(core, mode, rng)) > margin):
+        failures.append("the model is far from numpy.fft on a full-scale frame, and flags no overflow")
+    return failures

@@ -1,0 +1,104 @@
+"""Bit-true models of the blocks in hdl/arithmetic."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fftforge.hdl.arithmetic.constant import cut_correction, root_half, signed_digits
+from fftforge.hdl.arithmetic.multiplier import ProductPlan
+from fftforge.hdl.arithmetic.rounding import rounding_offset
+from fftforge.hdl.spec import Rounding
+from fftforge.sim.frames import Integers
+
+__all__ = ["Datapath", "round_off"]
+
+Pair = tuple[Integers, Integers]
+
+
+def round_off(value: Integers, drop: int, rounding: Rounding) -> Integers:
+    """`value / 2**drop`, rounded. A negative `drop` shifts left."""
+    if drop <= 0:
+        return value << -drop if drop else value
+    if drop == 1 and rounding == "half_odd":
+        return (value >> 1) | (value & 1)
+    total = value + rounding_offset(drop, rounding)
+    if rounding == "convergent":
+        total += ((value >> drop) & 1) - 1
+    elif rounding == "half_odd":
+        total += (~value >> drop) & 1
+    return total >> drop
+
+
+class Datapath:
+    """Arithmetic on arrays whose first axis is the frame. `overflow` tells which frames have saturated."""
+
+    def __init__(self, frames: int) -> None:
+        self.overflow = np.zeros(frames, dtype=bool)
+
+    def saturate(self, value: Integers, width: int) -> Integers:
+        low, high = -(1 << (width - 1)), (1 << (width - 1)) - 1
+        if value.size and (value.min() < low or value.max() > high):
+            self.overflow |= ((value < low) | (value > high)).reshape(len(value), -1).any(axis=1)
+            value = np.clip(value, low, high)
+        return value.astype(np.int64) if value.dtype == object else value
+
+    def requantize(self, value: Integers, drop: int, width: int, rounding: Rounding) -> Integers:
+        return self.saturate(round_off(value, drop, rounding), width)
+
+    def multiply(self, word: Pair, twiddle: Pair, width: int, plan: ProductPlan) -> Pair:
+        """`complex_multiplier`, for a twiddle that is not recoded. `width` is that of the result."""
+        re, im = (_roomy(part, plan) for part in word)
+        cosine, sine = twiddle
+        if plan.cut:
+            re_sum = _cut_product(re, cosine, plan) + _cut_product(im, sine, plan, subtract=True)
+            im_sum = _cut_product(re, sine, plan) + _cut_product(im, cosine, plan)
+        else:
+            re_sum, im_sum = re * cosine - im * sine, re * sine + im * cosine
+        drop = plan.fraction - plan.cut
+        return (
+            self.requantize(re_sum, drop, width, plan.rounding),
+            self.requantize(im_sum, drop, width, plan.rounding),
+        )
+
+    def constant_products(
+        self, operands: Sequence[Integers], factors: Sequence[int], width: int, plan: ProductPlan
+    ) -> Integers:
+        total = np.full_like(_roomy(operands[0], plan), cut_correction(factors, plan.cut))
+        for operand, factor in zip(operands, factors, strict=True):
+            roomy = _roomy(operand, plan)
+            if not plan.cut:
+                total = total + roomy * factor
+                continue
+            for sign, power in signed_digits(factor):
+                total = total + sign * ((roomy << power) >> plan.cut)
+        return self.requantize(total, plan.fraction - plan.cut, width, plan.rounding)
+
+    def eighth_turn(self, word: Pair, width: int, plan: ProductPlan) -> Pair:
+        """Every word times W_8."""
+        re, im = word
+        factor = (root_half(plan),)
+        return (
+            self.constant_products((re + im,), factor, width, plan),
+            self.constant_products((im - re,), factor, width, plan),
+        )
+
+
+def _roomy(value: Integers, plan: ProductPlan) -> Integers:
+    """Python integers where a product with a twiddle could pass 63 bits."""
+    if value.size and max(-int(value.min()), int(value.max())).bit_length() + plan.twiddle_width > 61:
+        return value.astype(object)
+    return value
+
+
+def _cut_product(data: Integers, twiddle: Integers, plan: ProductPlan, *, subtract: bool = False) -> Integers:
+    """Rows that reach below the cut are rounded one by one; the others are exact."""
+    recoded = twiddle + plan.recoding_offset
+    sign, total, rest = -1 if subtract else 1, 0, twiddle
+    for row in range((plan.cut + 1) // 2):
+        digit = ((recoded >> (2 * row)) & 3) - 2
+        rest = rest - (digit << (2 * row))
+        unused = plan.cut - 2 * row
+        # A negative row is a ones' complement, which falls just short of the exact value.
+        total = total + ((data * (sign * digit) + ((1 << (unused - 1)) - (sign * digit < 0))) >> unused)
+    whole: Integers = total + data * (sign * (rest >> plan.cut))
+    return whole

@@ -1,0 +1,144 @@
+// Test bench for @TOP@. Run it in the folder that holds its vectors.
+//
+// stimulus.hex   one command a line: a digit, a space and its argument.
+//                0 offer {mode inputs, tdata}; 1 wait for that many frames since the last reset; 2 reset;
+//                3 and 4 pause the input and the output on that many cycles in 256.
+// expected.hex   optional, one output beat a line: {exponent, overflow, tlast, tdata}, a space and a mask.
+// It writes accepted.hex and delivered.hex, and prints PASS, or FAIL and the cause.
+// +period=NS sets the clock. +wave=FILE dumps a VCD, from +wave_from=CYCLE for +wave_cycles=COUNT.
+`timescale 1ns/1ps
+// verilator lint_off WIDTH
+module @TOP@_tb;
+localparam IN_WIDTH = @IN_WIDTH@, OUT_WIDTH = @OUT_WIDTH@, ARGUMENT_WIDTH = @ARGUMENT_WIDTH@;
+
+reg clk = 0, rst = 1, s_valid = 0, m_ready = 0;
+reg [ARGUMENT_WIDTH-1:0] beat = 0, argument = 0;
+wire s_ready, m_valid;
+wire [OUT_WIDTH-1:0] result;
+
+@TOP@ dut (
+@CONNECTIONS@
+);
+
+integer stimulus, expected, accepted, delivered, command, frames = 0, quiet = 0, cycle_limit;
+integer wave_from = 0, wave_cycles = 1 << 30;
+reg [31:0] cycle = 0, random = 32'h2545f491;
+reg [7:0] resets = 0, gaps = 0, stalls = 0;
+reg [OUT_WIDTH-1:0] offered = 0, wanted = 0, mask = 0;
+reg [8*256-1:0] wave = 0;
+reg have_command = 0, finished = 0, failed = 0, taken = 0, held = 0;
+real period;
+
+task fail(input [8*64-1:0] cause);
+    begin
+        if (!failed) $display("FAIL at cycle %0d: %0s", cycle, cause);
+        failed = 1;
+    end
+endtask
+
+task next_command;
+    if (!have_command) begin
+        have_command = $fscanf(stimulus, "%h %h\n", command, argument) == 2;
+        finished = !have_command;
+    end
+endtask
+
+task drive;
+    begin
+        random = random ^ (random << 13);
+        random = random ^ (random >> 17);
+        random = random ^ (random << 5);
+        rst = 0;
+        if (taken) s_valid = 0;
+        if (!s_valid) begin
+            next_command;
+            while (have_command && (command >= 3 || (command == 1 && frames >= argument))) begin
+                if (command == 3) gaps = argument[7:0];
+                if (command == 4) stalls = argument[7:0];
+                have_command = 0;
+                next_command;
+            end
+            if (have_command && command == 2) begin
+                rst = 1;
+                have_command = 0;
+            end else if (have_command && command == 0 && random[7:0] >= gaps) begin
+                s_valid = 1;
+                beat = argument;
+                have_command = 0;
+            end else if (gaps != 0) begin
+                beat = {(ARGUMENT_WIDTH + 31) / 32 {random}};
+            end
+        end
+        m_ready = !rst && random[15:8] >= stalls;
+    end
+endtask
+
+task observe;
+    begin
+        taken = s_valid && s_ready === 1'b1;
+        quiet = taken || (m_valid === 1'b1 && m_ready) ? 0 : quiet + 1;
+        if (rst) begin
+            resets = resets + 1;
+            frames = 0;
+            held = 0;
+        end else begin
+            if (^{s_ready, m_valid} === 1'bx) fail("a handshake output is X");
+            if (m_valid && ^result === 1'bx) fail("a valid output is X");
+            if (held && (!m_valid || result !== offered)) fail("the output changed before it was taken");
+            if (quiet > cycle_limit) fail("the core has stopped");
+            if (taken) $fwrite(accepted, "%h\n", cycle);
+            if (m_valid && m_ready && !failed) begin
+                $fwrite(delivered, "%h %h %h\n", cycle, resets, result);
+                frames = frames + result[@LAST_BIT@];
+                if (expected != 0) begin
+                    if ($fscanf(expected, "%h %h\n", wanted, mask) != 2) fail("an output was not expected");
+                    else if (((result ^ wanted) & mask) != 0) fail("an output differs from the model");
+                end
+            end
+            held = m_valid && !m_ready;
+            offered = result;
+        end
+    end
+endtask
+
+initial begin
+    if (!$value$plusargs("period=%f", period)) period = @PERIOD@;
+    if (!$value$plusargs("cycle_limit=%d", cycle_limit)) cycle_limit = @CYCLE_LIMIT@;
+    if ($value$plusargs("wave=%s", wave)) begin
+        if (!$value$plusargs("wave_from=%d", wave_from)) wave_from = 0;
+        if (!$value$plusargs("wave_cycles=%d", wave_cycles)) wave_cycles = 1 << 30;
+    end
+    stimulus = $fopen("stimulus.hex", "r");
+    expected = 0;
+    if (!$test$plusargs("unchecked")) begin
+        expected = $fopen("expected.hex", "r");
+        if (expected == 0) fail("cannot read expected.hex");
+    end
+    if (stimulus == 0) fail("cannot read stimulus.hex");
+    accepted = $fopen("accepted.hex", "w");
+    delivered = $fopen("delivered.hex", "w");
+    #(period / 2) clk = 1;
+    // Inputs change a fifth of a period after the clock rises, as the timing constraints assume.
+    while (!finished && !failed) begin
+`ifndef VERILATOR
+        if (wave != 0 && cycle == wave_from) begin
+            $dumpfile(wave);
+            $dumpvars(0, dut);
+        end
+        if (wave != 0 && cycle == wave_from + wave_cycles) $dumpoff;
+`endif
+        #(period * 0.2) drive;
+        #(period * 0.3) clk = 0;
+        #(period * 0.5) observe;
+        clk = 1;
+        cycle = cycle + 1;
+    end
+    if (m_valid && !failed) fail("an output was not expected");
+    if (expected != 0 && !failed) if ($fscanf(expected, "%h %h\n", wanted, mask) == 2) fail("an output is missing");
+    $fclose(accepted);
+    $fclose(delivered);
+    if (failed) $fatal(1);
+    $display("PASS");
+    $finish;
+end
+endmodule

@@ -1,0 +1,1 @@
+"""One bit-true model per architecture: `transform(core, mode, frames) -> Result`."""

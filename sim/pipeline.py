@@ -1,0 +1,40 @@
+"""Bit-true models of the blocks in hdl/pipeline. Arrays are (frames, lanes, beats), in pipeline order."""
+
+import numpy as np
+
+from fftforge.hdl.arithmetic.multiplier import ProductPlan
+from fftforge.hdl.arithmetic.twiddle import twiddles
+from fftforge.hdl.pipeline.rotator import Rotation
+from fftforge.hdl.pipeline.stage import StagePlan
+from fftforge.sim.arithmetic import Datapath, Pair
+
+__all__ = ["feedback_stage", "rotate"]
+
+
+def feedback_stage(path: Datapath, word: Pair, plan: StagePlan, *, halve: bool = False) -> Pair:
+    drop, lift = plan.drop + halve, plan.unstored_bits
+    results = []
+    for part in word:
+        blocks = part.reshape(len(part), -1, 2, plan.depth)
+        earlier, later = blocks[:, :, 0], blocks[:, :, 1]
+        total = path.requantize(earlier + later, drop, plan.out_width, plan.rounding)
+        difference = path.requantize(earlier - later, drop + lift, plan.stored_width, plan.rounding)
+        results.append(
+            np.stack([total, difference << lift if lift else difference], axis=2).reshape(part.shape)
+        )
+    return results[0], results[1]
+
+
+def rotate(path: Datapath, word: Pair, rotation: Rotation, width: int, plan: ProductPlan) -> Pair:
+    """`rotator`, and with it the exact factor -j that the hardware leaves to the next butterfly."""
+    exponents = rotation.exponents(word[0].shape[-1])
+    if rotation.is_general:
+        cosine, sine = twiddles(rotation.order, plan.twiddle_width)
+        return path.multiply(word, (cosine[exponents], sine[exponents]), width, plan)
+    re, im = word[0].copy(), word[1].copy()
+    if rotation.order == 8:
+        turned = np.flatnonzero(exponents & 1)
+        re[..., turned], im[..., turned] = path.eighth_turn((re[..., turned], im[..., turned]), width, plan)
+    turned = np.flatnonzero(exponents & (rotation.order // 4))
+    re[..., turned], im[..., turned] = im[..., turned], -re[..., turned]
+    return re, im

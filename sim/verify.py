@@ -1,0 +1,166 @@
+"""The two proofs of a core: its model is close to `numpy.fft`, and its Verilog equals its model."""
+
+import tempfile
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fftforge.hdl.core import Core
+from fftforge.hdl.spec import Mode
+from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.accuracy import check_accuracy, measure_sqnr
+from fftforge.sim.engines import open_simulator
+from fftforge.sim.frames import Frames
+from fftforge.sim.scenario import Burst, Scenario
+from fftforge.sim.script import Trace
+from fftforge.sim.simulators import Program, lint
+from fftforge.sim.stimulus import corner_cases, noise
+
+__all__ = ["ModeReport", "Verification", "verify"]
+
+_TIMED_FRAMES = 3
+# Icarus shows X and starts at once; Verilator compiles for seconds and then is far faster.
+_MOST_ICARUS_WORK = 250_000
+
+
+@dataclass
+class ModeReport:
+    """`latency_cycles` is from a frame's first beat in to its first beat out, with no pauses."""
+
+    mode: Mode
+    sqnr_db: float
+    latency_cycles: int | None = None
+    cycles_per_transform: int | None = None
+    failures: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+
+@dataclass
+class Verification:
+    """The headline figures are those of the first mode."""
+
+    engine: str
+    modes: list[ModeReport]
+    lint: list[str]
+
+    @property
+    def failures(self) -> list[str]:
+        by_mode = [f"{report.mode}: {failure}" for report in self.modes for failure in report.failures]
+        return [*by_mode, *(f"lint: {complaint}" for complaint in self.lint)]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    @property
+    def sqnr_db(self) -> float:
+        return self.modes[0].sqnr_db
+
+    @property
+    def latency_cycles(self) -> int | None:
+        return self.modes[0].latency_cycles
+
+    @property
+    def cycles_per_transform(self) -> int | None:
+        return self.modes[0].cycles_per_transform
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "status": "passed" if self.passed else "failed",
+            "engine": self.engine,
+            "failures": self.failures,
+            "modes": [asdict(report) | {"passed": report.passed} for report in self.modes],
+        }
+
+
+def verify(
+    core: Core, program: Program, *, verilog: str | None = None, engine: str | None = None, seed: int = 0
+) -> Verification:
+    """Check every mode of the core, or of `verilog` in its place."""
+    reports = {}
+    for mode in core.modes():
+        sqnr = round(measure_sqnr(core, mode, seed), 2)
+        reports[mode] = ModeReport(mode, sqnr, failures=check_accuracy(core, mode, seed))
+    scenario = Scenario(core, seed)
+    timed = [_add_steady_frames(scenario, mode) for mode in reports]
+    _add_rough_frames(scenario)
+
+    engine = engine or _quickest_engine(scenario)
+    complaints = []
+    if engine != "myhdl":
+        verilog = verilog or to_verilog(core)
+        with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
+            complaints = lint(core, verilog, Path(folder), program)
+    with open_simulator(engine, core, program, verilog) as simulate:
+        trace = simulate(scenario.script)
+
+    differences = scenario.differences(trace)
+    for mode, difference in differences:
+        reports[mode].failures.append(difference)
+    if not differences:
+        starts = scenario.first_rows(trace)
+        for burst in timed:
+            _measure_timing(core, burst, starts[burst], trace, reports[burst.mode])
+    elif trace.errors:
+        for report in reports.values():
+            report.failures = report.failures or ["not checked to the end, since the simulation stopped"]
+    return Verification(engine, list(reports.values()), complaints)
+
+
+def _add_steady_frames(scenario: Scenario, mode: Mode) -> Burst:
+    """Noise back to back into an empty core, and then nothing more until it has all come out."""
+    burst = scenario.send(mode, noise(scenario.core, mode, _TIMED_FRAMES, scenario.rng))
+    scenario.script.wait()
+    return burst
+
+
+def _add_rough_frames(scenario: Scenario) -> None:
+    """Corner cases with the mode changing between frames, under pauses on both sides; then resets."""
+    core, rng, script = scenario.core, scenario.rng, scenario.script
+    modes = core.modes()
+    queue = []
+    for mode in modes:
+        cases = corner_cases(core, mode, rng)
+        # With many modes, each takes some of the cases and all are still covered.
+        count = len(cases) if len(modes) <= 4 else 2
+        for index in (
+            (rng.integers(len(cases)) + step for step in range(count)) if count < len(cases) else range(count)
+        ):
+            chosen = [index % len(cases)]
+            queue.append((mode, Frames(cases.re[chosen], cases.im[chosen])))
+        queue.append((mode, noise(core, mode, 1, rng)))
+    pauses = ((0.0, 0.0), (0.3, 0.3), (0.5, 0.0), (0.05, 0.5))
+    for turn, index in enumerate(rng.permutation(len(queue))):
+        script.pause(*pauses[turn // 2 % len(pauses)])
+        scenario.send(*queue[index])
+    script.wait()
+
+    # Resets land early in a first frame, and in the middle of a second while the first is under way.
+    script.pause(0.2, 0.2)
+    for mode, share in ((modes[-1], 0.3), (modes[0], 1.6)):
+        beats = max(1, int(share * len(core.input_layout(mode))))
+        cases = corner_cases(core, mode, rng)
+        scenario.send(mode, Frames(cases.re[::2], cases.im[::2]), beats)
+        after = modes[rng.integers(len(modes))]
+        scenario.send(after, noise(core, after, 1, rng))
+        script.wait()
+
+
+def _quickest_engine(scenario: Scenario) -> str:
+    core = scenario.core
+    passes = 1 if core.streaming else 3
+    work = sum(burst.frames * burst.mode.size for burst in scenario.bursts) * passes
+    return "icarus" if work * core.spec.log2_size * core.input_lanes <= _MOST_ICARUS_WORK else "verilator"
+
+
+def _measure_timing(core: Core, burst: Burst, first_row: int, trace: Trace, report: ModeReport) -> None:
+    beats_in, beats_out = len(core.input_layout(burst.mode)), len(burst.rows) // burst.frames
+    taken = trace.accepted_cycles[burst.first_beat :][: burst.frames * beats_in]
+    frame_starts = trace.delivered_cycles[first_row::beats_out][: burst.frames]
+    report.latency_cycles = int(frame_starts[0] - taken[0])
+    report.cycles_per_transform = int(frame_starts[-1] - frame_starts[-2])
+    if core.streaming and taken[-1] - taken[0] != len(taken) - 1:
+        report.failures.append("s_axis_tready fell between frames that were sent back to back")
