@@ -28,9 +28,11 @@ def write_noise(path: Path, frames: int) -> None:
 
 def measure(source: Path, target: Path) -> tuple[float, float]:
     """CPU seconds and peak resident megabytes of the whole command, start-up included."""
+    config = source.with_name("core.yaml")
+    config.write_text(f"architecture: sdf\nsize: {POINTS}\n")
     fftforge = Path(sys.executable).with_name("fftforge")
     process = subprocess.Popen(
-        [fftforge, "run", "sdf1024", "-i", source, "-o", target], stdout=subprocess.DEVNULL
+        [fftforge, "run", config, "-i", source, "-o", target], stdout=subprocess.DEVNULL
     )
     _, status, usage = os.wait4(process.pid, 0)
     if status:

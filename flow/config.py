@@ -107,7 +107,8 @@ def config_from_values(values: Mapping[str, Any]) -> Config:
     given = {key: values.pop(key.name, None) for key in FLOW_KEYS}
     spec = make_spec(values, [key.name for key in FLOW_KEYS])
     flow = {key.name: key.parse(value) for key, value in given.items()}
-    return Config(spec, **flow | {"librelane": flow["librelane"] or {}})
+    flow["librelane"] = flow["librelane"] or {}
+    return Config(spec, **flow)
 
 
 def load_config(source: str | os.PathLike[str], overrides: Overrides = ()) -> Config:

@@ -68,7 +68,7 @@ def open_reader(path: Path, file_format: str | None = None) -> Iterator[Reader]:
                         f"{path}: looks like text, .npy or WAV, not raw 16-bit IQ; "
                         "rename it, or say what it is with --input-format"
                     )
-                reader_class = {"csv": CsvReader, "npy": NpyReader, "iq16": Iq16Reader}[kind]
+                reader_class = CsvReader if kind == "csv" else NpyReader if kind == "npy" else Iq16Reader
                 reader = reader_class(stream, "standard input" if piped else str(path))
         except OSError as error:
             raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}") from None

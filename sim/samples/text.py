@@ -23,8 +23,10 @@ MAX_PREAMBLE = 100
 _BLOCK_CHARACTERS = 1 << 20  # The first block has room for the longest preamble.
 _DELIMITERS = (";", "\t", "|", ",", None)  # None is any run of blanks. A comma may be a decimal sign.
 
-_NO_SAMPLES = re.compile(r"""[\s,;|"]*(#.*)?$""")
-_NUMBER = re.compile(r"[-+]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?|nan|inf)", re.I)
+# What a spreadsheet puts in a cell that failed, such as #N/A or #DIV/0!, must not pass for a comment.
+_FAILED_CELL = r"""#(N/?[AVD]\b|[A-Z\xa1\xbf][A-Z/0]+[!?]|#+[,;|\t"])"""
+_NO_SAMPLES = re.compile(rf"""[\s,;|"]*$|[\s"]*(?!{_FAILED_CELL})#""")
+_NUMBER = re.compile(r"[-+]?(([0-9]+(\.[0-9]*|,[0-9]+)?|\.[0-9]+)(e[-+]?[0-9]+)?|nan|inf)", re.I)
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}(([\s'\u2019][0-9]{3})+|([.,])[0-9]{3}(\3[0-9]{3})+)")
 _ONE_OR_THOUSAND = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,]000(?![0-9.,eE])")
 _THREE_DECIMALS = re.compile(r"(?<![0-9.,])(0|[0-9]{4,})[.,][0-9]{3}(?![0-9])")
@@ -64,7 +66,7 @@ def _delimiter(line: str) -> str | None:
 def _is_words(line: str) -> bool:
     """Whether a line is a title or header. One that could be a damaged row of samples is not."""
     cells = [cell.strip(' "') for cell in re.split(r"[,;|\t]", line)]
-    if any(_number(cell) is not None for cell in cells):
+    if any(_number(cell) is not None or re.match(_FAILED_CELL, cell) for cell in cells):
         return False
     return bool(re.search(r"[^\W\d_]{3}", line)) or not re.search(r"(?<![\w.])[0-9]", line)
 

@@ -154,3 +154,9 @@ def test_a_terminated_run_leaves_only_the_old_output():
         process.terminate()
     assert process.returncode == 128 + signal.SIGTERM
     assert (set(Path().iterdir()), Path("out.csv").read_text()) == (before, "old")
+
+
+def test_help_lists_the_commands(fftforge):
+    done = fftforge("--help")
+    assert done.status == 0
+    assert all(f"\n  {name} " in done.out for name in ("generate", "presets", "run", "verify"))
