@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fftforge.errors import ToolError
-from fftforge.flow.tools.cache import cached_folder, digest, is_cached, tell
+from fftforge.flow.tools.cache import cache_dir, cached_folder, digest, is_cached, tell
 from fftforge.flow.tools.fetch import Wheel, unpack_wheel
 from fftforge.flow.tools.packages import Package, install_conda, read_lock, unpack_deb
 
@@ -100,6 +100,13 @@ def _from_bin(name: str) -> Callable[[Path], str]:
     )
 
 
+def _verilator(folder: Path) -> str:
+    # Its run-time library takes longer to compile than a small core, and is the same every time.
+    store = shlex.quote(str(cache_dir() / "ccache"))
+    settings = f"export OBJCACHE=ccache CCACHE_DIR={store} CCACHE_NOHASHDIR=1 CCACHE_MAXSIZE=1G"
+    return f"{settings}\n{_from_bin('verilator')(folder)}"
+
+
 def _yosys(folder: Path) -> str:
     # conda-forge builds Yosys without Python, so scripts (-y) go to the pyosys module.
     scripted = run(sys.executable, "-P", "-u", _RUNNERS / "yosys_script.py")
@@ -178,7 +185,7 @@ _KLAYOUT = Group(
 PINNED = {
     "iverilog": Pinned("13.0", _ICARUS, _from_bin("iverilog")),
     "vvp": Pinned("13.0", _ICARUS, _from_bin("vvp")),
-    "verilator": Pinned("5.052", Group("verilator"), _from_bin("verilator")),
+    "verilator": Pinned("5.052", Group("verilator"), _verilator),
     "yosys": Pinned("0.69 (pyosys 0.70)", Group("yosys"), _yosys),
     "openroad": Pinned("2025-09 (PyPI openroad 0.0.1)", _OPENROAD, _openroad("openroad")),
     "sta": Pinned("2025-09 (PyPI openroad 0.0.1)", _OPENROAD, _openroad("sta")),

@@ -11,7 +11,7 @@ from fftforge.flow.tools.packages import conda_channel
 
 _REQUESTS = {
     "iverilog": ["iverilog=13"],
-    "verilator": ["verilator=5.052"],
+    "verilator": ["verilator=5.052", "ccache=4"],
     "yosys": ["yosys=0.69"],
     "magic": ["magic=8.3.486"],
     "ngspice": ["ngspice-exe=41"],
