@@ -2,5 +2,6 @@
 architecture: sdf
 size: 8
 data_width: 6
+stage_widths: [6, 6, 6]
 twiddle_width: 6
 rounding: half_odd

@@ -2,7 +2,7 @@
 architecture: sdf
 size: 64
 data_width: 10
-stage_widths: [10, 11, 11, 12, 12, 12]
+stage_widths: [11, 11, 11, 12, 12, 12]
 twiddle_width: 10
 product_guard_bits: 2
 scaling: sqrt

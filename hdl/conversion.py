@@ -20,6 +20,16 @@ from fftforge.hdl.signals import Block, Sig
 
 __all__ = ["convert", "elaborate", "walk"]
 
+_TIME_ZERO = """\
+reg time_zero;
+`ifndef SYNTHESIS
+`ifndef VERILATOR
+initial time_zero <= 1'b0;
+`endif
+`endif
+
+"""
+
 
 def _shallow_stack() -> list[tuple[FrameType, None, None, str]]:
     """The part of `inspect.stack()` that MyHDL reads: the nearest frames and their names."""
@@ -69,7 +79,13 @@ def convert(build: Callable[[], Block], name: str, ports: Mapping[str, Sig]) -> 
         finally:
             toVerilog.directory = None
         text = (Path(folder) / f"{name}.v").read_text()
-    return re.sub(r"\n{3,}", "\n\n", text).lstrip()
+    return _settle_at_start(re.sub(r"\n{3,}", "\n\n", text).lstrip())
+
+
+def _settle_at_start(verilog: str) -> str:
+    """Run every combinational process at time 0. One whose inputs never change would otherwise stay X."""
+    text, processes = re.subn(r"^always @\((?!posedge|negedge)", "always @(time_zero, ", verilog, flags=re.M)
+    return re.sub(r"^always @", _TIME_ZERO + "always @", text, count=1, flags=re.M) if processes else text
 
 
 def _name_children(instance: Block) -> None:

@@ -32,25 +32,16 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
 
     `other_keys` names keys that the caller handles; they serve only to suggest a spelling.
     """
-    owners: dict[str, list[str]] = {}
-    for architecture, own_keys in architecture_keys().items():
-        for key in own_keys:
-            owners.setdefault(key.name, []).append(architecture)
-    known = [*(key.name for key in KEYS), *owners, *other_keys]
+    common_keys = {key.name: key for key in KEYS}
+    architecture = common_keys["architecture"].parse(values.get("architecture"))
+    own_keys = core_class(architecture).keys if architecture else ()
     for name in values:
-        if name not in known:
-            close = difflib.get_close_matches(name, known, n=1)
-            hint = f"Did you mean {close[0]}? " if close else ""
-            raise InputError(f"{name}: unknown key. {hint}The keys are: {', '.join(known)}")
-
+        if name not in common_keys and name not in (key.name for key in own_keys):
+            _check_stray_key(name, values[name], architecture, other_keys)
     common = {key.name: key.parse(values.get(key.name)) for key in KEYS}
-    for key in KEYS:
-        if key.name in ("architecture", "size") and common[key.name] is None:
-            raise InputError(f"{key.name}: missing; it must be {key.kind.allowed}")
-    architecture = common["architecture"]
-    for name, value in values.items():
-        if name in owners and architecture not in owners[name] and value is not None:
-            raise InputError(f"{name}: is a key of {', '.join(owners[name])}, not of {architecture}")
+    for name in ("architecture", "size"):
+        if common[name] is None:
+            raise InputError(f"{name}: missing; it must be {common_keys[name].kind.allowed}")
 
     chosen = core_class(architecture)
     common["min_size"] = common["min_size"] or common["size"]
@@ -60,3 +51,17 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
     spec = Spec(**common, options={key.name: key.parse(values.get(key.name)) for key in chosen.keys})
     chosen(spec)  # The architecture refuses what it cannot build.
     return spec
+
+
+def _check_stray_key(name: str, value: object, architecture: str | None, other_keys: Iterable[str]) -> None:
+    """Refuse a key that this architecture lacks. Another one's may stand with no value, to switch it off."""
+    by_architecture = {owner: [key.name for key in keys] for owner, keys in architecture_keys().items()}
+    owners = [owner for owner, names in by_architecture.items() if name in names]
+    if not owners:
+        own_keys = (own for names in by_architecture.values() for own in names)
+        known = list(dict.fromkeys([*(key.name for key in KEYS), *own_keys, *other_keys]))
+        close = difflib.get_close_matches(name, known, n=1)
+        hint = f"Did you mean {close[0]}? " if close else ""
+        raise InputError(f"{name}: unknown key. {hint}The keys are: {', '.join(known)}")
+    if architecture and value is not None:
+        raise InputError(f"{name}: is a key of {', '.join(owners)}, not of {architecture}")

@@ -1,10 +1,11 @@
 // Test bench for @TOP@. Run it in the folder that holds its vectors.
 //
-// stimulus.hex   one command a line: a digit, a space and its argument.
-//                0 offer {mode inputs, tdata}; 1 wait for that many frames since the last reset; 2 reset;
-//                3 and 4 pause the input and the output on that many cycles in 256.
-// expected.hex   optional, one output beat a line: {exponent, overflow, tlast, tdata}, a space and a mask.
-// It writes accepted.hex and delivered.hex, and prints PASS, or FAIL and the cause.
+// @TOP@_stimulus.hex has one command a line: a digit, a space and its argument.
+//     0 offer {mode inputs, tdata}; 1 wait for that many frames since the last reset; 2 reset;
+//     3 and 4 pause the input and the output on that many cycles in 256.
+// @TOP@_expected.hex has one output beat a line: {exponent, overflow, tlast, tdata}, a space and a mask.
+// The bench writes accepted.hex and delivered.hex, and prints PASS, or FAIL and the cause.
+// +unchecked runs without the expected outputs.
 // +period=NS sets the clock. +wave=FILE dumps a VCD, from +wave_from=CYCLE for +wave_cycles=COUNT.
 `timescale 1ns/1ps
 // verilator lint_off WIDTH
@@ -108,13 +109,13 @@ initial begin
         if (!$value$plusargs("wave_from=%d", wave_from)) wave_from = 0;
         if (!$value$plusargs("wave_cycles=%d", wave_cycles)) wave_cycles = 1 << 30;
     end
-    stimulus = $fopen("stimulus.hex", "r");
+    stimulus = $fopen("@TOP@_stimulus.hex", "r");
     expected = 0;
     if (!$test$plusargs("unchecked")) begin
-        expected = $fopen("expected.hex", "r");
-        if (expected == 0) fail("cannot read expected.hex");
+        expected = $fopen("@TOP@_expected.hex", "r");
+        if (expected == 0) fail("cannot read the expected outputs");
     end
-    if (stimulus == 0) fail("cannot read stimulus.hex");
+    if (stimulus == 0) fail("cannot read the stimulus");
     accepted = $fopen("accepted.hex", "w");
     delivered = $fopen("delivered.hex", "w");
     #(period / 2) clk = 1;

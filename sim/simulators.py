@@ -55,7 +55,7 @@ class CompiledBench:
     command: Sequence[str | Path]
 
     def __call__(self, script: Script, plusargs: Sequence[str] = ()) -> Trace:
-        (self.folder / "stimulus.hex").write_bytes(stimulus_text(script))
+        (self.folder / f"{self.core.spec.name}_stimulus.hex").write_bytes(stimulus_text(script))
         command = [*self.command, "+unchecked", f"+cycle_limit={script.cycle_limit}", *plusargs]
         status, output = _attempt(command, self.folder)
         lines = output.splitlines()

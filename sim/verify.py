@@ -20,7 +20,7 @@ __all__ = ["ModeReport", "Verification", "verify"]
 
 _TIMED_FRAMES = 3
 # Icarus shows X and starts at once; Verilator compiles for seconds and then is far faster.
-_MOST_ICARUS_WORK = 250_000
+_MOST_ICARUS_WORK = 60_000
 
 
 @dataclass

@@ -9,11 +9,19 @@ from dataclasses import dataclass
 from myhdl import always_comb, block, concat, intbv, modbv
 
 from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
+from fftforge.hdl.keys import Key, integer
 from fftforge.hdl.signals import Block, Sig, Word, bit, signed
 from fftforge.hdl.spec import Rounding
 from fftforge.hdl.wiring import any_of
 
-__all__ = ["ProductPlan", "complex_multiplier", "recode"]
+__all__ = ["PRODUCT_GUARD_BITS", "ProductPlan", "complex_multiplier", "recode"]
+
+PRODUCT_GUARD_BITS = Key(
+    "product_guard_bits",
+    integer(1, 32),
+    None,
+    "Bits that partial products keep below the result's; default all",
+)
 
 
 @dataclass(frozen=True)

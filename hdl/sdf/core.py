@@ -3,6 +3,7 @@
 from myhdl import block
 
 from fftforge.hdl import keys
+from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
 from fftforge.hdl.core import Core, Layout, bit_reversed, lane_per_stream
 from fftforge.hdl.keys import Key
 from fftforge.hdl.scaling import rounding_noise, stage_shifts
@@ -23,14 +24,9 @@ class SdfCore(Core):
             "stage_widths",
             keys.list_of(keys.integer(4, 36), 16),
             None,
-            "Bits per component in each stage's delay line; by default `data_width` in all",
+            "Bits per component in each stage's delay line; by default `data_width`, and more in the last three",
         ),
-        Key(
-            "product_guard_bits",
-            keys.integer(1, 32),
-            None,
-            "Bits that partial products keep below the result's last; by default all",
-        ),
+        PRODUCT_GUARD_BITS,
     )
 
     def __init__(self, spec: Spec) -> None:

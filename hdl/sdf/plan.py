@@ -84,7 +84,10 @@ def _growing_widths(spec: Spec, rotations: list[Rotation | None]) -> list[int]:
 
 
 def _chosen_widths(spec: Spec) -> list[int]:
-    widths = spec.options["stage_widths"] or (spec.data_width,) * spec.log2_size
+    # The last stages' errors are the least scaled down, and their short lines make extra bits cheap.
+    extra_bits = (0,) * spec.log2_size + (1, 1, 2)
+    default = [spec.data_width + extra for extra in extra_bits[-spec.log2_size :]]
+    widths = spec.options["stage_widths"] or default
     if len(widths) != spec.log2_size:
         raise InputError(
             f"stage_widths: needs one width for each of the {spec.log2_size} stages, not {len(widths)}"

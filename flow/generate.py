@@ -1,0 +1,44 @@
+"""Writing a core out for use elsewhere: Verilog, constraints, a self-checking bench and a data sheet."""
+
+from pathlib import Path
+
+from fftforge.errors import InputError
+from fftforge.files import replacing
+from fftforge.flow.config import Config
+from fftforge.flow.datasheet import datasheet
+from fftforge.flow.layout.constraints import sdc_text
+from fftforge.hdl.registry import make_core
+from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.bench import bench_verilog, expected_text, stimulus_text
+from fftforge.sim.scenario import Scenario
+from fftforge.sim.stimulus import corner_cases, noise
+
+__all__ = ["generate"]
+
+
+def generate(config: Config, folder: Path) -> dict[str, Path]:
+    """Write the files into `folder`, and return their paths by kind. No tool is needed."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; the output must be a folder")
+    core, name = make_core(config.spec), config.name
+    scenario = Scenario(core)
+    for index, mode in enumerate(core.modes()):
+        scenario.script.pause(0, 0)
+        scenario.send(mode, noise(core, mode, 1, scenario.rng))
+        if index == 0:
+            scenario.script.pause(0.2, 0.2)
+            scenario.send(mode, corner_cases(core, mode, scenario.rng))
+    scenario.script.wait()
+    expected = b"".join(expected_text(burst.rows, burst.defined) for burst in scenario.bursts)
+    contents = {
+        "verilog": (f"{name}.v", to_verilog(core).encode()),
+        "constraints": (f"{name}.sdc", sdc_text("clk", config.clock_mhz).encode()),
+        "testbench": (f"{name}_tb.v", bench_verilog(scenario.script, 1000 / config.clock_mhz).encode()),
+        "stimulus": (f"{name}_stimulus.hex", stimulus_text(scenario.script)),
+        "expected": (f"{name}_expected.hex", expected),
+        "datasheet": (f"{name}.md", datasheet(config, core).encode()),
+    }
+    for file_name, data in contents.values():
+        with replacing(folder / file_name) as scratch:
+            scratch.write_bytes(data)
+    return {kind: folder / file_name for kind, (file_name, _) in contents.items()}
