@@ -2,8 +2,8 @@
 architecture: sdf
 size: 1024
 inverse: false
-stage_widths: [12, 13, 14, 15, 15, 16, 16, 17, 17, 18]
+stage_widths: [12, 13, 13, 14, 15, 15, 17, 17, 17, 18]
 twiddle_width: 11
-product_guard_bits: 2
+product_guard_bits: 1
 rounding: half_odd
 clock_mhz: 50

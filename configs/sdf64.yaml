@@ -2,8 +2,8 @@
 architecture: sdf
 size: 64
 inverse: false
-stage_widths: [15, 16, 16, 16, 16, 16]
+stage_widths: [14, 15, 15, 16, 16, 17]
 twiddle_width: 13
-product_guard_bits: 2
+product_guard_bits: 1
 rounding: half_odd
 clock_mhz: 50

@@ -2,9 +2,9 @@
 architecture: sdf
 size: 64
 data_width: 10
-stage_widths: [11, 11, 11, 12, 12, 12]
+stage_widths: [11, 11, 11, 12, 11, 12]
 twiddle_width: 10
-product_guard_bits: 2
+product_guard_bits: 1
 scaling: sqrt
 rounding: half_odd
 clock_mhz: 20

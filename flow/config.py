@@ -60,6 +60,12 @@ def _variables(value: object) -> dict[str, Any]:
 
 
 FLOW_KEYS = (
+    Key(
+        "sqnr_db",
+        keys.number(1, 200, {"db": 1}),
+        None,
+        "Finds the cheapest word lengths that reach this SQNR; those that the config sets stay",
+    ),
     Key("scan", keys.boolean(), False, "Links the flip-flops into scan chains"),
     Key(
         "clock_mhz",
@@ -91,6 +97,7 @@ class Config:
     clock_mhz: float
     utilization: float | None
     librelane: Mapping[str, Any] = field(hash=False)
+    sqnr_db: float | None = None
 
     @property
     def name(self) -> str:
@@ -108,6 +115,12 @@ def config_from_values(values: Mapping[str, Any]) -> Config:
     spec = make_spec(values, [key.name for key in FLOW_KEYS])
     flow = {key.name: key.parse(value) for key, value in given.items()}
     flow["librelane"] = flow["librelane"] or {}
+    if flow["sqnr_db"] is not None:
+        from fftforge.sim.search import cheapest_spec  # Only these configs pay for importing the models.
+
+        spec = cheapest_spec(
+            spec, flow["sqnr_db"], [key for key, value in values.items() if value is not None]
+        )
     return Config(spec, **flow)
 
 

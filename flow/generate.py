@@ -1,5 +1,6 @@
 """Writing a core out for use elsewhere: Verilog, constraints, a self-checking bench and a data sheet."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 from fftforge.errors import InputError
@@ -38,7 +39,9 @@ def generate(config: Config, folder: Path) -> dict[str, Path]:
         "expected": (f"{name}_expected.hex", expected),
         "datasheet": (f"{name}.md", datasheet(config, core).encode()),
     }
-    for file_name, data in contents.values():
-        with replacing(folder / file_name) as scratch:
-            scratch.write_bytes(data)
+    with ExitStack() as pending:  # No old file is replaced until every new one is written.
+        for file_name, data in contents.values():
+            if (folder / file_name).is_dir():
+                raise InputError(f"{folder / file_name}: is a folder, where a file must go")
+            pending.enter_context(replacing(folder / file_name)).write_bytes(data)
     return {kind: folder / file_name for kind, (file_name, _) in contents.items()}

@@ -84,7 +84,12 @@ def convert(build: Callable[[], Block], name: str, ports: Mapping[str, Sig]) -> 
 
 def _settle_at_start(verilog: str) -> str:
     """Run every combinational process at time 0. One whose inputs never change would otherwise stay X."""
-    text, processes = re.subn(r"^always @\((?!posedge|negedge)", "always @(time_zero, ", verilog, flags=re.M)
+
+    def with_time_zero(match: re.Match[str]) -> str:
+        # Sorted, because MyHDL's order follows Python's hash seed.
+        return f"always @({', '.join(['time_zero', *sorted(match[1].split(', '))])})"
+
+    text, processes = re.subn(r"^always @\((?!posedge|negedge)(.*?)\)", with_time_zero, verilog, flags=re.M)
     return re.sub(r"^always @", _TIME_ZERO + "always @", text, count=1, flags=re.M) if processes else text
 
 

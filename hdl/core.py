@@ -1,6 +1,7 @@
 """What every architecture tells the rest of the product about itself."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -19,11 +20,13 @@ __all__ = ["Core", "Layout", "bit_reversed", "lane_per_stream"]
 Layout = NDArray[np.int64]
 
 
+@cache
 def bit_reversed(size: int) -> NDArray[np.int64]:
     """The indices below `size`, each with its bits reversed."""
     order = np.zeros(1, dtype=np.int64)
     while len(order) < size:
         order = np.concatenate([2 * order, 2 * order + 1])
+    order.flags.writeable = False
     return order
 
 
@@ -76,6 +79,16 @@ class Core(ABC):
         It comes from the word lengths alone, so that `verify` has a yardstick that the model cannot move.
         """
         return rounding_noise(self.spec, stage_shifts(self.spec, mode.size))
+
+    def word_lengths(self) -> dict[str, int | tuple[int, ...]]:
+        """The keys that trade area against accuracy and leave the ports alone, each at a value to spare."""
+        spec = self.spec
+        lengths: dict[str, int | tuple[int, ...]] = {"twiddle_width": min(32, spec.data_width + 4)}
+        return lengths | ({"product_guard_bits": 6} if "product_guard_bits" in spec.options else {})
+
+    def area_estimate(self) -> float:
+        """A rough figure, in any unit, that ranks this core against the same one with other word lengths."""
+        return self.spec.twiddle_width + (self.spec.options.get("product_guard_bits") or 0) / 2
 
     def cycle_limit(self, mode: Mode) -> int:
         """More cycles than the core ever spends without moving a beat; test benches give up after it."""

@@ -14,7 +14,8 @@ _STAGE_NOISE = {"convergent": 0.25, "half_odd": 0.25, "half_up": 0.25, "truncate
 def check_scaling(spec: Spec) -> None:
     if isinstance(spec.scaling, tuple) and len(spec.scaling) != spec.log2_size:
         raise InputError(
-            f"scaling: a list needs one shift for each of the {spec.log2_size} stages, not {len(spec.scaling)}"
+            f"scaling: a list needs one shift for each of the {spec.log2_size} stages, "
+            f"not {len(spec.scaling)}"
         )
 
 

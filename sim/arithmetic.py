@@ -10,7 +10,7 @@ from fftforge.hdl.arithmetic.rounding import rounding_offset
 from fftforge.hdl.spec import Rounding
 from fftforge.sim.frames import Integers
 
-__all__ = ["Datapath", "round_off"]
+__all__ = ["Datapath", "Pair", "compact", "cut_product", "round_off", "widened"]
 
 Pair = tuple[Integers, Integers]
 
@@ -21,12 +21,18 @@ def round_off(value: Integers, drop: int, rounding: Rounding) -> Integers:
         return value << -drop if drop else value
     if drop == 1 and rounding == "half_odd":
         return (value >> 1) | (value & 1)
-    total = value + rounding_offset(drop, rounding)
-    if rounding == "convergent":
-        total += ((value >> drop) & 1) - 1
-    elif rounding == "half_odd":
-        total += (~value >> drop) & 1
-    return total >> drop
+    if drop > 26 and value.dtype == np.int32:
+        value = value.astype(np.int64)
+    if rounding in ("half_up", "truncate"):
+        return (value + rounding_offset(drop, rounding)) >> drop
+    # A tie goes up only from an odd value, or for half_odd only from an even one. In place, for speed.
+    total = (value if rounding == "convergent" else ~value) >> drop
+    total &= 1
+    total += value
+    if drop > 1:
+        total += (1 << (drop - 1)) - 1
+    total >>= drop
+    return total
 
 
 class Datapath:
@@ -47,25 +53,26 @@ class Datapath:
 
     def multiply(self, word: Pair, twiddle: Pair, width: int, plan: ProductPlan) -> Pair:
         """`complex_multiplier`, for a twiddle that is not recoded. `width` is that of the result."""
-        re, im = (_roomy(part, plan) for part in word)
-        cosine, sine = twiddle
+        re, im = (widened(part, plan) for part in word)
+        cosine, sine = (np.asarray(part, dtype=np.result_type(re, im)) for part in twiddle)
+        re, im = re.astype(cosine.dtype, copy=False), im.astype(cosine.dtype, copy=False)
         if plan.cut:
-            re_sum = _cut_product(re, cosine, plan) + _cut_product(im, sine, plan, subtract=True)
-            im_sum = _cut_product(re, sine, plan) + _cut_product(im, cosine, plan)
+            re_sum = cut_product(re, cosine, plan) + cut_product(im, sine, plan, subtract=True)
+            im_sum = cut_product(re, sine, plan) + cut_product(im, cosine, plan)
         else:
             re_sum, im_sum = re * cosine - im * sine, re * sine + im * cosine
         drop = plan.fraction - plan.cut
         return (
-            self.requantize(re_sum, drop, width, plan.rounding),
-            self.requantize(im_sum, drop, width, plan.rounding),
+            self.requantize(re_sum, drop, width, plan.rounding).astype(word[0].dtype, copy=False),
+            self.requantize(im_sum, drop, width, plan.rounding).astype(word[0].dtype, copy=False),
         )
 
     def constant_products(
         self, operands: Sequence[Integers], factors: Sequence[int], width: int, plan: ProductPlan
     ) -> Integers:
-        total = np.full_like(_roomy(operands[0], plan), cut_correction(factors, plan.cut))
+        total = np.full_like(widened(operands[0], plan), cut_correction(factors, plan.cut))
         for operand, factor in zip(operands, factors, strict=True):
-            roomy = _roomy(operand, plan)
+            roomy = widened(operand, plan)
             if not plan.cut:
                 total = total + roomy * factor
                 continue
@@ -83,14 +90,19 @@ class Datapath:
         )
 
 
-def _roomy(value: Integers, plan: ProductPlan) -> Integers:
-    """Python integers where a product with a twiddle could pass 63 bits."""
-    if value.size and max(-int(value.min()), int(value.max())).bit_length() + plan.twiddle_width > 61:
-        return value.astype(object)
-    return value
+def compact(value: Integers, widest: int) -> Integers:
+    """The same array as NumPy works on it fastest: 32 bits if words of `widest` leave room, frames innermost."""
+    dtype = np.int32 if widest <= 26 else np.int64
+    return value.astype(dtype, order="F" if len(value) >= 16 and value.shape[1] == 1 else "C")
 
 
-def _cut_product(data: Integers, twiddle: Integers, plan: ProductPlan, *, subtract: bool = False) -> Integers:
+def widened(value: Integers, plan: ProductPlan) -> Integers:
+    """`value` in a type that holds its product with a twiddle: Python's integers if no other does."""
+    bits = max(-int(value.min(initial=0)), int(value.max(initial=0))).bit_length() + plan.twiddle_width
+    return value if bits <= 31 else value.astype(object if bits > 61 else np.int64, copy=False)
+
+
+def cut_product(data: Integers, twiddle: Integers, plan: ProductPlan, *, subtract: bool = False) -> Integers:
     """Rows that reach below the cut are rounded one by one; the others are exact."""
     recoded = twiddle + plan.recoding_offset
     sign, total, rest = -1 if subtract else 1, 0, twiddle

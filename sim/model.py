@@ -11,7 +11,7 @@ from fftforge.sim.frames import Frames, Result
 
 __all__ = ["check_frames", "join_results", "run_model"]
 
-_BATCH_SAMPLES = 1 << 14  # Small enough for the processor's cache, where NumPy is several times faster.
+_BATCH_SAMPLES = 1 << 16  # Small enough for the processor's cache, where NumPy is several times faster.
 
 
 def check_frames(core: Core, mode: Mode, frames: Frames) -> None:
@@ -30,8 +30,8 @@ def check_frames(core: Core, mode: Mode, frames: Frames) -> None:
 def join_results(results: list[Result]) -> Result:
     exponents = [result.exponent for result in results if result.exponent is not None]
     return Result(
-        np.concatenate([result.re for result in results]),
-        np.concatenate([result.im for result in results]),
+        np.concatenate([result.re for result in results], dtype=np.int64),
+        np.concatenate([result.im for result in results], dtype=np.int64),
         np.concatenate([result.overflow for result in results]),
         np.concatenate(exponents) if exponents else None,
     )

@@ -15,13 +15,13 @@ def feedback_stage(path: Datapath, word: Pair, plan: StagePlan, *, halve: bool =
     drop, lift = plan.drop + halve, plan.unstored_bits
     results = []
     for part in word:
-        blocks = part.reshape(len(part), -1, 2, plan.depth)
-        earlier, later = blocks[:, :, 0], blocks[:, :, 1]
-        total = path.requantize(earlier + later, drop, plan.out_width, plan.rounding)
+        result = np.empty_like(part)
+        blocks, halves = (each.reshape(*part.shape[:-1], -1, 2, plan.depth) for each in (part, result))
+        earlier, later = blocks[..., 0, :], blocks[..., 1, :]
+        halves[..., 0, :] = path.requantize(earlier + later, drop, plan.out_width, plan.rounding)
         difference = path.requantize(earlier - later, drop + lift, plan.stored_width, plan.rounding)
-        results.append(
-            np.stack([total, difference << lift if lift else difference], axis=2).reshape(part.shape)
-        )
+        halves[..., 1, :] = difference << lift if lift else difference
+        results.append(result)
     return results[0], results[1]
 
 
@@ -31,7 +31,7 @@ def rotate(path: Datapath, word: Pair, rotation: Rotation, width: int, plan: Pro
     if rotation.is_general:
         cosine, sine = twiddles(rotation.order, plan.twiddle_width)
         return path.multiply(word, (cosine[exponents], sine[exponents]), width, plan)
-    re, im = word[0].copy(), word[1].copy()
+    re, im = word[0].copy("K"), word[1].copy("K")
     if rotation.order == 8:
         turned = np.flatnonzero(exponents & 1)
         re[..., turned], im[..., turned] = path.eighth_turn((re[..., turned], im[..., turned]), width, plan)

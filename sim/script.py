@@ -110,7 +110,7 @@ class Script:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """What a bench saw. A row of `delivered` is {exponent, overflow, tlast, tdata}; `resets` counts from 0."""
+    """What a bench saw. A row of `delivered` is {exponent, overflow, tlast, tdata}."""
 
     accepted_cycles: Integers
     delivered_cycles: Integers

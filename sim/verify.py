@@ -122,13 +122,11 @@ def _add_rough_frames(scenario: Scenario) -> None:
     core, rng, script = scenario.core, scenario.rng, scenario.script
     modes = core.modes()
     queue = []
-    for mode in modes:
+    for number, mode in enumerate(modes):
         cases = corner_cases(core, mode, rng)
         # With many modes, each takes some of the cases and all are still covered.
-        count = len(cases) if len(modes) <= 4 else 2
-        for index in (
-            (rng.integers(len(cases)) + step for step in range(count)) if count < len(cases) else range(count)
-        ):
+        picks = range(len(cases)) if len(modes) <= 4 else (2 * number, 2 * number + 1)
+        for index in picks:
             chosen = [index % len(cases)]
             queue.append((mode, Frames(cases.re[chosen], cases.im[chosen])))
         queue.append((mode, noise(core, mode, 1, rng)))

@@ -14,7 +14,7 @@ from fftforge.hdl.signals import Block, Sig, Word, bit, signed
 from fftforge.hdl.spec import Rounding
 from fftforge.hdl.wiring import any_of
 
-__all__ = ["PRODUCT_GUARD_BITS", "ProductPlan", "complex_multiplier", "recode"]
+__all__ = ["PRODUCT_GUARD_BITS", "ProductPlan", "complex_multiplier", "recode", "two_products"]
 
 PRODUCT_GUARD_BITS = Key(
     "product_guard_bits",
@@ -77,8 +77,8 @@ def complex_multiplier(word: Word, recoded: Word, result: Word, overflow: Sig, p
     re_sum, im_sum = signed(word.width + drop + 1), signed(word.width + drop + 1)
     re_overflow, im_overflow = bit(), bit()
     return (
-        _two_products(word.re, recoded.re, word.im, recoded.im, re_sum, plan, subtract=True),
-        _two_products(word.re, recoded.im, word.im, recoded.re, im_sum, plan, subtract=False),
+        two_products(word.re, recoded.re, word.im, recoded.im, re_sum, plan, subtract=True),
+        two_products(word.re, recoded.im, word.im, recoded.re, im_sum, plan, subtract=False),
         requantize(re_sum, result.re, re_overflow, drop=drop, rounding=plan.rounding, offset_added=True),
         requantize(im_sum, result.im, im_overflow, drop=drop, rounding=plan.rounding, offset_added=True),
         any_of((re_overflow, im_overflow), overflow),
@@ -86,7 +86,7 @@ def complex_multiplier(word: Word, recoded: Word, result: Word, overflow: Sig, p
 
 
 @block
-def _two_products(
+def two_products(
     first: Sig,
     first_digits: Sig,
     second: Sig,
@@ -98,7 +98,7 @@ def _two_products(
     """`(first * first_digits +- second * second_digits) / 2**plan.cut`, plus the rounding offset.
 
     A negative row is a ones' complement with one bit of fraction. Adding each row's highest unused bit to
-    it both completes the negation and rounds a row that is cut, so the cut leaves no bias.
+    it both completes the negation and rounds a row that is cut, so the cut's bias is below 0.1 LSB.
     """
     width, sum_width, cut, rows = len(first), len(result), plan.cut, plan.digits
     twiddle_width, top_row = plan.twiddle_width, plan.digits - 1
@@ -164,7 +164,7 @@ def _two_products(
                         plus_one[:] = ones
                     if top_reaches_two and code == 2:
                         plus_two[:] = ones
-                # A zero digit leaves all ones, which is minus zero: this is the form of an AND-OR-invert gate.
+                # In this AND-OR-invert form, a zero digit leaves all ones, which is minus zero.
                 partial[:] = (
                     (minus_two & twice) | (minus_one & once) | (plus_one & ~once) | (plus_two & ~twice)
                 )

@@ -7,6 +7,7 @@ from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
 from fftforge.hdl.core import Core, Layout, bit_reversed, lane_per_stream
 from fftforge.hdl.keys import Key
 from fftforge.hdl.scaling import rounding_noise, stage_shifts
+from fftforge.hdl.sdf.area import area_estimate
 from fftforge.hdl.sdf.hardware import sdf_pipeline
 from fftforge.hdl.sdf.plan import make_plan
 from fftforge.hdl.signals import Block, Context
@@ -24,7 +25,7 @@ class SdfCore(Core):
             "stage_widths",
             keys.list_of(keys.integer(4, 36), 16),
             None,
-            "Bits per component in each stage's delay line; by default `data_width`, and more in the last three",
+            "Bits per component in each stage; by default `data_width`, and more in the last three",
         ),
         PRODUCT_GUARD_BITS,
     )
@@ -41,6 +42,14 @@ class SdfCore(Core):
 
     def output_layout(self, mode: Mode) -> Layout:
         return lane_per_stream(bit_reversed(mode.size), mode.streams, self.output_lanes)
+
+    def word_lengths(self) -> dict[str, int | tuple[int, ...]]:
+        if self.spec.scaling == "none":
+            return super().word_lengths()
+        return super().word_lengths() | {"stage_widths": (self.spec.data_width + 4,) * self.spec.log2_size}
+
+    def area_estimate(self) -> float:
+        return self.spec.streams * area_estimate(self.plan, self.spec.data_width)
 
     def noise_estimate(self, mode: Mode) -> float:
         if self.spec.scaling == "none":

@@ -3,7 +3,7 @@
 from fftforge.hdl.core import bit_reversed
 from fftforge.hdl.sdf.core import SdfCore
 from fftforge.hdl.spec import Mode
-from fftforge.sim.arithmetic import Datapath
+from fftforge.sim.arithmetic import Datapath, compact
 from fftforge.sim.frames import Frames, Result
 from fftforge.sim.pipeline import feedback_stage, rotate
 
@@ -12,8 +12,11 @@ __all__ = ["transform"]
 
 def transform(core: SdfCore, mode: Mode, frames: Frames) -> Result:
     path, steps = Datapath(len(frames)), core.plan.steps_for(mode.size)
+    widest = max(core.spec.data_width, *(max(step.stage.in_width, step.stage.out_width) for step in steps))
     re, im = (
-        path.requantize(part, steps[0].entry_drop, steps[0].stage.in_width, core.spec.rounding)
+        path.requantize(
+            compact(part, widest), steps[0].entry_drop, steps[0].stage.in_width, core.spec.rounding
+        )
         for part in ((frames.im, frames.re) if mode.inverse else (frames.re, frames.im))
     )
     for step in steps:
