@@ -91,7 +91,7 @@ class Datapath:
 
 
 def compact(value: Integers, widest: int) -> Integers:
-    """The same array as NumPy works on it fastest: 32 bits if words of `widest` leave room, frames innermost."""
+    """The array as NumPy is fastest with it: 32 bits if `widest` leaves room, and frames innermost."""
     dtype = np.int32 if widest <= 26 else np.int64
     return value.astype(dtype, order="F" if len(value) >= 16 and value.shape[1] == 1 else "C")
 

@@ -105,7 +105,8 @@ def test_engines_agree(core, engine):
 def test_verilog_is_the_same_in_another_process(build_core):
     program_text = (
         "from fftforge.flow.config import load_config; from fftforge.hdl.registry import make_core;"
-        "from fftforge.hdl.verilog import to_verilog; print(to_verilog(make_core(load_config('wifi64').spec)))"
+        "from fftforge.hdl.verilog import to_verilog;"
+        "print(to_verilog(make_core(load_config('wifi64').spec)))"
     )
     printed = subprocess.run([sys.executable, "-c", program_text], capture_output=True, text=True, check=True)
     assert printed.stdout == to_verilog(build_core("wifi64")) + "\n"
