@@ -90,9 +90,13 @@ class Context:
     """The clock, the synchronous reset, and how storage is built.
 
     `memory` is the config key. `for_verilog` is true when the blocks will be converted and not simulated.
+    `macros` lets `auto` pick OpenRAM macros. `testing` exists with `bist`, and is high during the self-test.
+    Derive a context with `dataclasses.replace`, so that it keeps all of these.
     """
 
     clk: Sig
     rst: Sig
     memory: str = "flops"
     for_verilog: bool = False
+    macros: bool = False
+    testing: Sig | None = None

@@ -1,17 +1,22 @@
 """A core's ports, and the block that puts an architecture behind them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from functools import lru_cache
 
 from myhdl import block
 
+from fftforge.errors import InputError
+from fftforge.hdl.bist.ports import bist_ports
+from fftforge.hdl.bist.self_test import self_test
+from fftforge.hdl.conversion import elaborate
 from fftforge.hdl.core import Core
-from fftforge.hdl.signals import Block, Context, Sig, bit, named, unsigned, words
+from fftforge.hdl.memory.inventory import Memory, find_memories
+from fftforge.hdl.ports import Port, signals_for
+from fftforge.hdl.signals import Block, Context, Sig, bit, named, words
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.wiring import pack, unpack
 
-__all__ = ["Port", "core_block", "port_list", "port_signals"]
+__all__ = ["Port", "core_block", "memories", "port_list", "port_signals"]
 
 _MODE_MEANINGS = {
     "inverse": "1 for the IFFT",
@@ -24,18 +29,25 @@ _MODE_MEANINGS = {
 }
 
 
-@dataclass(frozen=True)
-class Port:
-    """A `mode` input is read with a frame's first beat. A `test` input is idle at 0."""
-
-    name: str
-    direction: Literal["input", "output"]
-    width: int
-    meaning: str
-    role: Literal["stream", "mode", "test"] = "stream"
-
-
 def port_list(core: Core) -> list[Port]:
+    if not core.spec.bist:
+        return _working_ports(core)
+    if not memories(core):
+        raise InputError(
+            f"bist: {core.spec.name} keeps all its words in registers, and has no memory to test"
+        )
+    return _working_ports(core) + bist_ports(memories(core))
+
+
+@lru_cache(maxsize=8)
+def memories(core: Core, *, macros: bool = False) -> tuple[Memory, ...]:
+    """The core's RAMs, in the order of the bits of `bist_failed_memories`."""
+    ports = signals_for(_working_ports(core))
+    ctx = _context(core, ports, for_verilog=False, macros=macros)
+    return tuple(find_memories(elaborate(lambda: _processor(core, ctx, ports))))
+
+
+def _working_ports(core: Core) -> list[Port]:
     packing = "real part in the low bits, imaginary part above it, lane 0 lowest"
     ports = [
         Port("clk", "input", 1, "Clock"),
@@ -58,13 +70,33 @@ def port_list(core: Core) -> list[Port]:
 
 def port_signals(core: Core) -> dict[str, Sig]:
     """A new signal for each port."""
-    return {port.name: bit() if port.width == 1 else unsigned(port.width) for port in port_list(core)}
+    return signals_for(port_list(core))
 
 
 @block
-def core_block(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool = False) -> Block:
-    """The whole core, on signals such as `port_signals` makes."""
-    ctx = Context(ports["clk"], ports["rst"], core.spec.memory, for_verilog)
+def core_block(
+    core: Core, ports: Mapping[str, Sig], *, for_verilog: bool = False, macros: bool = False
+) -> Block:
+    """The whole core, on signals such as `port_signals` makes. `macros` lets `auto` pick OpenRAM macros."""
+    ctx = _context(core, ports, for_verilog=for_verilog, macros=macros)
+    processor = _processor(core, ctx, ports)
+    if ctx.testing is None:
+        return processor
+    testers = []
+    for memory in find_memories(processor):
+        assert memory.tester, f"{memory.name} was built in a context that has lost `testing`"
+        testers.append(memory.tester)
+    # Its parts are returned one by one, to have the same names with a self-test as without.
+    return processor.subs, named("bist", self_test(ports, ctx.testing, testers))
+
+
+def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool, macros: bool) -> Context:
+    testing = bit() if core.spec.bist else None
+    return Context(ports["clk"], ports["rst"], core.spec.memory, for_verilog, macros, testing)
+
+
+@block
+def _processor(core: Core, ctx: Context, ports: Mapping[str, Sig]) -> Block:
     source = Source(
         ports["s_axis_tvalid"],
         ports["s_axis_tready"],

@@ -11,6 +11,8 @@ __all__ = ["delay_line"]
 
 # A shorter line is no smaller or more frugal as anything but flip-flops.
 _SHORTEST_MEMORY = 8
+# The self-test takes in shorter ones, so that even an 8-point core has a memory.
+_SHORTEST_TESTED = 4
 
 
 @block
@@ -19,9 +21,10 @@ def delay_line(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: in
 
     A reset loses the contents: until `depth` more shifts, `outgoing` may be anything, X included.
     """
-    if depth < _SHORTEST_MEMORY:
+    tested = ctx.testing is not None
+    if depth < (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
         return _shift_register(ctx.clk, shift, incoming, outgoing, depth)
-    if ctx.memory == "flops":
+    if tested or ctx.memory in ("flops", "openram"):
         return _ram_ring(ctx, shift, incoming, outgoing, depth)
     shape = ring_shape(depth, len(incoming))
     if shape.delay == depth:

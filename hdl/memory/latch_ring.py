@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb, block, concat
 
+from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.signals import Block, Context, Sig, bit, bits_for, unsigned
 from fftforge.hdl.tech.cells import latch_word
 from fftforge.hdl.wiring import register
@@ -58,7 +59,7 @@ def latch_ring(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, shape: Ri
         elif shift:
             turn.next = turn + 1
 
-    parts = [register(ctx.clk, shift, incoming, newest), _merge(taps, outgoing)]
+    parts = [register(ctx.clk, shift, incoming, newest), merge(taps, outgoing)]
     for index, (row, tap) in enumerate(zip(rows, taps, strict=True)):
         parts.append(_row(ctx.clk, shift, turn, index, newest, rows[(index + 1) % shape.rows], row, tap))
     return take_turns, parts
@@ -89,19 +90,3 @@ def _row(
         feed.next = concat(neighbour[lower:], newest)
 
     return decode, move_up, latch_word(clk, write, feed, row)
-
-
-@block
-def _merge(taps: tuple[Sig, ...], merged: Sig) -> Block:
-    """The OR of two or more words, as a balanced tree."""
-    middle = len(taps) // 2
-    halves = (taps[:middle], taps[middle:])
-    left, right = (half[0] if len(half) == 1 else unsigned(len(merged)) for half in halves)
-
-    @always_comb
-    def join() -> None:
-        merged.next = left | right
-
-    return join, [
-        _merge(half, result) for half, result in zip(halves, (left, right), strict=True) if len(half) > 1
-    ]

@@ -1,65 +1,59 @@
 """Random-access memory with one write port and one read port."""
 
-from dataclasses import dataclass
+from myhdl import always_comb, block
 
-from myhdl import always, always_comb, block
+from fftforge.hdl.memory.choice import ram_kind
+from fftforge.hdl.memory.flop_ram import ram_model
+from fftforge.hdl.memory.ports import RamPorts, connect_ports
+from fftforge.hdl.signals import Block, Context, Sig, named
+from fftforge.hdl.tech.cells import MODULE_PREFIX
+from fftforge.hdl.tech.submodule import submodule
 
-from fftforge.hdl.signals import Block, Context, Sig, bit, bits_for, unsigned
-
-__all__ = ["RamPorts", "ram"]
-
-
-@dataclass(frozen=True, eq=False)
-class RamPorts:
-    """The ports of a `ram`. An address must be below `depth` while its enable is high.
-
-    A write takes effect at the clock edge. `read_data` shows the word from the cycle after `read` was
-    high until the next read, unless that word is written meanwhile. Reading a word in the cycle in which
-    it is written is undefined.
-    """
-
-    depth: int
-    write: Sig
-    write_address: Sig
-    write_data: Sig
-    read: Sig
-    read_address: Sig
-    read_data: Sig
-
-    @classmethod
-    def of(cls, depth: int, width: int) -> "RamPorts":
-        bits = bits_for(depth)
-        return cls(depth, bit(), unsigned(bits), unsigned(width), bit(), unsigned(bits), unsigned(width))
-
-    @property
-    def width(self) -> int:
-        return len(self.write_data)
+__all__ = ["RamPorts", "ram", "share_ports", "storage"]
 
 
 @block
 def ram(ctx: Context, ports: RamPorts) -> Block:
     """A memory of the kind that the context asks for. Its contents survive a reset."""
-    return _flop_ram(ctx.clk, ports)
+    inner = RamPorts.of(ports.depth, ports.width)
+    if ctx.testing is None:
+        front = connect_ports(ports, inner)
+    else:
+        front = share_ports(ctx.testing, ports, RamPorts.of(ports.depth, ports.width), inner)
+    return front, named("store", storage(ctx, inner, ram_kind(ctx, ports.depth, ports.width)))
 
 
 @block
-def _flop_ram(clk: Sig, ports: RamPorts) -> Block:
-    cells = [unsigned(ports.width) for _ in range(ports.depth)]
-    shown = unsigned(len(ports.read_address))
+def storage(ctx: Context, ports: RamPorts, kind: str) -> Block:
+    """In Verilog, an instance of a module that `modules.py` writes."""
+    if not ctx.for_verilog:
+        return ram_model(ctx.clk, ports)
+    module = f"{MODULE_PREFIX}_ram_{kind}_{ports.depth}x{ports.width}"
+    return submodule(module, {"clk": ctx.clk} | ports.inputs(), ports.outputs())
 
-    @always(clk.posedge)
-    def store() -> None:
-        if ports.write:
-            cells[ports.write_address].next = ports.write_data
 
-    # Registering the address costs far fewer flip-flops than registering the data.
-    @always(clk.posedge)
-    def point() -> None:
-        if ports.read:
-            shown.next = ports.read_address
+@block
+def share_ports(testing: Sig, user: RamPorts, tester: RamPorts, memory: RamPorts) -> Block:
+    """The self-test's wrapper: `tester` has the memory while `testing` is high."""
 
     @always_comb
-    def show() -> None:
-        ports.read_data.next = cells[shown]
+    def ask() -> None:
+        if testing:
+            memory.write.next = tester.write
+            memory.write_address.next = tester.write_address
+            memory.write_data.next = tester.write_data
+            memory.read.next = tester.read
+            memory.read_address.next = tester.read_address
+        else:
+            memory.write.next = user.write
+            memory.write_address.next = user.write_address
+            memory.write_data.next = user.write_data
+            memory.read.next = user.read
+            memory.read_address.next = user.read_address
 
-    return store, point, show
+    @always_comb
+    def answer() -> None:
+        user.read_data.next = memory.read_data
+        tester.read_data.next = memory.read_data
+
+    return ask, answer

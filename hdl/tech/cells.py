@@ -30,12 +30,16 @@ def gated(ctx: AnyContext) -> AnyContext:
 
 @block
 def clock_gate(ctx: Context, enable: Sig, behind: Context) -> Block:
-    """Stops the clock of `behind = gated(ctx)`, without glitches, unless `enable` or the reset is high."""
+    """Stops the clock of `behind = gated(ctx)`, without glitches, unless `enable` or the reset is high.
+
+    The clock also runs during the memories' self-test.
+    """
     rst, is_open = behind.rst, bit()
+    testing = False if ctx.testing is None else ctx.testing
 
     @always_comb
     def decide() -> None:
-        is_open.next = enable or rst
+        is_open.next = enable or rst or testing
 
     return (decide, gate_instance(ctx.clk, is_open, behind.clk)) if ctx.for_verilog else decide
 

@@ -5,6 +5,7 @@ import re
 from myhdl import always, block
 
 from fftforge.hdl.conversion import convert
+from fftforge.hdl.memory.modules import with_memories
 from fftforge.hdl.signals import Block, Sig, bit, unsigned
 from fftforge.hdl.tech.cells import MODULE_PREFIX, gate_instance, gate_model, latch_model
 
@@ -18,7 +19,8 @@ endmodule
 
 
 def with_primitives(verilog: str, top: str) -> str:
-    """`verilog`, followed by each primitive module that it uses."""
+    """`verilog`, followed by each memory and primitive module that it uses."""
+    verilog = with_memories(verilog)
     widths = sorted({int(width) for width in re.findall(rf"{MODULE_PREFIX}_latch_word_(\d+) ", verilog)})
     modules = [_latch_word_module(width) for width in widths]
     if widths or f"{MODULE_PREFIX}_clock_gate " in verilog:

@@ -1,0 +1,109 @@
+"""Joining the controller to every memory of a design, and merging the results."""
+
+from collections.abc import Mapping, Sequence
+
+from myhdl import always, always_comb, block, concat
+
+from fftforge.hdl.bist.march import March, march_controller
+from fftforge.hdl.memory.merge import merge
+from fftforge.hdl.memory.ports import RamPorts
+from fftforge.hdl.signals import Block, Sig, bit, named, unsigned
+from fftforge.hdl.wiring import connect
+
+__all__ = ["self_test"]
+
+
+@block
+def self_test(ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPorts]) -> Block:
+    """Drives `testing`, the tester's side of each memory, and the `bist_` outputs among `ports`."""
+    clk, rst, mode, fail = (ports[name] for name in ("clk", "rst", "bist_mode", "bist_fail"))
+    width = max(memory.width for memory in memories)
+    march = March.of(max(memory.depth for memory in memories), width)
+    wrong_bits = tuple(unsigned(memory.width) for memory in memories)
+    any_wrong_bits, error_map = unsigned(width), unsigned(width)
+    wrong_memories, failed = unsigned(len(memories)), unsigned(len(memories))
+
+    @always(clk.posedge)
+    def enter() -> None:
+        testing.next = mode and not rst
+
+    # With OR and no `if`, an unknown bit shows as unknown in a simulation, and not as a pass.
+    @always(clk.posedge)
+    def remember() -> None:
+        if testing:
+            error_map.next = error_map | any_wrong_bits
+            failed.next = failed | wrong_memories
+        else:
+            error_map.next = 0
+            failed.next = 0
+
+    @always_comb
+    def judge() -> None:
+        fail.next = failed != 0
+
+    return (
+        enter,
+        remember,
+        judge,
+        named("march", march_controller(clk, testing, march, ports["bist_finish"])),
+        [_checker(march, memory, wrong) for memory, wrong in zip(memories, wrong_bits, strict=True)],
+        merge(wrong_bits, any_wrong_bits),
+        _which_are_wrong(wrong_bits, wrong_memories),
+        connect(error_map, ports["bist_error_map"]),
+        connect(failed, ports["bist_failed_memories"]),
+    )
+
+
+@block
+def _checker(march: March, memory: RamPorts, wrong: Sig) -> Block:
+    """All memories march together, and each sits out the addresses that it lacks."""
+    last, bits, width = memory.depth - 1, len(memory.write_address), memory.width
+    present, expected = bit(), unsigned(width)
+    beyond = unsigned(len(march.address) + 1)
+
+    @always_comb
+    def widen() -> None:
+        beyond.next = march.address
+
+    @always_comb
+    def decode() -> None:
+        present.next = beyond <= last
+        expected.next = ~march.pattern[width:]
+
+    @always_comb
+    def drive() -> None:
+        memory.write.next = march.write and present
+        memory.write_address.next = march.address[bits:]
+        memory.write_data.next = march.pattern[width:]
+        memory.read.next = march.read and present
+        memory.read_address.next = march.address[bits:]
+
+    @always_comb
+    def compare() -> None:
+        if march.check and present:
+            wrong.next = memory.read_data ^ expected
+        else:
+            wrong.next = 0
+
+    return widen, decode, drive, compare
+
+
+@block
+def _which_are_wrong(wrong_bits: tuple[Sig, ...], flags: Sig) -> Block:
+    """Bit i of `flags` is high if word i is not 0."""
+    if len(wrong_bits) == 1:
+        word = wrong_bits[0]
+
+        @always_comb
+        def one() -> None:
+            flags.next = word != 0
+
+        return one
+    middle = len(wrong_bits) // 2
+    low, high = unsigned(middle), unsigned(len(wrong_bits) - middle)
+
+    @always_comb
+    def join() -> None:
+        flags.next = concat(high, low)
+
+    return join, _which_are_wrong(wrong_bits[:middle], low), _which_are_wrong(wrong_bits[middle:], high)

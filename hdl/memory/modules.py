@@ -1,0 +1,48 @@
+"""The Verilog modules of the memories. A module's name says all that is needed to write it."""
+
+import re
+from collections.abc import Callable
+
+from fftforge.hdl.conversion import convert
+from fftforge.hdl.memory.flop_ram import flop_ram
+from fftforge.hdl.memory.latch_ram import ArrayPorts, latch_array, latch_ram
+from fftforge.hdl.memory.ports import RamPorts
+from fftforge.hdl.signals import Block, Sig, bit
+from fftforge.hdl.tech.cells import MODULE_PREFIX
+
+__all__ = ["with_memories"]
+
+
+def with_memories(verilog: str) -> str:
+    """`verilog`, followed by each memory module that it needs, directly or not."""
+    instance = re.compile(rf"^({MODULE_PREFIX}_({'|'.join(_WRITERS)})_(\d+)x(\d+)) ", re.M)
+    texts, written = [verilog], set()
+    for text in texts:  # The list grows as it is read.
+        for name, kind, depth, width in instance.findall(text):
+            if name not in written:
+                written.add(name)
+                texts.append(_WRITERS[kind](name, int(depth), int(width)))
+    return "\n".join(texts)
+
+
+def _ram_module(body: Callable[[Sig, RamPorts], Block], name: str, depth: int, width: int) -> str:
+    clk, ports = bit(), RamPorts.of(depth, width)
+    return convert(lambda: body(clk, ports), name, {"clk": clk} | ports.inputs() | ports.outputs())
+
+
+def _flop_ram(name: str, depth: int, width: int) -> str:
+    return _ram_module(flop_ram, name, depth, width)
+
+
+def _latch_ram(name: str, depth: int, width: int) -> str:
+    """A simulator gets an array that is the same at every rising edge, and far quicker than a process per word."""
+    latches, model = (_ram_module(body, name, depth, width) for body in (latch_ram, flop_ram))
+    return f"`ifdef SYNTHESIS\n{latches}`else\n{model}`endif\n"
+
+
+def _latch_array(name: str, depth: int, width: int) -> str:
+    ports = ArrayPorts.of(depth, width)
+    return f"`ifdef SYNTHESIS\n{convert(lambda: latch_array(ports, depth), name, vars(ports))}`endif\n"
+
+
+_WRITERS = {"ram_flops": _flop_ram, "ram_latches": _latch_ram, "latch_array": _latch_array}

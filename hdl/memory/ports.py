@@ -1,0 +1,62 @@
+"""The ports of a memory with one write port and one read port, and the contract behind them."""
+
+from dataclasses import dataclass
+
+from myhdl import always_comb, block
+
+from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
+
+__all__ = ["RamPorts", "connect_ports"]
+
+
+@dataclass(frozen=True, eq=False)
+class RamPorts:
+    """The ports of a `ram`. An address must be below `depth` while its enable is high.
+
+    A write takes effect at the clock edge. `read_data` shows the word from the cycle after `read` was
+    high until the next read, unless that word is written meanwhile. Reading a word in the cycle in which
+    it is written is undefined.
+    """
+
+    depth: int
+    write: Sig
+    write_address: Sig
+    write_data: Sig
+    read: Sig
+    read_address: Sig
+    read_data: Sig
+
+    @classmethod
+    def of(cls, depth: int, width: int) -> "RamPorts":
+        bits = bits_for(depth)
+        return cls(depth, bit(), unsigned(bits), unsigned(width), bit(), unsigned(bits), unsigned(width))
+
+    @property
+    def width(self) -> int:
+        return len(self.write_data)
+
+    def inputs(self) -> dict[str, Sig]:
+        return {
+            name: getattr(self, name)
+            for name in ("write", "write_address", "write_data", "read", "read_address")
+        }
+
+    def outputs(self) -> dict[str, Sig]:
+        return {"read_data": self.read_data}
+
+
+@block
+def connect_ports(user: RamPorts, memory: RamPorts) -> Block:
+    @always_comb
+    def ask() -> None:
+        memory.write.next = user.write
+        memory.write_address.next = user.write_address
+        memory.write_data.next = user.write_data
+        memory.read.next = user.read
+        memory.read_address.next = user.read_address
+
+    @always_comb
+    def answer() -> None:
+        user.read_data.next = memory.read_data
+
+    return ask, answer
