@@ -28,7 +28,7 @@ _LARGEST_DIRECT_ORDER = 64
 def commutator_stage(
     pipe: Pipeline, incoming: Link, outgoing: Link, plan: StagePlan, *, turns: bool, halve: Sig | None
 ) -> Block:
-    """Pairs the words of each path that are `plan.depth` beats apart: first the upper path's, then the lower's.
+    """Pairs the words of a path that are `plan.depth` beats apart: first the upper path's, then the lower's.
 
     If the stage `turns`, it multiplies the later word of a lower pair by -j. An `incoming` link with one
     lane per stream has no lower path, and neither has a frame that is only 2 * depth beats long: `outgoing`

@@ -3,7 +3,7 @@
 from myhdl import always, always_comb, block
 
 from fftforge.hdl.arithmetic.twiddle import rom
-from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
+from fftforge.hdl.pipeline.link import Link, Pipeline, link_register, next_position
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, named, unsigned, wrapping
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
@@ -93,9 +93,6 @@ def _inlet(
     def place() -> None:
         is_first.next = link.position == 0
         starts.next = link.valid and link.position == 0
-        link.upcoming.next = link.position
-        if link.valid:
-            link.upcoming.next = (link.position + 1) & mask
 
     @always(ctx.clk.posedge)
     def count() -> None:
@@ -104,7 +101,7 @@ def _inlet(
         elif link.valid:
             link.position.next = link.upcoming
 
-    parts = []
+    parts = [next_position(pipe, link, mask)]
     for name, tag in link.tags.items():
         parts.append(_first_beat_value(ctx.clk, starts, is_first, source.mode[name], tag))
     for word, entering in zip(source.lanes, link.lanes, strict=True):

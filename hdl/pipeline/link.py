@@ -7,12 +7,12 @@ freezes all of it at once through `advance`.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb, block, intbv
 
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, unsigned, words
 from fftforge.hdl.wiring import register, register_word, select, select_word
 
-__all__ = ["Link", "Pipeline", "link_register", "select_link", "track_position"]
+__all__ = ["Link", "Pipeline", "link_register", "next_position", "select_link", "track_position"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,12 +20,14 @@ class Pipeline(Context):
     """The context of a pipeline's stages; `ends.pipeline_ends` drives it.
 
     Nothing may change state while `advance` is low. `frame_mask` is the frame's length in beats, less one.
-    Where it varies, it changes only while the pipeline is empty, and `rst` is high then.
+    Where it varies, it changes only while the pipeline is empty, and `rst` is high then. With `strides`, a
+    shorter frame clears the mask's low bits instead, and positions count in the bits that are set.
     """
 
     advance: Sig
     frame_mask: Sig
     varies: bool
+    strides: bool = False
 
     @classmethod
     def inside(cls, ctx: Context, beats: int, *, varies: bool) -> "Pipeline":
@@ -75,12 +77,26 @@ class Link:
 
 
 @block
-def track_position(pipe: Pipeline, link: Link) -> Block:
-    """Drives `position` and `upcoming` by counting the link's valid beats."""
+def next_position(pipe: Pipeline, link: Link, mask: Sig) -> Block:
+    """Drives `upcoming` from `position` and `valid`."""
+    bits = len(mask)
 
     @always_comb
     def look_ahead() -> None:
-        link.upcoming.next = (link.position + link.valid) & pipe.frame_mask
+        link.upcoming.next = (link.position + link.valid) & mask
+
+    @always_comb
+    def stride_ahead() -> None:
+        unused = intbv(0)[bits:]
+        unused[:] = ~mask[bits:]
+        link.upcoming.next = ((link.position | unused) + link.valid) & mask
+
+    return stride_ahead if pipe.strides else look_ahead
+
+
+@block
+def track_position(pipe: Pipeline, link: Link) -> Block:
+    """Drives `position` and `upcoming` by counting the link's valid beats."""
 
     @always(pipe.clk.posedge)
     def count() -> None:
@@ -89,7 +105,7 @@ def track_position(pipe: Pipeline, link: Link) -> Block:
         elif pipe.advance:
             link.position.next = link.upcoming
 
-    return look_ahead, count
+    return next_position(pipe, link, pipe.frame_mask), count
 
 
 @block

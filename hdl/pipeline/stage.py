@@ -1,5 +1,6 @@
 """The delay-feedback stage: one butterfly per lane, with the words that wait for it in a delay line."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from myhdl import always, always_comb, block
@@ -104,11 +105,12 @@ def feedback_stage(
     *,
     quarter_turn: Sig | None = None,
     halve: Sig | None = None,
+    line: Callable[[Pipeline, Sig, Sig, Sig, int], Block] = delay_line,
 ) -> Block:
     """Each block of 2 * depth beats leaves as its sums, then its differences, depth + 1 advances later.
 
     While `quarter_turn` is high, the later word of a pair is first multiplied by -j. While `halve` is high,
-    one more bit is dropped.
+    one more bit is dropped. `line` stands in for `delay_line`.
     """
     count, line_width = len(incoming.lanes), max(plan.in_width, plan.stored_width)
     timing, saturated = StageTiming.new(), bit()
@@ -118,7 +120,7 @@ def feedback_stage(
     parts = [
         stage_control(pipe, incoming, outgoing, plan.depth, timing, saturated),
         pack(storing, to_line),
-        delay_line(pipe, timing.shift, to_line, from_line, plan.depth),
+        line(pipe, timing.shift, to_line, from_line, plan.depth),
         unpack(from_line, earlier),
         unpack(from_line, differences),
         any_of(flags, saturated),
