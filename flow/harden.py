@@ -38,7 +38,7 @@ def synth(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
 
 
 def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
-    """As `synth`, then on to a checked layout, in `runs/NAME`. Steps whose inputs are unchanged are reused."""
+    """As `synth`, then on to a checked layout, in `runs/NAME`. Steps with unchanged inputs are reused."""
     return _run(config, Path(runs), "harden")
 
 

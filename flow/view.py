@@ -16,7 +16,7 @@ __all__ = ["find_layout", "open_layout", "write_png"]
 
 
 def find_layout(name: str, runs: Path) -> Path:
-    """The GDS that `name` stands for: a run's name, folder or record, the config that made it, or a GDS file."""
+    """The GDS that `name` stands for: a run's name, folder, record or config, or a GDS file."""
     is_file = os.path.isfile(name)  # noqa: PTH113
     if is_file and name.lower().endswith((".gds", ".gds.gz", ".oas")):
         return Path(name)
@@ -56,6 +56,6 @@ def open_layout(gds: Path) -> None:
     """Show the layout in KLayout, and return when its window closes."""
     if not any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")):
         raise ToolError(f"there is no screen to show {gds} on; --png FILE draws it without one")
-    command = [tools.program("klayout"), "-l", find_pdk().layer_properties, gds.absolute()]
+    command: list[str | Path] = [tools.program("klayout"), "-l", find_pdk().layer_properties, gds.absolute()]
     if status := subprocess.run(command, check=False).returncode:
         raise ToolError(f"KLayout ended with status {status}; --png FILE draws the layout without it")

@@ -1,7 +1,7 @@
 """Maps sums and products to as few full adders as they need.
 
-A sum of products becomes one heap of weighted bits. Sign extension and constants fold into the weights, so they
-cost no adders. Each column is reduced to two bits, earliest bits first, and one carry chain adds what is left.
+A sum of products becomes one heap of weighted bits. Sign extension and constants fold into the weights,
+so they cost no adders. Each column is reduced to two bits, earliest first, and one carry chain adds the rest.
 """
 
 import heapq

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-__all__ = ["FASTER", "ROOMIER", "explain", "latest_log"]
+__all__ = ["FASTER", "ROOMIER", "explain", "failure_text", "latest_log"]
 
 ROOMIER = "a lower utilization, such as --set utilization=50"
 FASTER = "a lower clock_mhz"
@@ -16,7 +16,11 @@ _ADVICE = (
     (r"PDN-", "a larger die, with a lower utilization"),
     (r"not found|No such file", "`fftforge doctor`, which checks the tools and the PDK"),
 )
-_ERROR_LINE = re.compile(r"^\s*\[?error\b.*|^.*\bERROR\b.*", re.IGNORECASE | re.MULTILINE)
+_ERROR_LINE = re.compile(r"^\s*Error\b.*|^.*\bERROR\b.*", re.MULTILINE)
+
+
+def failure_text(step: str, cause: str, log: Path, advice: str) -> str:
+    return f"{step}: {cause}\n  log: {log}\n  try: {advice}"
 
 
 def latest_log(folder: Path) -> Path:
@@ -28,12 +32,11 @@ def explain(title: str, folder: Path, error: Exception) -> str:
     log = latest_log(folder)
     cause = str(error).strip().partition("\n")[0] or type(error).__name__
     if log.is_file() and "Interrupted (" not in cause:
-        text = log.read_text(encoding="utf-8", errors="replace")
-        errors = [line for line in _ERROR_LINE.findall(text) if re.search(r"ERROR|Error", line)]
+        errors = _ERROR_LINE.findall(log.read_text(encoding="utf-8", errors="replace"))
         if errors and re.search("subprocess|unexpected error|following errors|fatal errors", cause):
             cause = errors[0].strip()
         elif "unexpected error" in cause:
             cause = "the tool ended without a message, so it was probably killed or it crashed"
     fallback = f"reading the log; once the cause is mended, {_RESUME}"
     advice = next((advice for pattern, advice in _ADVICE if re.search(pattern, cause)), fallback)
-    return f"{title}: {cause:.400}\n  log: {log}\n  try: {advice}"
+    return failure_text(title, cause[:400], log, advice)

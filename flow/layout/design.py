@@ -14,6 +14,8 @@ from fftforge.hdl.spec import IDENTIFIER
 
 __all__ = ["VerilogDesign", "verilog_design"]
 
+_KEYS = {key.name: key for key in FLOW_KEYS if key.name in ("scan", "clock_mhz", "utilization", "librelane")}
+
 
 @dataclass(frozen=True)
 class VerilogDesign:
@@ -30,7 +32,7 @@ class VerilogDesign:
 
     def resolved(self) -> dict[str, Any]:
         own = {"name": self.name, "verilog": list(map(str, self.files)), "top": self.top, "clock": self.clock}
-        return own | {key.name: getattr(self, key.name) for key in FLOW_KEYS}
+        return own | {name: getattr(self, name) for name in _KEYS}
 
     def included_files(self) -> list[Path]:
         """Each file that a string in the source names, as `include and $readmemh do, and so on from there."""
@@ -50,7 +52,7 @@ class VerilogDesign:
 def verilog_design(
     files: Iterable[str | os.PathLike[str]], top: str, clock: str = "clk", overrides: Overrides = ()
 ) -> VerilogDesign:
-    """`overrides` may set `name` (the run's; by default `top`) and the config keys that are not about the core."""
+    """`overrides` may set the run's `name`, by default `top`, and the keys that are not about the core."""
     paths = tuple(Path(file).absolute() for file in files)
     if not paths:
         raise InputError("--verilog needs at least one file")
@@ -61,9 +63,8 @@ def verilog_design(
     variables = {
         key.partition(".")[2]: values.pop(key) for key in list(values) if key.startswith("librelane.")
     }
-    flow = {key.name: key.parse(values.pop(key.name, None)) for key in FLOW_KEYS}
-    parse_variables = next(key.parse for key in FLOW_KEYS if key.name == "librelane")
-    flow["librelane"] = (flow["librelane"] or {}) | parse_variables(variables)
+    flow = {name: key.parse(values.pop(name, None)) for name, key in _KEYS.items()}
+    flow["librelane"] = (flow["librelane"] or {}) | _KEYS["librelane"].parse(variables)
     name = values.pop("name", None) or top
     if values:
         allowed = ", ".join(["name", *flow])

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fftforge.flow.layout.advice import failure_text
 from fftforge.flow.layout.paths import is_plain
 from fftforge.flow.layout.progress import Progress
 from fftforge.flow.record import Depth
@@ -20,7 +21,7 @@ __all__ = ["Failure", "Job", "Outcome", "Started", "StepResult", "run_job"]
 
 @dataclass(frozen=True)
 class Job:
-    """`variables` are LibreLane's. `versions` names the PDK and each tool, for telling when a step is stale."""
+    """`variables` are LibreLane's. A change in `versions`, the PDK's and each tool's, makes steps stale."""
 
     depth: Depth
     folder: Path
@@ -58,7 +59,7 @@ class Failure:
 
 @dataclass
 class Outcome:
-    """`history` has every step that finished, in order. A step may be in it once for each synthesis effort."""
+    """`history` has every step that finished, in order; synthesis once for each effort that was tried."""
 
     history: list[StepResult] = field(default_factory=list)
     failure: Failure | None = None
@@ -69,7 +70,7 @@ class Outcome:
 
 
 def run_job(job: Job, environment: dict[str, str], progress: Progress, lock: int) -> Outcome:
-    """The worker inherits the file descriptor `lock`, so the folder stays locked for as long as it can write."""
+    """The worker inherits the descriptor `lock`, so the folder stays locked while it can write."""
     outcome, running = Outcome(), "LibreLane"
     log_path = job.folder / "flow.log"
     temporary = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
@@ -100,7 +101,9 @@ def run_job(job: Job, environment: dict[str, str], progress: Progress, lock: int
                         progress.finish("failed")
                     else:
                         outcome.history.append(event)
-                        progress.reused(event.title) if event.reused else progress.finish()
+                        if event.reused:
+                            progress.reused(event.title)
+                        progress.finish()
                 return outcome
         finally:
             with contextlib.suppress(ProcessLookupError):
@@ -108,8 +111,6 @@ def run_job(job: Job, environment: dict[str, str], progress: Progress, lock: int
             with contextlib.suppress(BrokenPipeError):
                 worker.communicate()
     progress.finish("failed")
-    outcome.failure = Failure(
-        f"{running}: the flow's process was killed or crashed\n  log: {log_path}\n"
-        "  try: the same command, which resumes here; if it happens again, free some memory"
-    )
+    advice = "the same command, which resumes here; if it happens again, free some memory"
+    outcome.failure = Failure(failure_text(running, "the flow was killed or it crashed", log_path, advice))
     return outcome

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from fftforge.flow.layout.advice import FASTER, ROOMIER, latest_log
+from fftforge.flow.layout.advice import FASTER, ROOMIER, failure_text, latest_log
 from fftforge.flow.layout.job import StepResult
 from fftforge.flow.layout.timing import by_corner, shortest_period
 from fftforge.flow.record import Record
@@ -13,7 +13,7 @@ __all__ = ["LAYOUT_CHECKS", "judge"]
 
 _Steps = Mapping[str, StepResult]
 
-# For each check, the counts that must be 0: the step, its metric, what it counts, and the report that lists them.
+# For each check, the counts that must be 0: the step, its metric, what it counts, and its report.
 _COUNTS = {
     "drc": (
         ("routing", "route__drc_errors", "violations left by the router", "*.drc"),
@@ -61,7 +61,7 @@ def judge(record: Record, steps: _Steps) -> None:
             record, steps["timing"], ("setup", "hold", "pulse_width"), "routed, with extracted wires"
         )
         _warn_of_limits(record, steps["timing"])
-    elif "estimate" in steps and (record.depth == "synth" or not record.failures):
+    elif "estimate" in steps and "floorplan" not in steps and not record.failures:
         _judge_timing(
             record, steps["estimate"], ("setup", "pulse_width"), "before layout, with estimated wires"
         )
@@ -69,7 +69,7 @@ def judge(record: Record, steps: _Steps) -> None:
 
 
 def _problem(step: StepResult, cause: str, report: Path, advice: str) -> str:
-    return f"{step.title}: {cause}\n  log: {report if report.exists() else latest_log(step.folder)}\n  try: {advice}"
+    return failure_text(step.title, cause, report if report.exists() else latest_log(step.folder), advice)
 
 
 def _missing(step: StepResult, what: str) -> str:
@@ -89,7 +89,7 @@ def _count_problems(step: StepResult, metric: str, what: str, report: str) -> It
 def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], method: str) -> None:
     if period := shortest_period(step.metrics):
         periods = by_corner(step.metrics, "fftforge__period")
-        corner = max(periods, key=lambda name: periods[name])
+        corner = next(name for name in periods if periods[name] == period)
         record.metrics["fmax_mhz"] = int(100_000 / period) / 100
         record.methods["fmax_mhz"] = f"{method}, at {corner}"
         ends = dict(

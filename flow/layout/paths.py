@@ -26,8 +26,8 @@ def content_digest(path: Path) -> str:
 class Aliases:
     """Links with plain names, in `folder`.
 
-    LibreLane writes paths into Tcl, ABC and netgen scripts without quoting them, so the tools are never shown a
-    path that has a space, a quote, a bracket or a dollar sign.
+    LibreLane writes paths into Tcl, ABC and netgen scripts without quoting them, so the tools never
+    see a path that has a space, a quote, a bracket or a dollar sign.
     """
 
     def __init__(self, folder: Path) -> None:

@@ -16,7 +16,7 @@ _Updates = tuple[dict[Any, Any], dict[str, Any]]
 class _CheckedExit(Step):
     """LibreLane ignores Magic's exit status, so a killed DRC would count no errors."""
 
-    def run_subprocess(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+    def run_subprocess(self, *args: Any, **kwargs: Any) -> Any:
         return super().run_subprocess(*args, **kwargs | {"check": True})
 
 
@@ -43,9 +43,9 @@ class MagicDrc(_CheckedExit, Magic.DRC):
 class Lvs(Netgen.LVS):
     id = "Fftforge.Lvs"
 
-    def run_subprocess(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+    def run_subprocess(self, *args: Any, **kwargs: Any) -> Any:
         # LibreLane names one of its own files here without quotes, and may be installed in any folder.
-        script, setup = Path(self.get_script_path()), str(Path(get_script_dir(), "netgen", "setup.tcl"))
+        script, setup = Path(self.step_dir, "lvs_script.lvs"), str(Path(get_script_dir(), "netgen", "setup.tcl"))
         script.write_text(script.read_text().replace(setup, TclUtils.escape(setup)))
         return super().run_subprocess(*args, **kwargs)
 

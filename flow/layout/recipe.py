@@ -15,7 +15,7 @@ from fftforge.flow.layout.netlist import Netlist
 
 __all__ = ["EFFORTS", "Effort"]
 
-_SMALL_LOGIC = "strash; dc2; dc2; dch; amap -m -F 20 -C 5000; topo"
+_SMALL_LOGIC = "strash; dc2; dch; amap -m -x -F 20 -C 5000; topo"
 _FAST_LOGIC = (
     "strash; dc2; &get -n; &st; &dch; &nf; &st; &syn2; &if -g -K 6; &synch2; &nf; &put; "
     "buffer -p -N 8; topo; upsize; dnsize"
@@ -46,7 +46,7 @@ _CLOCK_PINS = {"CLK", "CLK_N", "GATE_N"}
 
 
 def _buffer_fanout(netlist: Netlist) -> None:
-    """Give wide nets a buffer tree, so that timing before layout is fair. Placement builds its own instead."""
+    """Give wide nets a buffer tree, so that timing before layout is fair. Placement builds its own."""
     for net, readers in netlist.readers().items():
         if any(
             port in _CLOCK_PINS or (port == "GATE" and "clkp" not in cell["type"]) or "clk" in port.lower()

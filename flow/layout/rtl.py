@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fftforge.flow import tools
+from fftforge.flow.layout.advice import failure_text
 from fftforge.flow.layout.folder import remembered
 from fftforge.flow.layout.progress import Progress, Stopwatch
 from fftforge.flow.record import Record
@@ -47,6 +48,7 @@ def verified_verilog(record: Record, spec: Spec, progress: Progress) -> str:
         progress.reused("RTL simulation")
     record.metrics |= result["metrics"]
     record.steps.append({"name": "rtl_sim", **result["times"], "reused": reused})
-    advice = f"\n  log: {report}\n  try: `fftforge verify` with the same config"
-    record.judge("rtl_sim", [failure + advice for failure in result["failures"][:3]])
+    advice = "`fftforge verify` with the same config"
+    causes = result["failures"][:3]
+    record.judge("rtl_sim", [failure_text("RTL simulation", cause, report, advice) for cause in causes])
     return verilog

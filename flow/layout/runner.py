@@ -1,8 +1,8 @@
 """Runs LibreLane steps one at a time, and reuses each whose inputs have not changed.
 
-A step sees only the files that it declares, so its key can cover all that it sees: those files' contents, its
-variables, its source code, the tools and the PDK. Its folder is trusted only while it holds a stamp with that key
-and the files are as the stamp says.
+A step sees only the files that it declares, so its key can cover all that it sees: those files' contents,
+its variables, its source code, the tools and the PDK. Its folder is trusted only while it holds a stamp with
+that key and the files are as the stamp says.
 """
 
 import dataclasses

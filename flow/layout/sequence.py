@@ -13,6 +13,7 @@ from fftforge.errors import InputError
 from fftforge.flow.layout.physical import Extraction, Lvs, MagicDrc, WriteLef
 from fftforge.flow.layout.placement import ClockTree, Floorplan
 from fftforge.flow.layout.render import Render
+from fftforge.flow.layout.routing import Routing
 from fftforge.flow.layout.sta import Estimate, Signoff
 from fftforge.flow.layout.synthesis import Synthesis
 
@@ -57,8 +58,9 @@ LAYOUT = (
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
     Stage("timing_repair", "Timing repair", OpenROAD.ResizerTimingPostCTS, _DATABASE),
     Stage("global_routing", "Global routing", OpenROAD.GlobalRouting, _DATABASE),
-    Stage("antenna_repair", "Antenna repair", OpenROAD.RepairAntennas),
-    Stage("routing", "Detailed routing", OpenROAD.DetailedRouting, _DATABASE),
+    # Its second half only counts violations, which is done again after routing.
+    Stage("antenna_repair", "Antenna repair", OpenROAD.RepairAntennas.Steps[0], _DATABASE),
+    Stage("routing", "Detailed routing", Routing, _DATABASE),
     Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
     Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
     Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),

@@ -20,9 +20,11 @@ SETTINGS: dict[str, Any] = {
     "RIGHT_MARGIN_MULT": 6,
     # Slews are repaired to 1 ns, a third under the limit, since routed wires are longer than estimated ones.
     "DESIGN_REPAIR_MAX_SLEW_PCT": 33,
-    "DESIGN_REPAIR_BUFFER_INPUT_PORTS": False,
     "CTS_ROOT_BUFFER": f"{_CELL}clkbuf_4",
     "CTS_CLK_BUFFERS": [f"{_CELL}clkbuf_4"],
+    # Clock gates count as macros, which by default get a buffer for every four.
+    "CTS_MACRO_CLUSTERING_SIZE": 16,
+    "CTS_MACRO_CLUSTERING_MAX_DIAMETER": 150,
     "CTS_APPLY_NDR": "none",
     # A latch that borrows time has no slack to give, so a setup margin could never be met.
     "PL_RESIZER_SETUP_SLACK_MARGIN": 0,

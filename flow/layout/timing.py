@@ -14,6 +14,7 @@ def by_corner(metrics: Mapping[str, Any], name: str) -> dict[str, Any]:
 
 
 def shortest_period(metrics: Mapping[str, Any]) -> float | None:
-    """The shortest clock period, in ns, that every corner meets."""
-    periods = by_corner(metrics, "fftforge__period").values()
+    """The shortest clock period, in ns, that the slow corners meet."""
+    found = by_corner(metrics, "fftforge__period")
+    periods = [found[corner] for corner in metrics.get("fftforge__slow_corners", [])]
     return None if None in periods else max(periods, default=None)

@@ -1,4 +1,4 @@
-"""The process that runs LibreLane. It reads a Job from standard input and writes events to standard output."""
+"""The process that runs LibreLane: a Job comes on standard input, and events go to standard output."""
 
 import os
 import pickle
@@ -8,6 +8,8 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from fftforge.errors import InputError
@@ -17,8 +19,8 @@ from fftforge.flow.layout.runner import Runner, StepFailed
 from fftforge.flow.layout.sequence import LAYOUT, SYNTHESIS
 from fftforge.flow.layout.timing import shortest_period
 
-# Before layout, as shares of the clock period: a netlist this fast is kept, and one slower than that is hopeless.
-_FAST_ENOUGH = 0.97
+# Shares of the clock period that a netlist may need before layout.
+_FAST_ENOUGH = 0.95
 _BEYOND_REPAIR = 1.3
 
 
@@ -70,6 +72,8 @@ def _main() -> None:
     threading.Thread(target=_stop_with_parent, args=[scratch], daemon=True).start()
     # LibreLane would count every core of the machine, not those that this process may use.
     os.environ.setdefault("_OPENLANE_MAX_CORES", str(len(os.sched_getaffinity(0))))
+    # LibreLane writes logs in blocks, which makes a working router look hung.
+    vars(import_module("librelane.steps.step"))["open"] = partial(open, buffering=1)
     try:
         _work(job, scratch, send)
     except (InputError, StepFailed) as error:

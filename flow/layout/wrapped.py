@@ -12,7 +12,7 @@ TCL = Path(__file__).with_name("tcl")
 
 
 class Wrapped(TclStep):
-    """Goes before a LibreLane step among the bases. The first of `sources` runs, and sources $_WRAPPED_SCRIPT."""
+    """Goes before a LibreLane step among the bases. `sources[0]` runs, and sources $_WRAPPED_SCRIPT."""
 
     sources: ClassVar[tuple[Path, ...]]
 

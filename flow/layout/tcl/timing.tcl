@@ -116,5 +116,7 @@ if {[fftforge::pulse_slack] ne ""} {
 fftforge::report pulse_width.rpt [fftforge::output_of {report_check_types -min_pulse_width -verbose}]
 fftforge::report untimed.rpt [fftforge::output_of {set all_timed [check_setup -verbose -no_clock -loops]}]
 fftforge::metric untimed [expr {!$all_timed}]
-fftforge::find_period
+if {$corner_name in $::env(_SLOW_CORNERS)} {
+    fftforge::find_period
+}
 fftforge::report_critical_path

@@ -1,0 +1,29 @@
+# The router's own schedule starts with three passes over the whole design, in large tiles. One such pass in small
+# tiles, followed by passes over the violations alone, takes a third of the time.
+rename detailed_route plain_detailed_route
+
+proc route_in_small_tiles {args} {
+    plain_detailed_route {*}$args -single_step_dr
+    # Tile size and offset, maze rounds, costs of shapes, markers and fixed shapes, decay, rip up all, follow guides.
+    drt::step_dr 7 0 3 8 8 8 0.95 1 true
+    for {set pass 1} {$pass <= 24 && [drt::detailed_route_num_drvs] > 0} {incr pass} {
+        set cost [expr {8 << $pass / 8}]
+        set rounds [expr {$pass <= 2 ? 3 : 8}]
+        drt::step_dr 7 [expr {-(3 * $pass % 7)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
+    }
+    drt::step_end
+    drt::detailed_route_num_drvs
+}
+
+proc detailed_route {args} {
+    # Finding three ways into every pin takes four times as long as finding one.
+    lappend args -min_access_points 1
+    # Later calls add antenna diodes to a routed design, which the router's own schedule does not rip up.
+    set is_first [expr {[incr ::routing_calls] == 1}]
+    set can_step [expr {[llength [info commands drt::step_dr]] && [llength [info commands drt::*num_drvs]]}]
+    if {!$is_first || !$can_step || [route_in_small_tiles {*}$args] > 0} {
+        plain_detailed_route {*}$args
+    }
+}
+
+source $::env(_WRAPPED_SCRIPT)
