@@ -1,0 +1,9 @@
+# Four-stream FFT/IFFT of 128 to 2048 points for 802.16e MIMO-OFDM
+architecture: mrmdf
+size: 2048
+min_size: 128
+streams: 4
+scaling: sqrt
+rounding: half_odd
+product_guard_bits: 4
+clock_mhz: 40
