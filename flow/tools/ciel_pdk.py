@@ -64,13 +64,13 @@ def fetch() -> Path:
     """The folder that holds sky130A, downloaded now if need be."""
 
     def download(home: Path) -> None:
-        import ciel
+        import ciel.manage
         from rich.console import Console
 
         source = _source(_READ_SECONDS)
         tell(f"Fetching the sky130 PDK with ciel into {home}")
         try:
-            ciel.fetch(
+            ciel.manage.fetch(
                 str(home),
                 _FAMILY,
                 version(),

@@ -81,7 +81,7 @@ def download_wheel(wheel: Wheel) -> Path:
 def unpack_wheel(wheel: Wheel, folder: Path, wanted: Callable[[str], bool] = bool) -> None:
     """Unpack the members that `wanted` accepts, installing neither the wheel nor its dependencies."""
     with zipfile.ZipFile(download_wheel(wheel)) as archive:
-        archive.extractall(folder, filter(wanted, archive.namelist()))
+        archive.extractall(folder, [name for name in archive.namelist() if wanted(name)])
 
 
 def _check(path: Path, expected: str) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fftforge.flow.tools.cache import cache_dir
 
-__all__ = ["OwnTool", "find_own"]
+__all__ = ["OwnTool", "find_own", "try_out"]
 
 _PROBE_SECONDS = 30
 _NUMBER = r"(\d+(?:\.\d+)+)"
@@ -42,7 +42,7 @@ _PROBES = {
     "yosys": _Probe(("-V",), f"Yosys {_NUMBER}", "0.59", ("-y",), "pyosys"),
     # OpenROAD's version is often a bare commit, which cannot be ordered.
     "openroad": _Probe(("-version",), r"(\S+)", None, ("-exit", "-no_splash", "-python"), "odb, click, rich"),
-    "sta": _Probe(("-version",), _NUMBER, "2.6"),
+    "sta": _Probe(("-version",), r"(\d+(?:[.-]\d+)+)", "2.6"),
     "magic": _Probe(("--version",), _NUMBER, "8.3.486"),
     "netgen": _Probe(("-batch", "quit"), f"Netgen {_NUMBER}", "1.5.133"),
     "klayout": _Probe(("-v",), f"KLayout {_NUMBER}", "0.28.5"),
@@ -56,11 +56,12 @@ def find_own(name: str) -> OwnTool | None:
     search = os.pathsep.join(folders)
     # Debian gives the name `netgen` to a mesh generator.
     found = (name == "netgen" and shutil.which("netgen-lvs", path=search)) or shutil.which(name, path=search)
-    return _judge(name, Path(found).absolute()) if found else None
+    return try_out(name, Path(found).absolute()) if found else None
 
 
 @cache
-def _judge(name: str, path: Path) -> OwnTool:
+def try_out(name: str, path: Path) -> OwnTool:
+    """Run the program, to learn its version and whether the flow can use it."""
     probe = _PROBES[name]
     ran, output = _ask(path, *probe.arguments)
     match = re.search(probe.version, output) if ran else None
@@ -100,4 +101,4 @@ def _ask(path: Path, *arguments: str) -> tuple[bool, str]:
 
 
 def _ordered(version: str) -> tuple[int, ...]:
-    return tuple(map(int, version.split(".")))
+    return tuple(map(int, re.findall(r"\d+", version)))
