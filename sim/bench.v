@@ -118,7 +118,7 @@ initial begin
     if (stimulus == 0) fail("cannot read the stimulus");
     accepted = $fopen("accepted.hex", "w");
     delivered = $fopen("delivered.hex", "w");
-    #(period / 2) clk = 1;
+    #(period) clk = 1;
     // Inputs change a fifth of a period after the clock rises, as the timing constraints assume.
     while (!finished && !failed) begin
 `ifndef VERILATOR

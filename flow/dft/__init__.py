@@ -1,0 +1,1 @@
+"""Design for test: scan chains and stuck-at test patterns."""

@@ -1,0 +1,1 @@
+"""Netlists of standard cells: reading them, and simulating them with delays."""

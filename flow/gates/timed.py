@@ -1,0 +1,124 @@
+"""Simulating a netlist with its delays under any Verilog bench, and counting each net's toggles."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fftforge.flow import tools
+from fftforge.flow.gates.netlist import Netlist
+from fftforge.flow.gates.sdf import Delays
+from fftforge.flow.gates.tables import describe, packed
+from fftforge.flow.gates.writer import header, instance, joined
+from fftforge.flow.tools.pinned import PINNED
+from fftforge.sim.simulators import run_tool
+
+__all__ = ["Activity", "TimedNetlist"]
+
+_SOURCE = Path(__file__).with_name("cells.c")
+
+
+@dataclass(frozen=True, eq=False)
+class Activity:
+    """For each net: its toggles in a stretch of `cycles` cycles, and its share of that time at 1.
+
+    Both are NaN for a net that was not seen.
+    """
+
+    cycles: int
+    toggles: NDArray[np.float64]
+    duty: NDArray[np.float64]
+
+
+def _module_folder() -> Path:
+    def build(folder: Path) -> None:
+        # Verilator needs a compiler as well, so its pinned packages have one.
+        compiler = shutil.which("cc") or PINNED["verilator"].group.folder() / "bin/x86_64-conda-linux-gnu-gcc"
+        run_tool([compiler, "-std=c11", "-O2", "-shared", "-fPIC", "-o", "cells.vpi", _SOURCE], folder)
+
+    return tools.cached_folder(f"cells/simulator-{tools.digest(_SOURCE.read_bytes())}", build)
+
+
+class TimedNetlist:
+    """A netlist, compiled with a bench in `folder`. Storage starts with random contents, as silicon does.
+
+    Unless `routed`, the clock is ideal and setup and hold times are not checked. With no `delays` each cell
+    takes 1 ps. `counted` is a Verilog expression of the ports; `mark` counts the cycles in which it is true.
+    """
+
+    def __init__(
+        self,
+        netlist: Netlist,
+        folder: Path,
+        *,
+        clock: str,
+        delays: Delays | None = None,
+        routed: bool = False,
+        counted: str = "1'b1",
+        seed: int = 0,
+    ) -> None:
+        self.netlist, self.folder = netlist, folder
+        lines, bits = header(netlist)
+        macros = netlist.of_kind("macro")
+        clock_net = netlist.input_net(clock)
+        given = sorted(bits["input"], key=lambda bit: bit[1] != clock_net)
+        given.insert(1, (f"|({counted})", 0))
+        given += [
+            (f"fftforge_net{cell.pins[pin]}", cell.pins[pin]) for cell in macros for pin in cell.outputs
+        ]
+        texts = {net: text for text, net in given if net} | {0: "1'b0", 1: "1'b1"}
+        wanted = {net for _, net in bits["output"]} | {net for cell in macros for net in cell.pins.values()}
+        taken = sorted(wanted - texts.keys())
+        texts |= {net: f"fftforge_outputs[{at}]" for at, net in enumerate(taken)}
+
+        lines += [f"  wire {text};" for text, _ in given[len(bits["input"]) + 1 :]]
+        lines.append(f"  wire [{len(given) - 1}:0] fftforge_inputs = {joined([text for text, _ in given])};")
+        lines.append(f"  reg [{max(len(taken), 1) - 1}:0] fftforge_outputs;")
+        lines += [f"  assign {text} = {texts[net]};" for text, net in bits["output"]]
+        for cell in macros:
+            lines.append(instance(cell, {pin: texts[net] for pin, net in cell.pins.items()}.__getitem__))
+        lines += ["  initial $fftforge_cells(fftforge_inputs, fftforge_outputs);", "endmodule\n"]
+        (folder / "netlist.v").write_text("\n".join(["`timescale 1ns/1ps", *lines]))
+
+        ideal = None if routed else netlist.clock_tree(clock)
+        model, self._pins = describe(netlist, delays, ideal, ([net for _, net in given], taken), seed)
+        (folder / "cells.bin").write_bytes(model)
+        self.mark([])
+
+    def compile(self, sources: Sequence[Path], top: str) -> list[str | Path]:
+        """The command that runs the bench in `folder`. `sources` are the bench and the macros' models."""
+        files = [path.absolute() for path in sources]
+        run_tool(
+            [tools.program("iverilog"), "-g2012", "-s", top, "-o", "run.vvp", "netlist.v", *files],
+            self.folder,
+        )
+        return [tools.program("vvp"), "-n", "-M", _module_folder(), "-m", "cells", "run.vvp"]
+
+    def mark(self, counts: Sequence[int]) -> None:
+        """Forget the last run, and have the next take stock after each of these numbers of counted cycles."""
+        (self.folder / "marks.bin").write_bytes(packed(counts))
+        for name in ("activity.bin", "violations.txt"):
+            (self.folder / name).write_bytes(b"")
+
+    def activity(self) -> Activity | None:
+        """From the first mark to the second; None if the run did not reach both."""
+        records = np.fromfile(self.folder / "activity.bin", dtype=np.int64)
+        records = records.reshape(-1, len(self.netlist.names) + 1, 2)
+        if len(records) < 2:
+            return None
+        change = (records[1] - records[0]).astype(float)
+        cycles, time = change[0]
+        return Activity(int(cycles), change[1:, 0], change[1:, 1] / time)
+
+    def violations(self) -> list[str]:
+        """The first setup and hold times that the last run broke."""
+        found = []
+        for line in (self.folder / "violations.txt").read_text().splitlines():
+            check, number, cycle = line.split()
+            cell, pin = self._pins[int(number)]
+            stored = self.netlist.names[cell.pins[cell.outputs[0]]]
+            found.append(f"at cycle {cycle}: the {check} time of {cell.name}/{pin} ({stored}) is broken")
+        return found

@@ -1,0 +1,1 @@
+"""Power from simulated switching activity."""

@@ -1,0 +1,81 @@
+"""The power of one of our cores in each run-time mode, from simulations that the model checks."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from fftforge.flow.gates.circuit import Circuit
+from fftforge.flow.gates.core_sim import CoreSimulation
+from fftforge.flow.power.analysis import Power, analyse, significant
+from fftforge.hdl.core import Core
+from fftforge.hdl.spec import Mode
+from fftforge.sim.stimulus import SIGMA
+
+__all__ = ["Measurement", "ModePower", "measure_core"]
+
+
+@dataclass(frozen=True)
+class ModePower:
+    """A transform is one frame, with all of the mode's streams."""
+
+    mode: Mode
+    power: Power
+    cycles_per_transform: float
+    energy_per_transform_nj: float
+
+    def as_dict(self) -> dict[str, Any]:
+        figures = asdict(self)
+        return {"name": str(self.mode)} | figures.pop("power") | figures
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`failures` says how the netlist departs from the model. If it does, there are no `modes`."""
+
+    failures: list[str]
+    modes: list[ModePower]
+
+
+def measure_core(
+    core: Core,
+    circuit: Circuit,
+    clock_mhz: float,
+    modes: Sequence[Mode] | None = None,
+    *,
+    simulated_mhz: float | None = None,
+    sigma: float = SIGMA,
+) -> Measurement:
+    """Check the netlist, and measure `modes`, by default all, on noise of this level.
+
+    A netlist too slow for `clock_mhz` can be simulated at `simulated_mhz` instead.
+    """
+    modes = core.modes() if modes is None else modes
+    with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
+        simulation = CoreSimulation(
+            core,
+            circuit.netlist,
+            Path(folder),
+            period_ns=1000 / (simulated_mhz or clock_mhz),
+            delays=circuit.delays,
+            routed=circuit.routed,
+            models=circuit.models,
+        )
+        if failures := simulation.rough():
+            return Measurement(failures, [])
+        activities, frames = [], []
+        for mode in modes:
+            steady = simulation.steady(mode, sigma)
+            if not steady.activity:
+                return Measurement(steady.failures, [])
+            activities.append(steady.activity)
+            frames.append(steady.activity.cycles / steady.frames)
+    powers = analyse(circuit, activities, clock_mhz) if modes else []
+    return Measurement(
+        [],
+        [
+            ModePower(mode, power, cycles, significant(power.total_mw * cycles / clock_mhz))
+            for mode, power, cycles in zip(modes, powers, frames, strict=True)
+        ],
+    )

@@ -1,0 +1,42 @@
+# Writes the power of each instance, once for each line of activity.txt.
+# pins.txt has a line for each pin: its net's number and its name. A line of activity.txt has, for each net,
+# its toggles per second and its duty, or "- -" if they are unknown.
+proc plain_name {object} {
+    string map {\\ {}} [get_full_name $object]
+}
+
+proc lines_of {name} {
+    set file [open $name]
+    set lines [split [read -nonewline $file] \n]
+    close $file
+    return $lines
+}
+
+proc write_powers {} {
+    foreach line [lines_of pins.txt] {
+        regexp {^(\d+) (.*)} $line -> net name
+        set net_of($name) [expr {2 * $net}]
+    }
+    set pins {}
+    foreach pin [get_pins *] {
+        if {[info exists net_of([set name [plain_name $pin]])]} {
+            lappend pins $pin $net_of($name)
+        }
+    }
+    set cells [get_cells *]
+    set corner [sta::cmd_corner]
+    set out [open powers.txt w]
+    puts $out [expr {[llength $pins] / 2}]
+    puts $out [join [lmap cell $cells {plain_name $cell}] " "]
+    foreach activity [lines_of activity.txt] {
+        foreach {pin at} $pins {
+            if {[set density [lindex $activity $at]] ne "-"} {
+                sta::set_power_pin_activity $pin $density [lindex $activity $at+1]
+            }
+        }
+        puts $out [join [lmap cell $cells {sta::instance_power $cell $corner}] " "]
+    }
+    close $out
+}
+
+write_powers
