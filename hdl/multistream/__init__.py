@@ -1,0 +1,1 @@
+"""Radix-2 decimation-in-time SDF, for interleaved streams."""
