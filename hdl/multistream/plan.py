@@ -16,7 +16,7 @@ FIRST_ROTATING_STAGE = 2
 
 @dataclass(frozen=True)
 class MultistreamPlan:
-    """`shapes` are the pairs of size and streams on offer. A transform of 2**n points uses the first n stages.
+    """`shapes` are the pairs of size and streams on offer. A size of 2**n uses the first n stages.
 
     A stage's `depth` is the whole length of its line. Its rotator, if any, comes first and makes `in_width`.
     """

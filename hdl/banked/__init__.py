@@ -1,0 +1,1 @@
+"""The 64-point processor with eight skewed memory banks and no general multiplier."""
