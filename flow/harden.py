@@ -16,7 +16,7 @@ from fftforge.flow.layout.folder import FINAL, claimed, publish
 from fftforge.flow.layout.job import Job, Outcome, run_job
 from fftforge.flow.layout.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.layout.progress import Progress
-from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS
+from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS, STOCK_ABC_VARIABLES
 from fftforge.flow.pdk import find_pdk
 from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
 
@@ -50,6 +50,7 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
 
         check_overrides(design.librelane)
     with claimed(runs.absolute() / design.name, depth) as (folder, lock), Progress(design.name) as progress:
+        _refuse_own_results(design, folder)
         pdk = find_pdk()
         environment = tools.environment(*_TOOLS[depth])
         record = Record(folder / RECORD_NAME, depth=depth, config=design.resolved(), checks=_unjudged(depth))
@@ -76,6 +77,13 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
             record.failures.append(str(error))
         _conclude(record)
     return record
+
+
+def _refuse_own_results(design: Design, folder: Path) -> None:
+    named = [value for value in design.librelane.values() if isinstance(value, str) and "/" in value]
+    for path in map(Path, [*named, *(design.files if isinstance(design, VerilogDesign) else ())]):
+        if any(path.resolve().is_relative_to((folder / part).resolve()) for part in (FINAL, "steps")):
+            raise InputError(f"this run would overwrite its input {path}; copy that, or --set name=ANOTHER")
 
 
 def _unjudged(depth: Depth) -> dict[str, str]:
@@ -118,6 +126,8 @@ def _sources(record: Record, design: Design, progress: Progress) -> dict[str, An
         "FP_CORE_UTIL": str(design.utilization or DEFAULT_UTILIZATION),
     }
     variables |= design.librelane
+    if any(name.startswith(STOCK_ABC_VARIABLES) for name in design.librelane):
+        variables["FFTFORGE_STOCK_ABC"] = True
     defines = variables.get("VERILOG_DEFINES") or []
     variables["VERILOG_DEFINES"] = [*DEFINES, *(defines.split() if isinstance(defines, str) else defines)]
     return variables

@@ -18,6 +18,7 @@ from fftforge.flow.tools.cache import tell
 __all__ = ["FINAL", "claimed", "publish", "remembered"]
 
 FINAL = "final"
+_LOCK = ".lock"
 # For each of the record's files: the steps that may have made it, latest first; LibreLane's view; the suffix.
 _FILES = {
     "synth_netlist": (("synthesis",), "nl", "synth.v"),
@@ -40,6 +41,13 @@ def _holds_layout(folder: Path) -> bool:
         return (folder / RECORD_NAME).exists()  # It may be a newer version's.
 
 
+def _refuse_foreign(folder: Path) -> None:
+    """A run empties `final` and folders under `steps`, so they must be its own."""
+    taken = [name for name in (FINAL, "steps") if (folder / name).exists()]
+    if taken and not (folder / _LOCK).exists() and not (folder / RECORD_NAME).exists():
+        raise InputError(f"{folder / taken[0]} was not made by a run; choose another name, or another --runs")
+
+
 @contextmanager
 def claimed(folder: Path, depth: Depth) -> Iterator[tuple[Path, int]]:
     """The folder to work in, once no other run is using it, and the file descriptor that locks it.
@@ -47,9 +55,10 @@ def claimed(folder: Path, depth: Depth) -> Iterator[tuple[Path, int]]:
     Synthesis moves into a subfolder rather than take the place of a layout.
     """
     if not (depth == "synth" and _holds_layout(folder)):
+        _refuse_foreign(folder)
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            lock = (folder / ".lock").open("w")
+            lock = (folder / _LOCK).open("w")
         except OSError as error:
             raise InputError(
                 f"cannot write to {folder}: {error.strerror}; --runs chooses another place"

@@ -45,7 +45,10 @@ class Lvs(Netgen.LVS):
 
     def run_subprocess(self, *args: Any, **kwargs: Any) -> Any:
         # LibreLane names one of its own files here without quotes, and may be installed in any folder.
-        script, setup = Path(self.step_dir, "lvs_script.lvs"), str(Path(get_script_dir(), "netgen", "setup.tcl"))
+        script, setup = (
+            Path(self.step_dir, "lvs_script.lvs"),
+            str(Path(get_script_dir(), "netgen", "setup.tcl")),
+        )
         script.write_text(script.read_text().replace(setup, TclUtils.escape(setup)))
         return super().run_subprocess(*args, **kwargs)
 

@@ -6,7 +6,7 @@ Run as a program, with the arguments of that script.
 import json
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -24,7 +24,7 @@ _FAST_LOGIC = (
 
 @dataclass(frozen=True)
 class Effort:
-    """How adders are built, and the ABC script that maps the rest."""
+    """How adders are built, and the ABC script that maps the rest; an empty one leaves LibreLane's."""
 
     trees: Literal["cells", "gates"]
     carries: Literal["cells", "gates", "prefix"]
@@ -90,7 +90,7 @@ class _Recipe:
                 run("opt_merge")
                 run("opt_clean")
                 run(*command)
-            case ("abc", "-script", script, *_):
+            case ("abc", "-script", script, *_) if self._effort.abc:
                 Path(script).write_text(self._effort.abc.replace("; ", "\n") + "\n")
                 run(*command)
             case ("insbuf", *_):
@@ -123,7 +123,10 @@ def _main() -> None:
     import synthesize  # LibreLane's script, whose folder its step puts on PYTHONPATH.
 
     config = Path(sys.argv[sys.argv.index("--config-in") + 1])
-    effort = EFFORTS[json.loads(config.read_text(encoding="utf-8"))["FFTFORGE_EFFORT"]]
+    variables = json.loads(config.read_text(encoding="utf-8"))
+    effort = EFFORTS[variables["FFTFORGE_EFFORT"]]
+    if variables["FFTFORGE_STOCK_ABC"]:
+        effort = replace(effort, abc="")
     recipe = _Recipe(effort, config.parent, synthesize.ys.Design.run_pass)
     synthesize.ys.Design.run_pass = lambda design, *command: recipe.run_pass(design, *command)
     synthesize.synthesize()

@@ -2,10 +2,12 @@
 
 from typing import Any
 
-__all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS"]
+__all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS", "STOCK_ABC_VARIABLES"]
 
 DEFAULT_UTILIZATION = 65.0
 DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
+# Variables that start so shape LibreLane's ABC script. Setting one picks that script over the recipe's.
+STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
 
 _CELL = "sky130_fd_sc_hd__"
 

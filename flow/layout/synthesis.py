@@ -33,6 +33,7 @@ class Synthesis(Yosys.Synthesis):
             Optional[Literal[*recipe.EFFORTS]],  # noqa: UP045
             "How hard synthesis works for speed. By default, the least that meets the clock.",
         ),
+        Variable("FFTFORGE_STOCK_ABC", bool, "Maps logic with LibreLane's ABC script.", default=False),
         Variable(
             "FFTFORGE_INCLUDED_FILES",
             Optional[list[LibreLanePath]],  # noqa: UP045

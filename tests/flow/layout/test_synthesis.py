@@ -167,3 +167,20 @@ def test_the_command_takes_several_files_and_prints_one_record(tmp_path, capfd, 
             assert json.loads(output)["config"]["clock_mhz"] == 50
     assert "top: synth passed" in output
     assert "Synthesis (small) reused" in progress
+
+
+def test_a_run_destroys_neither_its_input_nor_a_strangers_folder(design, tmp_path):
+    source = tmp_path / "top/final/top.v"
+    source.parent.mkdir(parents=True)
+    source.write_text(ADDER)
+    with pytest.raises(InputError, match="not made by a run"):
+        synth(design(ADDER), tmp_path)
+    (tmp_path / "top/.lock").touch()
+    with pytest.raises(InputError, match="would overwrite its input"):
+        synth(verilog_design([source], "top"), tmp_path)
+    assert source.read_text() == ADDER
+
+
+def test_librelanes_own_strategy_is_honoured(design, tmp_path):
+    assert synth(design(ADDER, librelane={"SYNTH_STRATEGY": "AREA 3"}), tmp_path).passed
+    assert "map -B 0.9" in (tmp_path / "top/steps/synthesis-small/AREA_3.abc").read_text()
