@@ -1,58 +1,67 @@
 """Counting the parts of an elaborated core."""
 
 import inspect
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from fftforge.hdl.arithmetic.butterfly import butterfly
 from fftforge.hdl.arithmetic.constant import constant_products
 from fftforge.hdl.arithmetic.multiplier import complex_multiplier
 from fftforge.hdl.arithmetic.twiddle import word_rom
-from fftforge.hdl.conversion import elaborate
+from fftforge.hdl.conversion import elaborate, walk
 from fftforge.hdl.core import Core
+from fftforge.hdl.counting import Resources
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.memory.ram import ram
 from fftforge.hdl.signals import Block
 from fftforge.hdl.top import core_block, port_signals
+from fftforge.hdl.wiring import pack, unpack
 
-__all__ = ["Resources", "count_resources"]
-
-
-@dataclass
-class Resources:
-    """`memory_bits` is what delay lines and RAMs hold for their users, however they are built."""
-
-    general_multipliers: int = 0
-    constant_multipliers: int = 0  # Each makes one real output.
-    butterflies: int = 0
-    rom_words: int = 0
-    memory_bits: int = 0
+__all__ = ["Resources", "arguments", "count_resources"]
 
 
 def count_resources(core: Core) -> Resources:
-    found = Resources()
-    _count(elaborate(lambda: core_block(core, port_signals(core))), found)
-    return found
+    """Every instance of the shared blocks, and what other blocks declare with `counting.counts_as`."""
+    top = elaborate(lambda: core_block(core, port_signals(core)))
+    buses = (arguments(part) for part in walk(top) if part.func in (pack.func, unpack.func))
+    lanes = {id(given["bus"]): len(given["lanes"]) for given in buses}
+    total: Counter[str] = Counter()
+    for found in _find(top, lanes):
+        total.update(asdict(found))
+    return Resources(**total)
 
 
-def _arguments(instance: Block) -> dict[str, Any]:
+def arguments(instance: Block) -> dict[str, Any]:
+    """What a block was built from, by name."""
     return inspect.signature(instance.func).bind(*instance.args, **instance.kwargs).arguments
 
 
-def _count(instance: Block, found: Resources) -> None:
+def _find(instance: Block, lanes: Mapping[int, int]) -> Iterator[Resources]:
+    """`lanes` tells, by a bus's id, how many words lie side by side on it. Any other bus carries one."""
+
+    def words_on(*buses: object) -> int:
+        return max(lanes.get(id(bus), 1) for bus in buses)
+
     function = instance.func
-    if function is complex_multiplier.func:
-        found.general_multipliers += 1
+    if hasattr(instance, "resources"):
+        yield instance.resources
+    elif function is complex_multiplier.func:
+        yield Resources(general_multipliers=1)
     elif function is constant_products.func:
-        found.constant_multipliers += 1
+        yield Resources(constant_multipliers=1)
     elif function is butterfly.func:
-        found.butterflies += 1
+        yield Resources(butterflies=1)
     elif function is word_rom.func:
-        found.rom_words += len(_arguments(instance)["re"])
+        yield Resources(rom_words=len(arguments(instance)["re"]))
     elif function is delay_line.func:
-        found.memory_bits += _arguments(instance)["depth"] * len(_arguments(instance)["incoming"])
+        depth, incoming, outgoing = (arguments(instance)[name] for name in ("depth", "incoming", "outgoing"))
+        yield Resources(memory_bits=depth * len(incoming), delay_words=depth * words_on(incoming, outgoing))
     elif function is ram.func:
-        found.memory_bits += _arguments(instance)["ports"].depth * _arguments(instance)["ports"].width
+        ports = arguments(instance)["ports"]
+        count = ports.depth * words_on(ports.write_data, ports.read_data)
+        yield Resources(memory_bits=ports.depth * ports.width, buffer_words=count)
     else:
         for child in getattr(instance, "subs", ()):
-            _count(child, found)
+            yield from _find(child, lanes)
