@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import shlex
 import sys
 import sysconfig
@@ -42,12 +43,15 @@ class Group:
             return f"the pinned build is for x86-64 Linux, and this is {platform.machine()} {sys.platform}"
         if _glibc() < self.glibc:
             return "the pinned build needs glibc {}.{} or newer".format(*self.glibc)
+        # Packages have their path written unquoted into their own shell scripts and makefiles.
+        if self.conda and (odd := re.search(r"[^\w/.@+-]", str(cache_dir()))):
+            return f"the cache's path may not contain {odd[0]!r}; choose another with FFTFORGE_CACHE"
         return None
 
     def folder(self) -> Path:
         """Where the group is installed; the first call installs it."""
         if obstacle := self.obstacle():
-            raise ToolError(f"cannot install {self.name}: {obstacle}. Put your own {self.name} on PATH.")
+            raise ToolError(f"cannot install {self.name}: {obstacle}. One of your own on PATH would do.")
         return cached_folder(self._folder_name, self._install)
 
     @property

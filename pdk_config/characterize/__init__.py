@@ -1,0 +1,1 @@
+"""Measuring the standard cells and wires, to write Liberty and extraction rules of our own."""
