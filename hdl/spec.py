@@ -11,7 +11,7 @@ from fftforge.hdl.keys import Key, Kind
 __all__ = ["ARCHITECTURES", "KEYS", "MAX_SIZE", "Mode", "Rounding", "Spec"]
 
 # Each name is a package in hdl/ with a `core.CORE` class, and a module in sim/models/ with a `transform`.
-ARCHITECTURES = ("sdf", "mdc", "mrmdf", "banked", "multistream", "inplace")
+ARCHITECTURES = ("sdf", "mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
 
 MAX_SIZE = 65536
 Rounding = Literal["convergent", "half_up", "truncate", "half_odd"]

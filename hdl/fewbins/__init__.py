@@ -1,0 +1,1 @@
+"""The few-bins processor: small in-place transforms, recombined by CORDIC."""

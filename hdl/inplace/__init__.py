@@ -1,0 +1,1 @@
+"""The in-place processor: one butterfly working on two single-port banks."""
