@@ -42,7 +42,7 @@ class Access:
 def skewed_banks(
     ctx: Context, access: Access, first: Word, second: Word, shown: Word, opposite: Word
 ) -> Block:
-    """Stores `first` and `second`. `shown` is from `shown_bank`, and `opposite` from four banks further on."""
+    """Stores `first` and `second`. `shown` is from `shown_bank`, and `opposite` from four banks on."""
     width = 2 * first.width
     banks = tuple(RamPorts.of(8, width) for _ in range(8))
     first_bits, second_bits, shown_bits, opposite_bits, low_half, high_half = (
