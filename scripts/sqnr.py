@@ -1,0 +1,42 @@
+"""`fftforge sqnr`: plot a core's SQNR against word length and against input SNR."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from fftforge.flow.config import load_config
+from fftforge.flow.studies.sqnr import study_sqnr
+from fftforge.scripts._options import config_argument, json_option, print_json, set_option
+from fftforge.sim.stimulus import SIGMA
+
+
+@click.command()
+@config_argument
+@click.option(
+    "-o", "--output", metavar="FILE", help="The picture: PNG, SVG or PDF.  [default: NAME_sqnr.png]"
+)
+@click.option(
+    "--sigma", default=SIGMA, show_default=True, help="The input's rms level, as a share of full scale."
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Seeds the stimulus.")
+@set_option
+@json_option
+def command(
+    source: str, output: str | None, sigma: float, seed: int, overrides: tuple[str, ...], as_json: bool
+) -> None:
+    """Plot SQNR against word length and against input SNR, for each size."""
+    from fftforge.flow.studies.sqnr_plot import (
+        picture_format,
+        plot_sqnr,
+    )  # Matplotlib would slow down --help.
+
+    config = load_config(source, overrides)
+    picture = Path(f"{config.name}_sqnr.png" if output is None else output).expanduser()
+    picture_format(picture)
+    study = study_sqnr(config.spec, sigma=sigma, seed=seed)
+    plot_sqnr(study, picture)
+    if as_json:
+        print_json(asdict(study) | {"picture": picture})
+    else:
+        click.echo(f"{study.report()}\n\npicture: {picture}")
