@@ -1,11 +1,14 @@
 """The delay line: a shift register as far as its user can tell."""
 
+from dataclasses import replace
+
 from myhdl import always, always_comb, block
 
+from fftforge.hdl.memory.choice import ram_kind
 from fftforge.hdl.memory.latch_ring import latch_ring, ring_shape
 from fftforge.hdl.memory.ram import RamPorts, ram
 from fftforge.hdl.signals import Block, Context, Sig, unsigned
-from fftforge.hdl.wiring import register
+from fftforge.hdl.wiring import connect, register
 
 __all__ = ["delay_line"]
 
@@ -24,8 +27,9 @@ def delay_line(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: in
     tested = ctx.testing is not None
     if depth < (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
         return _shift_register(ctx.clk, shift, incoming, outgoing, depth)
-    if tested or ctx.memory in ("flops", "openram"):
-        return _ram_ring(ctx, shift, incoming, outgoing, depth)
+    kind = ram_kind(ctx, depth, len(incoming), ring=not tested)
+    if tested or kind != "latches":
+        return _ram_ring(replace(ctx, memory=kind), shift, incoming, outgoing, depth)
     shape = ring_shape(depth, len(incoming))
     if shape.delay == depth:
         return latch_ring(ctx, shift, incoming, outgoing, shape)
@@ -44,25 +48,41 @@ def _shift_register(clk: Sig, shift: Sig, incoming: Sig, outgoing: Sig, depth: i
 
 @block
 def _ram_ring(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: int) -> Block:
-    """Each shift overwrites the oldest word, and reads the one that then becomes the oldest."""
+    """Each shift overwrites the oldest word, and reads the one that then becomes the oldest.
+
+    A macro's word comes late in the cycle, so it is read one shift earlier and waits in a register.
+    """
     ports, last = RamPorts.of(depth, len(incoming)), depth - 1
+    early = ctx.memory == "openram"
+    following = unsigned(len(ports.read_address)) if early else ports.read_address
 
     @always(ctx.clk.posedge)
     def step() -> None:
         if ctx.rst:
             ports.write_address.next = 0
         elif shift:
-            ports.write_address.next = ports.read_address
+            ports.write_address.next = following
 
     @always_comb
     def drive() -> None:
         ports.write.next = shift
         ports.read.next = shift
         ports.write_data.next = incoming
-        outgoing.next = ports.read_data
-        if ports.write_address == last:
-            ports.read_address.next = 0
-        else:
-            ports.read_address.next = ports.write_address + 1
 
-    return step, drive, ram(ctx, ports)
+    parts = [_next_address(ports.write_address, following, last), ram(ctx, ports)]
+    if not early:
+        return step, drive, parts, connect(ports.read_data, outgoing)
+    parts.append(_next_address(following, ports.read_address, last))
+    return step, drive, parts, register(ctx.clk, shift, ports.read_data, outgoing)
+
+
+@block
+def _next_address(address: Sig, following: Sig, last: int) -> Block:
+    @always_comb
+    def count() -> None:
+        if address == last:
+            following.next = 0
+        else:
+            following.next = address + 1
+
+    return count

@@ -13,7 +13,7 @@ __all__ = ["Memory", "find_memories"]
 
 @dataclass(frozen=True)
 class Memory:
-    """`name` is made of the names of the blocks around it. `tester` is the self-test's side of its wrapper."""
+    """`name` comes from the blocks around it. `tester` is the self-test's side of its wrapper."""
 
     name: str
     kind: str

@@ -1,0 +1,1 @@
+"""OpenRAM macros in the flow, and what is done with a single memory."""

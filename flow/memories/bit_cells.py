@@ -1,0 +1,83 @@
+"""Finding the foundry's SRAM cells, which OpenRAM needs and no package carries."""
+
+import os
+import shlex
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from fftforge.errors import InputError
+from fftforge.flow.tools import cache_dir, digest
+
+__all__ = ["BitCells", "find_bit_cells", "require_bit_cells"]
+
+_LIBRARY = "sky130_fd_bd_sram"
+_REPOSITORY = f"https://github.com/VLSIDA/{_LIBRARY}.git"
+_COMMIT = "dd64256961317205343a3fd446908b42bafba388"
+_CELLS = tuple(
+    f"openram_{name}"
+    for name in (
+        *("dff", "sense_amp", "write_driver", "dp_nand2_dec", "dp_nand3_dec", "dp_nand4_dec"),
+        *("dp_cell", "dp_cell_dummy", "dp_cell_replica", "dp_cell_cap_col", "dp_cell_cap_row"),
+    )
+)
+# OpenRAM's folder for each view, its suffix there, and its suffixes in the repository, best first.
+_VIEWS = (
+    ("gds_lib", "gds", ("gds",)),
+    ("sp_lib", "sp", ("base.spice", "spice")),
+    ("lvs_lib", "sp", ("lvs.spice", "spice")),
+)
+
+
+@dataclass(frozen=True)
+class BitCells:
+    """`files` maps a path in OpenRAM's technology folder to the file that belongs there."""
+
+    folder: Path
+    files: dict[str, Path]
+
+    @property
+    def fingerprint(self) -> str:
+        return digest(*(path.read_bytes() for path in self.files.values()))
+
+    def copy_to(self, technology: Path) -> None:
+        for name, path in self.files.items():
+            (technology / name).parent.mkdir(exist_ok=True)
+            shutil.copyfile(path, technology / name)
+
+
+def _places() -> list[Path]:
+    places = []
+    if data := os.environ.get("FFTFORGE_PDK_DATA"):
+        places += [Path(data, "bitcells"), Path(data, _LIBRARY)]
+    if root := os.environ.get("PDK_ROOT"):
+        places.append(Path(root, _LIBRARY))  # Where OpenRAM's own installer puts it.
+    return [*(place.expanduser() for place in places), cache_dir() / _LIBRARY]
+
+
+def find_bit_cells() -> BitCells | None:
+    """The cells, laid out as OpenRAM or as their repository does. An incomplete folder is an error."""
+    folder = next((place for place in _places() if place.is_dir()), None)
+    if folder is None:
+        return None
+    files = {}
+    for cell in _CELLS:
+        for view, suffix, in_repository in _VIEWS:
+            name = f"{view}/{_LIBRARY}__{cell}.{suffix}"
+            choices = [name, *(f"cells/{cell}/{_LIBRARY}__{cell}.{each}" for each in in_repository)]
+            found = [folder / choice for choice in choices if os.access(folder / choice, os.R_OK)]
+            if not found:
+                raise InputError(f"the SRAM bit cells in {folder} lack {name}, or {choices[-1]}")
+            files[name] = found[0]
+    return BitCells(folder, files)
+
+
+def require_bit_cells() -> BitCells:
+    if cells := find_bit_cells():
+        return cells
+    clone = shlex.quote(str(_places()[-1]))
+    raise InputError(
+        "memory: OpenRAM needs the foundry's SRAM bit cells, and there are none in "
+        f"{', '.join(map(str, _places()))}. Use `memory: latches`, or fetch them once:\n"
+        f"  git clone {_REPOSITORY} {clone}\n  git -C {clone} checkout {_COMMIT}"
+    )
