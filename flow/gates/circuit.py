@@ -65,7 +65,7 @@ class Circuit:
             return read_sdf(Path(folder, "delays.sdf"))
 
     def run_sta(self, script: str, folder: Path) -> None:
-        """Run Tcl in `folder`, with the circuit loaded. Files are linked there, so that Tcl parses no path."""
+        """Run Tcl in `folder`, with the circuit loaded. Files are linked there, so Tcl parses no path."""
         pdk = find_pdk()
         links = {"netlist.v": self.path, "constraints.sdc": self.sdc, "wires.tcl": _WIRES}
         links |= {"parasitics.spef": self.spef} if self.spef else {}

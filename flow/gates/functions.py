@@ -1,4 +1,4 @@
-"""Boolean functions of a few inputs, as truth tables in integers: bit r is the value when the inputs spell r."""
+"""Boolean functions of a few inputs, as truth tables: bit r is the value when the inputs spell r."""
 
 import ast
 from collections.abc import Mapping, Sequence

@@ -1,0 +1,204 @@
+"""Stuck-at test generation: random patterns, then SAT for what is left, then compaction."""
+
+import math
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fftforge.flow.dft.chains import ENABLE, RESET, trace_chains
+from fftforge.flow.dft.fault_sim import FaultSimulator, Rows
+from fftforge.flow.dft.faults import CLASSES, Fault, FaultClass, FaultList
+from fftforge.flow.dft.frames import Frames, Unconstrained
+from fftforge.flow.dft.patterns import Pattern, Program, read_patterns
+from fftforge.flow.dft.sat import Finder
+from fftforge.flow.gates.netlist import Netlist
+
+__all__ = ["Tests", "generate_tests"]
+
+_RANDOM_BATCH, _MOST_RANDOM_BATCHES = 1024, 6
+_DENSITIES = (0.5, 0.5, 0.5, 0.5, 0.25, 0.75, 0.1, 0.9)  # Of ones in a pattern; wide gates need the odd ones.
+_SOLUTIONS_PER_BATCH, _COPIES = 12, 48
+_RARE = 32
+
+
+@dataclass(frozen=True)
+class Tests:
+    program: Program
+    classes: dict[Fault, FaultClass]
+
+    def as_dict(self) -> dict[str, Any]:
+        counts = Counter(self.classes.values())
+        caught = counts["detected"] + counts["implied"]
+        testable = caught + counts["blocked"] + counts["aborted"] + counts["untried"]
+        return {
+            # Rounded down, so that no target is met by rounding.
+            "test_coverage": math.floor(1e5 * caught / max(testable, 1)) / 1e5,
+            "fault_coverage": math.floor(1e5 * caught / max(len(self.classes), 1)) / 1e5,
+            "faults": len(self.classes),
+            "classes": {name: counts[name] for name in CLASSES},
+            "patterns": len(self.program.patterns),
+            "chains": [len(chain.flops) for chain in self.program.chains],
+            "tester_cycles": self.program.cycles,
+        }
+
+
+class _Campaign:
+    """The patterns of one shape, and the faults that they are kept for."""
+
+    def __init__(self, frames: Frames, rng: np.random.Generator) -> None:
+        self.frames, self.simulator, self._rng = frames, FaultSimulator(frames), rng
+        self._enables = [frames.variables.index(inputs[ENABLE]) for inputs in frames.inputs]
+        self._kept = [self.random(0)]
+        self._caught: list[Fault] = []
+        self.solutions: list[Rows] = []
+
+    def random(self, count: int) -> Rows:
+        density = np.tile(self._rng.choice(_DENSITIES, (count, 1)), len(self.frames.variables))
+        density[:, self._enables] = 0.125
+        return (self._rng.random(density.shape) < density).astype(np.uint8)
+
+    def add_solution(self, values: dict[int, int]) -> None:
+        """The solution, and near misses of it, which tend to catch the faults next door."""
+        rows, columns = self.random(_COPIES), sorted(values)
+        flips = self._rng.random((_COPIES, len(columns))) < np.linspace(0, 0.3, _COPIES)[:, None] ** 2
+        rows[:, columns] = np.array([values[column] for column in columns], dtype=np.uint8) ^ flips
+        self.solutions.append(rows)
+
+    def _masks(self, rows: Rows, faults: Sequence[Fault]) -> list[int]:
+        self.simulator.apply(rows)
+        return [self.simulator.detections(self.frames.sites[cell, pin], stuck) for cell, pin, stuck in faults]
+
+    def attempt(self, rows: Rows, remaining: dict[Fault, None]) -> int:
+        """Keep those of `rows` that catch remaining faults, which are then removed. Returns how many were."""
+        masks = self._masks(rows, list(remaining))
+        caught = [fault for fault, mask in zip(remaining, masks, strict=True) if mask]
+        for fault in caught:
+            del remaining[fault]
+        self._caught += caught
+        self._kept.append(rows[_cover(masks)])
+        return len(caught)
+
+    def flush(self, remaining: dict[Fault, None]) -> None:
+        if self.solutions:
+            self.attempt(np.vstack(self.solutions), remaining)
+            self.solutions = []
+
+    def finish(self) -> tuple[list[Pattern], list[Fault]]:
+        """Few of the kept patterns that between them still catch everything; and what they catch."""
+        if not self._caught:
+            return [], []
+        rows = np.vstack(self._kept)
+        self.simulator.apply(rows[_cover(self._masks(rows, self._caught))])
+        return read_patterns(self.frames, self.simulator.read), self._caught
+
+
+def _bits(mask: int) -> Iterator[int]:
+    while mask:
+        yield (lowest := mask & -mask).bit_length() - 1
+        mask ^= lowest
+
+
+def _cover(masks: Sequence[int]) -> list[int]:
+    """Few bit positions such that every mask but 0 has one of them."""
+    needs = sorted(set(masks) - {0}, key=lambda mask: (mask.bit_count(), mask))
+    worth: dict[int, float] = {}
+    for mask in needs:
+        if (count := mask.bit_count()) <= _RARE:
+            for bit in _bits(mask):
+                worth[bit] = worth.get(bit, 0) + 1 / count
+    chosen, order = 0, []
+    for mask in needs:
+        if not mask & chosen:
+            order.append(max(_bits(mask), key=lambda bit: worth.get(bit, 0)))
+            chosen |= 1 << order[-1]
+    needs = [mask & chosen for mask in needs]
+    essential = {mask for mask in needs if mask.bit_count() == 1}
+    for bit in reversed(order):
+        if 1 << bit not in essential and all(mask & (chosen ^ 1 << bit) for mask in needs):
+            chosen ^= 1 << bit
+    return list(_bits(chosen))
+
+
+@contextmanager
+def _deep_recursion(depth: int) -> Iterator[None]:
+    """A node's visibility needs that of the next, all along the longest path."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(before + depth)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
+
+
+def generate_tests(
+    netlist: Netlist, clock: str = "clk", *, seed: int = 0, seconds: float = math.inf
+) -> Tests:
+    """Patterns for a netlist with scan chains. After `seconds`, faults that need SAT are left untried."""
+    deadline, rng = time.monotonic() + seconds, np.random.default_rng(seed)
+    chains, free = trace_chains(netlist, clock), Unconstrained(netlist)
+    faults = FaultList(netlist, clock, free)
+    shapes = [1] + [2] * bool(netlist.of_kind("latch")) + [0] * (RESET in netlist.ports)
+    campaigns = [_Campaign(Frames(netlist, chains, clock, captures), rng) for captures in shapes]
+    remaining = dict.fromkeys(faults.targets)
+    patterns = []
+    with _deep_recursion(8 * len(netlist.cells)):
+        for campaign in campaigns:
+            for _ in range(_MOST_RANDOM_BATCHES):
+                if (
+                    campaign.attempt(campaign.random(_RANDOM_BATCH), remaining)
+                    < len(faults.targets) / 1000 + 1
+                ):
+                    break
+        _solve(campaigns, free, remaining, faults.classes, rng, deadline)
+        for campaign in campaigns:
+            kept, caught = campaign.finish()
+            patterns += kept
+            faults.classes |= dict.fromkeys(caught, "detected")
+    faults.conclude()
+    return Tests(Program.of(netlist, clock, chains, patterns), faults.classes)
+
+
+def _solve(
+    campaigns: list[_Campaign],
+    free: Unconstrained,
+    remaining: dict[Fault, None],
+    classes: dict[Fault, FaultClass],
+    rng: np.random.Generator,
+    deadline: float,
+) -> None:
+    with ExitStack() as stack:
+        finders = [stack.enter_context(Finder(campaign.simulator)) for campaign in campaigns]
+        prover = stack.enter_context(Finder(FaultSimulator(free)))
+        # Shuffled, because one pattern often catches a fault's neighbours in the list too.
+        queue = list(remaining)
+        for fault in (queue[index] for index in rng.permutation(len(queue))):
+            if time.monotonic() > deadline:
+                break
+            if fault not in remaining:
+                continue
+            cell, pin, stuck = fault
+            verdict: FaultClass = "blocked"
+            for campaign, finder in zip(campaigns, finders, strict=True):
+                found = finder.find(campaign.frames.sites[cell, pin], stuck)
+                if isinstance(found, dict):
+                    verdict = "aborted"  # Unless simulation confirms it.
+                    campaign.add_solution(found)
+                    if len(campaign.solutions) == _SOLUTIONS_PER_BATCH:
+                        campaign.flush(remaining)
+                    break
+                if found == "aborted":
+                    verdict = "aborted"
+                elif campaign is campaigns[0] and prover.find(free.sites[cell, pin], stuck) == "none":
+                    verdict = "redundant"
+                    break
+            classes[fault] = verdict
+            if verdict != "aborted":
+                del remaining[fault]
+    for campaign in campaigns:
+        campaign.flush(remaining)

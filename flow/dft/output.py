@@ -1,0 +1,102 @@
+"""The files that hold a test: STIL, a self-checking bench with its vectors, and the list of faults."""
+
+import csv
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from fftforge.errors import ToolError
+from fftforge.files import replacing
+from fftforge.flow.dft.atpg import Tests
+from fftforge.flow.dft.patterns import Program
+from fftforge.flow.dft.stil import stil_lines
+from fftforge.flow.gates.sdf import Delays
+from fftforge.flow.gates.timed import TimedNetlist
+from fftforge.flow.gates.writer import escaped, joined
+
+__all__ = ["BENCH_TOP", "replay", "write_bench", "write_tests"]
+
+BENCH_TOP = "scan_tb"
+
+
+def _stem(program: Program) -> str:
+    return re.sub(r"\W", "_", program.netlist.top, flags=re.ASCII)
+
+
+def _write_lines(path: Path, lines: Iterable[str]) -> Path:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
+        file.writelines(f"{line}\n" for line in lines)
+    return path
+
+
+def _vectors(program: Program) -> Iterator[str]:
+    for step in program.steps():
+        yield f"{int(step.kind == 'capture')} {step.pattern} {step.inputs} {step.outputs}"
+        for sent, received in zip(
+            zip(*step.sent, strict=True), zip(*step.received, strict=True), strict=True
+        ):
+            yield f"2 {max(step.pattern - 1, 0)} {''.join(sent)} {''.join(received)}"
+
+
+def write_bench(program: Program, folder: Path) -> tuple[Path, Path]:
+    """Returns the bench and its vectors."""
+    vectors = _write_lines(folder / f"{_stem(program)}_scan.vectors", _vectors(program))
+    bits = {name: f"inputs[{at}]" for at, name in enumerate(program.inputs)} | {program.clock: "clock"}
+    bits |= {name: f"outputs[{at}]" for at, name in enumerate(program.outputs)}
+    connections = (
+        f"    .{escaped(name)}({joined([bits[bit] for bit in port.bit_names(name)])})"
+        for name, port in program.netlist.ports.items()
+        if port.direction != "inout"
+    )
+    values = {
+        "TOP": _stem(program),
+        "MODULE": escaped(program.netlist.top),
+        "VECTORS": vectors.name,
+        "PERIOD": program.period_ns,
+        "INPUTS": len(program.inputs),
+        "OUTPUTS": len(program.outputs),
+        "CHAINS": len(program.chains),
+        "CYCLES": program.cycles,
+        "SCAN_IN": joined([bits[chain.start] for chain in reversed(program.chains)]),
+        "SCAN_OUT": joined([bits[chain.end] for chain in reversed(program.chains)]),
+        "CONNECTIONS": ",\n".join(connections),
+    }
+    text = re.sub(
+        r"@(\w+)@", lambda key: str(values[key[1]]), Path(__file__).with_name("bench.v").read_text()
+    )
+    return _write_lines(folder / f"{_stem(program)}_scan_tb.v", text.splitlines()), vectors
+
+
+def write_tests(tests: Tests, folder: Path) -> dict[str, Path]:
+    """Returns the files, by the names that a record gives them."""
+    program = tests.program
+    bench, vectors = write_bench(program, folder)
+    faults = folder / f"{_stem(program)}_faults.csv"
+    with replacing(faults) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["instance", "cell", "pin", "stuck_at", "class"])
+        for (cell, pin, stuck), found in tests.classes.items():
+            texts = (f"'{text}" if text[0] in "=+-@" else text for text in (cell.name, cell.module, pin))
+            writer.writerow([*texts, stuck, found])
+    stil = _write_lines(folder / f"{_stem(program)}.stil", stil_lines(program))
+    return {"stil": stil, "scan_bench": bench, "scan_vectors": vectors, "faults": faults}
+
+
+def replay(
+    program: Program, delays: Delays | None = None, *, routed: bool = False, models: Sequence[Path] = ()
+) -> list[str]:
+    """What goes wrong when the bench shifts these patterns through the netlist, cycle by cycle."""
+    with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
+        folder = Path(scratch)
+        timed = TimedNetlist(program.netlist, folder, clock=program.clock, delays=delays, routed=routed)
+        command = timed.compile([write_bench(program, folder)[0], *models], BENCH_TOP)
+        done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        lines = done.stdout.splitlines()
+        failures = [*timed.violations()[:1], *(line for line in lines if line.startswith("FAIL"))]
+        if not failures and "PASS" not in lines:
+            raise ToolError(
+                f"the scan bench stopped with status {done.returncode}:\n{done.stdout}{done.stderr}"
+            )
+        return failures

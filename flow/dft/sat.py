@@ -1,0 +1,81 @@
+"""Finding a test for one fault with a SAT solver, or proving that there is none."""
+
+from itertools import count
+from typing import Literal, Self
+
+from pysat.solvers import Solver
+
+from fftforge.flow.dft.fault_sim import FaultSimulator, Sites
+from fftforge.flow.dft.frames import OUTPUT
+from fftforge.flow.dft.graph import clauses
+
+__all__ = ["Finder"]
+
+_MOST_CONFLICTS = 20_000
+_FAULTS_PER_SOLVER = 12  # They share the good circuit's clauses, but each leaves its own behind.
+_TRUE = 2
+
+
+class Finder:
+    def __init__(self, simulator: FaultSimulator) -> None:
+        self._simulator, self._graph = simulator, simulator.model.graph
+        self._columns = {node: column for column, node in enumerate(simulator.model.variables)}
+        self._solver = Solver("cadical195")
+        self._restart()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._solver.delete()
+
+    def _restart(self) -> None:
+        self._solver.delete()
+        self._solver = Solver("cadical195", bootstrap_with=[[-1], [_TRUE]])
+        self._loaded, self._fresh, self._uses = {0, 1}, count(len(self._graph) + 1), 0
+
+    def find(self, sites: Sites, stuck: int) -> dict[int, int] | Literal["none", "aborted"]:
+        """A test, as the value in each column that matters."""
+        simulator, graph = self._simulator, self._graph
+        forced = {node: position for node, position in sites if node in simulator.alive}
+        if not forced:
+            return "none"
+        if self._uses == _FAULTS_PER_SOLVER:
+            self._restart()
+        self._uses += 1
+        reached = fresh = set(forced)
+        while fresh:
+            fresh = set().union(*map(simulator.readers.__getitem__, fresh)) - reached
+            reached |= fresh
+        support, add = graph.cone(reached), self._solver.add_clause
+        for node in sorted(support - self._loaded):
+            for clause in graph.clauses(node):
+                add(clause)
+        self._loaded |= support
+
+        faulty = {node: next(self._fresh) for node in sorted(reached)}
+        differs = {node: next(self._fresh) for node in faulty}
+        level = _TRUE if stuck else -_TRUE
+        for node, bad in faulty.items():
+            table, position = graph.tables[node], forced.get(node)
+            inputs = [faulty.get(source, source + 1) for source in graph.inputs[node]]
+            if position == OUTPUT:
+                table, inputs = stuck, []
+            elif position is not None:
+                inputs[position] = level
+            assert table is not None
+            for clause in clauses(table, inputs, bad):
+                add(clause)
+            # Demanding a path of differences to an output is what makes redundancy quick to prove.
+            add([-differs[node], node + 1, bad])
+            add([-differs[node], -node - 1, -bad])
+            if node not in simulator.observed:
+                add([-differs[node], *(differs[reader] for reader in simulator.readers[node])])
+        active = next(self._fresh)
+        add([-active, *(differs[node] for node in forced)])
+
+        self._solver.conf_budget(_MOST_CONFLICTS)
+        if not (solved := self._solver.solve_limited([active])):
+            return "aborted" if solved is None else "none"
+        values = self._solver.get_model()
+        return {self._columns[node]: int(values[node] > 0) for node in support & self._columns.keys()}
