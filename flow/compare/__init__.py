@@ -1,0 +1,1 @@
+"""Runs side by side: finding them, ranking them, and writing the result."""

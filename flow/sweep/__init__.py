@@ -1,0 +1,1 @@
+"""Running many configs at once, on Dask."""

@@ -1,0 +1,217 @@
+"""A sweep file: a base config, axes and a depth, and the points that they make."""
+
+import difflib
+import itertools
+import json
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from fftforge.errors import InputError
+from fftforge.flow.config import FLOW_KEYS, Overrides, config_from_values, parse_overrides, presets
+from fftforge.flow.record import Depth
+from fftforge.flow.sweep.point import Invalid, Point
+from fftforge.flow.tools import digest
+from fftforge.flow.yamlfile import Document, fold_key, fold_keys, read_value, read_yaml
+from fftforge.hdl import keys
+from fftforge.hdl.registry import architecture_keys
+from fftforge.hdl.spec import IDENTIFIER, KEYS
+
+__all__ = ["DEPTHS", "MAX_POINTS", "Sweep", "check_keys", "read_sweep"]
+
+DEPTHS = ("model", "synth", "harden")
+MAX_POINTS = 1000
+
+_DEPTH = keys.Key("depth", keys.choice(*DEPTHS), "synth", "How far each point is taken")
+_SQNR = next(key for key in FLOW_KEYS if key.name == "sqnr_db")
+_LONGEST_NAME = 50
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`folder` holds a run for each point. `skipped` has the combinations that are invalid or repeated."""
+
+    name: str
+    depth: Depth
+    folder: Path
+    points: list[Point]
+    skipped: list[Invalid]
+
+
+def read_sweep(
+    file: str | os.PathLike[str],
+    runs: str | os.PathLike[str] = "runs",
+    overrides: Overrides = (),
+    depth: str | None = None,
+) -> Sweep:
+    """`overrides` change the base config, and `depth` takes the place of the file's."""
+    file = Path(file)
+    document = read_yaml(file)
+    for key in document.values.keys() - {"base", "axes", "depth"}:
+        hint = "A sweep file has base, axes and depth; config keys go under base or axes"
+        raise InputError(f"{document.where(key)}: {key}: unknown key. {hint}")
+    try:
+        chosen_depth: Depth = _DEPTH.parse(depth or document.values.get("depth"))
+    except InputError as error:
+        raise InputError(f"{document.where('depth')}: {error}") from None
+    axes = _axes(document)
+    changes = _flat(parse_overrides(overrides))
+    check_keys(changes, "--set")
+    if swept := changes.keys() & {key for axis in axes for entry in axis for key in entry}:
+        raise InputError(f"--set {min(swept)}: the sweep varies this key; change its axis instead")
+    base = _base(document, file) | changes
+
+    folder = Path(runs) / f"sweep-{file.stem}"
+    combinations = [
+        {key: value for entry in entries for key, value in entry.items()}
+        for entries in itertools.product(*axes)
+    ]
+    points, skipped, seen = [], [], dict[str, str]()
+    for name, combination in zip(_names(base.get("name"), combinations), combinations, strict=True):
+        values = base | combination | {"name": name}
+        try:
+            identity = _identity(values)
+        except InputError as error:
+            skipped.append(Invalid(name, str(error)))
+            continue
+        if identity in seen:
+            skipped.append(Invalid(name, f"the same config as {seen[identity]}"))
+        else:
+            seen[identity] = name
+            points.append(Point(values, chosen_depth, folder))
+    if not points:
+        reasons = list(dict.fromkeys(invalid.reason for invalid in skipped))
+        raise InputError(f"{file}: no point is a valid config: {'; '.join(reasons[:3])}")
+    return Sweep(file.stem, chosen_depth, folder, points, skipped)
+
+
+def check_keys(names: Collection[str], where: str) -> None:
+    """Refuse a key that no config has: a misspelling must not pass for an invalid combination."""
+    known = [key.name for own in (KEYS, FLOW_KEYS, *architecture_keys().values()) for key in own]
+    for name in names:
+        if name not in known and not name.startswith("librelane."):
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = (
+                f"Did you mean {close[0]}?" if close else f"The keys are: {', '.join(dict.fromkeys(known))}"
+            )
+            raise InputError(f"{where}: {name}: unknown config key. {hint}")
+
+
+def _identity(values: Values) -> str:
+    """Equal for points that build the same thing. The word-length search is left to the workers."""
+    resolved = config_from_values(values | {"sqnr_db": None}).resolved()
+    sqnr_db = _SQNR.parse(values.get("sqnr_db"))
+    # The search changes only the lengths that are not given, so a default is not the same as its value.
+    given = sorted(key for key, value in values.items() if value is not None) if sqnr_db else []
+    return json.dumps([resolved | {"name": "", "sqnr_db": sqnr_db}, given], sort_keys=True)
+
+
+def _flat(values: Mapping[str, Any]) -> Values:
+    """With each LibreLane variable as a key of its own, so that an axis adds to those of the base."""
+    flat = fold_keys(values)
+    if isinstance(flat.get("librelane"), Mapping):
+        flat |= {f"librelane.{name}": value for name, value in fold_keys(flat.pop("librelane")).items()}
+    return flat
+
+
+def _base(document: Document, file: Path) -> Values:
+    base, where = document.values.get("base"), document.where("base")
+    if isinstance(base, str):
+        beside = file.parent / os.path.expanduser(base)  # noqa: PTH111
+        if os.path.isfile(beside):  # noqa: PTH113
+            base = read_yaml(beside).values
+        elif base.lower() in presets():
+            with resources.as_file(resources.files("fftforge.configs") / f"{base.lower()}.yaml") as preset:
+                base = read_yaml(preset).values
+        else:
+            known = ", ".join(presets())
+            raise InputError(f"{where}: base: no file {beside}, and no such preset. The presets are: {known}")
+    if base is not None and not isinstance(base, dict):
+        raise InputError(f"{where}: base: must be a preset, a config file, or indented `key: value` lines")
+    values = _flat(base or {})
+    for key in values:
+        check_keys([key], document.where("base", key))
+    return values
+
+
+def _axes(document: Document) -> list[list[Values]]:
+    """Each axis as a list of entries; an entry sets one key or several."""
+    given = document.values.get("axes")
+    if not isinstance(given, dict) or not given:
+        example = "such as `data_width: [8, 10, 12]`"
+        raise InputError(f"{document.where('axes')}: axes: needs at least one indented line, {example}")
+    axes, owners = [], dict[str, str]()
+    for name, entries in _flat(given).items():
+        where = document.where("axes", name)
+        axis = [_entry(name, entry) for entry in _listed(entries, f"{where}: {name}")]
+        for key in (key for entry in axis for key in entry):
+            check_keys([key], where)
+            if key == "name":
+                raise InputError(f"{where}: name: cannot be swept; points are named after their values")
+            if owners.setdefault(key, name) != name:
+                raise InputError(f"{where}: {key}: is already set by the axis {owners[key]}")
+        axes.append(axis)
+    if (count := math.prod(map(len, axes))) > MAX_POINTS:
+        raise InputError(
+            f"{document.where('axes')}: the axes make {count:,} points, over the limit of {MAX_POINTS:,}; "
+            "drop some values, or split the sweep"
+        )
+    return axes
+
+
+def _listed(entries: Any, where: str) -> list[Any]:
+    if isinstance(entries, str):  # A list that was typed without its brackets.
+        entries = [read_value(part, where) for part in entries.split(",") if part.strip()]
+    if entries is None or entries == []:
+        raise InputError(f"{where}: the axis has no values; list them, as in [8, 10, 12]")
+    return entries if isinstance(entries, list) else [entries]
+
+
+def _entry(axis: str, entry: Any) -> Values:
+    linked = isinstance(entry, dict) and not axis.startswith("librelane")
+    return _flat(entry if linked else {axis: entry})
+
+
+def _names(prefix: Any, combinations: list[Values]) -> list[str]:
+    """From the values and not the position, so that points keep their folders when an axis grows."""
+    words = [
+        [str(prefix or ""), *(_word(key, value) for key, value in values.items())] for values in combinations
+    ]
+    names = [re.sub(r"[^a-z0-9]+", "_", "_".join(parts).lower()).strip("_") for parts in words]
+    uses = Counter(name for name, _ in {*zip(names, map(repr, combinations), strict=True)})
+    return [
+        _identifier(name if uses[name] == 1 and len(name) <= _LONGEST_NAME else _with_digest(name, values))
+        for name, values in zip(names, combinations, strict=True)
+    ]
+
+
+def _with_digest(name: str, values: Values) -> str:
+    return f"{name[: _LONGEST_NAME - 7]}_{digest(ascii(values))[:6]}"
+
+
+def _word(key: str, value: Any) -> str:
+    """`sdf`, `data12`, `no_inverse`: a word says enough alone, and a number takes the start of its key."""
+    key = key.removeprefix("librelane.")
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return key if value else f"no_{key}"
+    if isinstance(value, str) and value[:1].isalpha():
+        return fold_key(value)
+    figures = "_".join(map(str, value)) if isinstance(value, list) else str(value)
+    return key.partition("_")[0] + figures.replace(".", "p")
+
+
+def _identifier(name: str) -> str:
+    try:
+        return str(IDENTIFIER.parse(name))
+    except ValueError:
+        return f"fft_{name}".rstrip("_")
