@@ -1,0 +1,4 @@
+.PHONY: bench
+
+bench: install
+	$(BIN)/fftforge bench
