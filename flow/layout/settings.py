@@ -31,7 +31,10 @@ SETTINGS: dict[str, Any] = {
     # A latch that borrows time has no slack to give, so a setup margin could never be met.
     "PL_RESIZER_SETUP_SLACK_MARGIN": 0,
     "PL_RESIZER_HOLD_SLACK_MARGIN": 0.05,
-    "GRT_ADJUSTMENT": 0.15,
+    "GRT_ADJUSTMENT": 0.1,
+    # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the lowest
+    # metals, and wires planned there leave the detailed router many violations to work off.
+    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.7, 0.5, 0.1, 0.1, 0.1],
     "PRIMARY_GDSII_STREAMOUT_TOOL": "klayout",
     # By default the cells' shapes are read under new names, which leaves every placed cell empty.
     "KLAYOUT_CONFLICT_RESOLUTION": "OverwriteCell",

@@ -1,0 +1,16 @@
+import pytest
+
+from fftforge.flow.pdk import kit_pdk
+from fftforge.pdk_config import timing_data
+from fftforge.pdk_config.characterize.read_liberty import read_liberty
+
+
+@pytest.fixture(scope="session")
+def kit():
+    return kit_pdk(timing_data.characterised())
+
+
+@pytest.fixture(scope="session")
+def libraries():
+    """The committed Liberty: typical, slow, fast."""
+    return [read_liberty(path) for path in timing_data.characterised().liberty.values()]
