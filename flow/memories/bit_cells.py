@@ -57,9 +57,13 @@ def _places() -> list[Path]:
 
 def find_bit_cells() -> BitCells | None:
     """The cells, laid out as OpenRAM or as their repository does. An incomplete folder is an error."""
+    if named := os.environ.get("FFTFORGE_BIT_CELLS"):
+        return _read(Path(named).expanduser())
     folder = next((place for place in _places() if place.is_dir()), None)
-    if folder is None:
-        return None
+    return _read(folder) if folder else None
+
+
+def _read(folder: Path) -> BitCells:
     files = {}
     for cell in _CELLS:
         for view, suffix, in_repository in _VIEWS:
@@ -79,5 +83,6 @@ def require_bit_cells() -> BitCells:
     raise InputError(
         "memory: OpenRAM needs the foundry's SRAM bit cells, and there are none in "
         f"{', '.join(map(str, _places()))}. Use `memory: latches`, or fetch them once:\n"
-        f"  git clone {_REPOSITORY} {clone}\n  git -C {clone} checkout {_COMMIT}"
+        f"  git clone {_REPOSITORY} {clone}\n  git -C {clone} checkout {_COMMIT}\n"
+        "FFTFORGE_BIT_CELLS names a copy that is elsewhere."
     )

@@ -1,0 +1,34 @@
+"""Whether `memory: auto` may use OpenRAM macros on this computer."""
+
+from dataclasses import dataclass
+
+from fftforge.flow.memories.bit_cells import find_bit_cells, require_bit_cells
+from fftforge.hdl.core import Core
+from fftforge.hdl.top import memories
+
+__all__ = ["MacroPolicy", "macro_policy"]
+
+
+@dataclass(frozen=True)
+class MacroPolicy:
+    """`allowed` is the `macros` argument of `to_verilog`. `note` is for the user, if there is one."""
+
+    allowed: bool
+    note: str | None = None
+
+
+def macro_policy(core: Core) -> MacroPolicy:
+    """For a core that is to be built. `memory: openram` without the bit cells is an InputError."""
+    if core.spec.memory == "openram":
+        require_bit_cells()
+    if core.spec.memory != "auto":
+        return MacroPolicy(False)
+    count = sum(memory.kind == "openram" for memory in memories(core, macros=True))
+    if not count:
+        return MacroPolicy(False)
+    some = "1 memory" if count == 1 else f"{count} memories"
+    if find_bit_cells():
+        note = f"uses OpenRAM macros for {some}; for a shuttle that rejects them, set `memory: latches`"
+        return MacroPolicy(True, f"memory: auto {note}")
+    note = f"uses latches for {some} that would be smaller as OpenRAM macros, which need the SRAM bit cells"
+    return MacroPolicy(False, f"memory: auto {note}; `memory: openram` says how to get them")
