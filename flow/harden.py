@@ -2,6 +2,8 @@
 
 import os
 import shutil
+from collections.abc import Callable
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -15,10 +17,15 @@ from fftforge.flow.layout.design import VerilogDesign
 from fftforge.flow.layout.folder import FINAL, claimed, publish
 from fftforge.flow.layout.job import Job, Outcome, run_job
 from fftforge.flow.layout.judge import LAYOUT_CHECKS, judge
+from fftforge.flow.layout.netlist_checks import check_final_netlist, simulate_gates
 from fftforge.flow.layout.progress import Progress
 from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS, STOCK_ABC_VARIABLES
+from fftforge.flow.layout.rtl import verified_verilog
+from fftforge.flow.layout.timing import shortest_period
 from fftforge.flow.pdk import find_pdk
 from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
+from fftforge.hdl.core import Core
+from fftforge.hdl.registry import make_core
 
 __all__ = ["Design", "harden", "synth"]
 
@@ -43,8 +50,6 @@ def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
 
 
 def _run(design: Design, runs: Path, depth: Depth) -> Record:
-    if design.scan:
-        raise InputError("scan: this version cannot insert scan chains; set scan to false")
     if design.librelane:
         from fftforge.flow.layout.sequence import check_overrides  # Importing LibreLane takes a second.
 
@@ -53,7 +58,8 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
         _refuse_own_results(design, folder)
         pdk = find_pdk()
         environment = tools.environment(*_TOOLS[depth])
-        record = Record(folder / RECORD_NAME, depth=depth, config=design.resolved(), checks=_unjudged(depth))
+        record = Record(folder / RECORD_NAME, depth=depth, config=design.resolved())
+        record.checks = _unjudged(design, depth)
         record.tools = {name: metadata.version(name) for name in _PACKAGES} | tools.versions(*_TOOLS[depth])
         record.tools |= {
             "pdk": f"sky130A from {pdk.source}, {pdk.fingerprint}",
@@ -63,12 +69,13 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
         try:
             shutil.rmtree(folder / FINAL, ignore_errors=True)
             variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
-            variables |= _sources(record, design, progress)
+            core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
+            variables |= _sources(record, design, core, progress)
             if not record.failures:
                 # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
                 versions = record.tools | tools.versions(*_TOOLS["harden"])
                 job = Job(depth, folder, pdk.root, variables, versions)
-                _take(record, run_job(job, environment, progress, lock), variables["DESIGN_NAME"])
+                _build(record, core, job, progress, partial(run_job, job, environment, progress, lock))
         except InputError as error:
             record.failures.append(str(error))
             _conclude(record)
@@ -86,11 +93,17 @@ def _refuse_own_results(design: Design, folder: Path) -> None:
             raise InputError(f"this run would overwrite its input {path}; copy that, or --set name=ANOTHER")
 
 
-def _unjudged(depth: Depth) -> dict[str, str]:
-    checks = dict.fromkeys((*CHECKS, "pulse_width"), _NOT_REACHED)
-    checks |= dict.fromkeys(("gate_sim", "layout_sim"), "skipped: this version does not simulate netlists")
+def _unjudged(design: Design, depth: Depth) -> dict[str, str]:
+    checks = dict.fromkeys((*CHECKS, "pulse_width", "equivalence", "scan_test"), _NOT_REACHED)
+    if not design.scan:
+        checks["scan_test"] = "skipped: scan is false"
     if depth == "synth":
-        checks |= dict.fromkeys(LAYOUT_CHECKS, "skipped: synth makes no layout")
+        checks |= dict.fromkeys((*LAYOUT_CHECKS, "layout_sim"), "skipped: synth makes no layout")
+    if depth == "synth" and not design.scan:
+        checks["equivalence"] = "skipped: nothing changes the netlist after synthesis"
+    if isinstance(design, VerilogDesign):
+        simulations = ("rtl_sim", "gate_sim", "layout_sim")
+        checks |= dict.fromkeys(simulations, "skipped: there is no model for other people's Verilog")
     return checks
 
 
@@ -102,17 +115,15 @@ def _conclude(record: Record) -> None:
     record.save()
 
 
-def _sources(record: Record, design: Design, progress: Progress) -> dict[str, Any]:
+def _sources(record: Record, design: Design, core: Core | None, progress: Progress) -> dict[str, Any]:
     """Write and verify the Verilog, write the constraints, and give LibreLane's variables."""
     final = record.path.parent / FINAL
     if isinstance(design, VerilogDesign):
         top, clock, files, included = design.top, design.clock, design.files, design.included_files()
-        record.checks["rtl_sim"] = "skipped: there is no model for other people's Verilog"
     else:
-        from fftforge.flow.layout.rtl import verified_verilog
-
+        assert core
         top, clock, files, included = design.name, "clk", (final / f"{design.name}.v",), []
-        write_text(files[0], verified_verilog(record, design.spec, progress))
+        write_text(files[0], verified_verilog(record, core, progress))
         record.files["verilog"] = f"{FINAL}/{top}.v"
     write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz))
     record.files["sdc"] = f"{FINAL}/{top}.sdc"
@@ -120,6 +131,7 @@ def _sources(record: Record, design: Design, progress: Progress) -> dict[str, An
         "DESIGN_NAME": top,
         "VERILOG_FILES": list(map(str, files)),
         "FFTFORGE_INCLUDED_FILES": list(map(str, included)),
+        "FFTFORGE_SCAN": design.scan,
         "CLOCK_PORT": clock,
         "CLOCK_PERIOD": f"{1000 / design.clock_mhz:.6g}",
         "FALLBACK_SDC": str(final / f"{top}.sdc"),
@@ -133,14 +145,33 @@ def _sources(record: Record, design: Design, progress: Progress) -> dict[str, An
     return variables
 
 
-def _take(record: Record, outcome: Outcome, top: str) -> None:
+def _build(
+    record: Record, core: Core | None, job: Job, progress: Progress, run: Callable[..., Outcome]
+) -> None:
+    """Run the job, and check each netlist that it makes. A wrong netlist is not laid out."""
+    top = job.variables["DESIGN_NAME"]
+
+    def check_gates(outcome: Outcome) -> bool:
+        _take(record, outcome, top)
+        if core:
+            simulate_gates(record, core, progress, shortest_period(outcome.steps["estimate"].metrics))
+        return not record.failures
+
+    outcome = run(check_gates)
     if outcome.failure:
         if outcome.failure.bad_input:
             raise InputError(outcome.failure.message)
         record.failures.append(outcome.failure.message)
+    is_whole = not record.failures and (job.depth == "synth" or "timing" in outcome.steps)
+    judge(record, outcome.steps)
+    _take(record, outcome, top)
+    if is_whole:
+        check_final_netlist(record, core, progress)
+
+
+def _take(record: Record, outcome: Outcome, top: str) -> None:
     for step in outcome.history:
         if all(entry["name"] != step.folder.name for entry in record.steps):
             times = {"seconds": step.seconds, "cpu_seconds": step.cpu_seconds, "reused": step.reused}
             record.steps.append({"name": step.folder.name, **times})
-    judge(record, outcome.steps)
     publish(record, outcome.steps, top)

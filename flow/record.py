@@ -49,6 +49,8 @@ class Record:
     methods: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     critical_path: dict[str, Any] | None = None
+    power: list[dict[str, Any]] = field(default_factory=list)
+    scan: dict[str, Any] | None = None
     failures: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     steps: list[dict[str, Any]] = field(default_factory=list)
@@ -131,6 +133,8 @@ _SHAPES: dict[str, tuple[tuple[type, ...], tuple[type, ...] | None]] = {
     "methods": ((dict,), (str,)),
     "files": ((dict,), (str,)),
     "critical_path": ((dict, _NONE), None),
+    "power": ((list,), (dict,)),
+    "scan": ((dict, _NONE), None),
     "failures": ((list,), (str,)),
     "warnings": ((list,), (str,)),
     "steps": ((list,), (dict,)),

@@ -13,7 +13,7 @@ from fftforge.flow.gates.netlist import Cell, Netlist, Pin, Port
 from fftforge.flow.gates.reader import SUPPLIES
 from fftforge.pdk_config import LIBRARY
 
-__all__ = ["ScanReport", "insert_scan", "scan_input"]
+__all__ = ["ScanReport", "insert_scan"]
 
 _CHAIN_LENGTH, _MOST_CHAINS = 150, 32
 _NETS_PER_OBSERVER = 12
@@ -43,11 +43,6 @@ def insert_scan(netlist: Netlist, clock: str = "clk", chains: int | None = None)
     lengths = _Insertion(netlist, clock).run(chains)
     added = [name for name in netlist.ports if name not in ports]
     return ScanReport(lengths, sum(lengths) - flops, round(_area(netlist) - area, 1), added)
-
-
-def scan_input(flop: Cell, drivers: dict[int, Pin]) -> Pin:
-    """The pin by which a chain enters a flip-flop."""
-    return (flop, "SCD") if "SCD" in flop.pins else (drivers[flop.pins["D"]][0], "A1")
 
 
 def _area(netlist: Netlist) -> float:

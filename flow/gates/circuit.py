@@ -2,7 +2,7 @@
 
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -43,6 +43,12 @@ class Circuit:
         macros = tuple(record.file(kind) for kind in record.files if kind.startswith("macro_"))
         top, clock = record.config.get("top", record.name), record.config.get("clock", "clk")
         return cls(record.file("netlist"), top, record.file("sdc"), clock, spef, sdf, macros)
+
+    def with_delays(self, sdf: Path) -> "Circuit":
+        """The same circuit with another corner's delays."""
+        other = replace(self, sdf=sdf)
+        vars(other)["netlist"] = self.netlist
+        return other
 
     @property
     def routed(self) -> bool:

@@ -1,32 +1,29 @@
 """A run's folder: who may write to it, and the results that it keeps."""
 
 import fcntl
-import json
 import shutil
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from fnmatch import fnmatch
 from pathlib import Path
-from typing import Any
 
 from fftforge.errors import InputError
-from fftforge.files import write_text
 from fftforge.flow.layout.job import StepResult
 from fftforge.flow.record import RECORD_NAME, Depth, Record, read_record
 from fftforge.flow.tools.cache import tell
 
-__all__ = ["FINAL", "claimed", "publish", "remembered"]
+__all__ = ["FINAL", "claimed", "publish"]
 
 FINAL = "final"
 _LOCK = ".lock"
 # For each of the record's files: the steps that may have made it, latest first; LibreLane's view; the suffix.
 _FILES = {
     "synth_netlist": (("synthesis",), "nl", "synth.v"),
-    "netlist": (("fill", "synthesis"), "nl", "nl.v"),
+    "netlist": (("fill", "scan", "synthesis"), "nl", "nl.v"),
     "powered_netlist": (("fill",), "pnl", "pnl.v"),
     "def": (("fill",), "def", "def"),
     "spef": (("parasitics",), "spef", "spef"),
-    "sdf": (("timing",), "sdf", "sdf"),
+    "sdf": (("timing", "estimate"), "sdf", "sdf"),
     "lib": (("timing",), "lib", "lib"),
     "gds": (("gds",), "gds", "gds"),
     "png": (("picture",), "render", "png"),
@@ -77,17 +74,6 @@ def claimed(folder: Path, depth: Depth) -> Iterator[tuple[Path, int]]:
         yield inner
 
 
-def remembered(path: Path, key: str, compute: Callable[[], dict[str, Any]]) -> tuple[dict[str, Any], bool]:
-    """The JSON data that `compute` gave for this key before, else now; and whether it was reused."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        stored = json.loads(path.read_text(encoding="utf-8"))
-        if stored["key"] == key:
-            return stored["result"], True
-    result = compute()
-    write_text(path, json.dumps({"key": key, "result": result}, indent=1))
-    return result, False
-
-
 def publish(record: Record, steps: Mapping[str, StepResult], top: str) -> None:
     """Copy the results into `final`, and list them in the record.
 
@@ -103,6 +89,9 @@ def publish(record: Record, steps: Mapping[str, StepResult], top: str) -> None:
 
     for kind, (names, view, suffix) in _FILES.items():
         if not (step := next((steps[name] for name in names if name in steps), None)):
+            continue
+        if step.name == "estimate" and "fill" in steps:  # Those delays are not the routed netlist's.
+            record.files = {name: path for name, path in record.files.items() if not name.startswith(kind)}
             continue
         if isinstance(files := step.files[view], str):
             copy(step.folder / files, kind, suffix)

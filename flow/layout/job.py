@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from fftforge.flow.layout.paths import is_plain
 from fftforge.flow.layout.progress import Progress
 from fftforge.flow.record import Depth
 
-__all__ = ["Failure", "Job", "Outcome", "Started", "StepResult", "run_job"]
+__all__ = ["Failure", "Job", "Outcome", "Started", "StepResult", "Synthesised", "run_job"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Job:
 @dataclass(frozen=True)
 class Started:
     title: str
+
+
+@dataclass(frozen=True)
+class Synthesised:
+    """The netlist is chosen, and any layout is about to begin."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +75,13 @@ class Outcome:
         return {step.name: step for step in self.history}
 
 
-def run_job(job: Job, environment: dict[str, str], progress: Progress, lock: int) -> Outcome:
-    """The worker inherits the descriptor `lock`, so the folder stays locked while it can write."""
+def run_job(
+    job: Job, environment: dict[str, str], progress: Progress, lock: int, go_on: Callable[[Outcome], bool]
+) -> Outcome:
+    """The worker inherits the descriptor `lock`, so the folder stays locked while it can write.
+
+    `go_on` is called after synthesis, while the worker carries on, and can stop the job.
+    """
     outcome, running = Outcome(), "LibreLane"
     log_path = job.folder / "flow.log"
     temporary = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
@@ -96,6 +107,9 @@ def run_job(job: Job, environment: dict[str, str], progress: Progress, lock: int
                     if isinstance(event, Started):
                         running = event.title
                         progress.start(running)
+                    elif isinstance(event, Synthesised):
+                        if not go_on(outcome):
+                            break
                     elif isinstance(event, Failure):
                         outcome.failure = event
                         progress.finish("failed")

@@ -122,7 +122,8 @@ def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], met
         record.metrics[f"{check}_slack_ns"] = (
             None if len(known) < max(len(slacks), 1) else round(min(known.values()), 3)
         )
-    _measure_power(record, step, method)
+    if "verilog" in record.config:
+        _estimate_power(record, step, method)
 
 
 def _untimed(step: StepResult) -> list[str]:
@@ -150,17 +151,14 @@ def _warn_of_limits(record: Record, step: StepResult) -> None:
         ]
 
 
-def _measure_power(record: Record, step: StepResult, method: str) -> None:
+def _estimate_power(record: Record, step: StepResult, method: str) -> None:
+    """For a design with no bench to give its activity."""
     corner = step.metrics.get("fftforge__typical", "")
-    if (watts := by_corner(step.metrics, "fftforge__power").get(corner)) is None:
-        return
-    record.metrics["power_mw"] = float(f"{1000 * watts:.4g}")
-    record.methods["power_mw"] = f"vectorless estimate, not simulated activity; {method}, at {corner}"
-    if cycles := record.metrics["cycles_per_transform"]:
-        record.metrics["energy_per_transform_nj"] = float(
-            f"{1000 * watts * cycles / record.config['clock_mhz']:.4g}"
-        )
-        record.methods["energy_per_transform_nj"] = "from the vectorless power"
+    if {"MACROS", "EXTRA_LIBS"} & set(record.config["librelane"] or ()):  # They may hold placeholders.
+        record.methods["power_mw"] = "there is no power model of the macros"
+    elif (watts := by_corner(step.metrics, "fftforge__power").get(corner)) is not None:
+        record.metrics["power_mw"] = float(f"{1000 * watts:.4g}")
+        record.methods["power_mw"] = f"vectorless estimate, not simulated activity; {method}, at {corner}"
 
 
 def _measure_area(record: Record, steps: _Steps) -> None:
@@ -169,6 +167,9 @@ def _measure_area(record: Record, steps: _Steps) -> None:
     metrics = steps["synthesis"].metrics
     effort = f"synthesis effort {metrics['fftforge__effort']}"
     area, count = metrics.get("design__instance__area"), metrics.get("design__instance__count")
+    if "scan" in steps:
+        added = steps["scan"].metrics
+        area, count = added["design__instance__area"], (count or 0) + added["fftforge__added_cells"]
     record.methods["cell_area_um2"] = f"before layout, from the timing library; {effort}"
     if "fill" in steps:
         metrics = steps["fill"].metrics

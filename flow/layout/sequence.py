@@ -10,6 +10,7 @@ from librelane.config import Variable
 from librelane.steps import KLayout, Odb, OpenROAD, Step
 
 from fftforge.errors import InputError
+from fftforge.flow.dft.steps import SCAN, ScanInsertion, ScanOrder
 from fftforge.flow.layout.physical import Extraction, Lvs, MagicDrc, WriteLef
 from fftforge.flow.layout.placement import ClockTree, Floorplan
 from fftforge.flow.layout.render import Render
@@ -40,6 +41,7 @@ _DATABASE = ("*.odb", "*.def")
 # These run once for each effort that is tried, and must end with timing.
 SYNTHESIS = (
     Stage("synthesis", "Synthesis", Synthesis),
+    Stage("scan", "Scan insertion", ScanInsertion, only_with=SCAN),
     Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
 )
 
@@ -54,6 +56,7 @@ LAYOUT = (
     Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
     Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
     Stage("placement", "Placement", OpenROAD.GlobalPlacement, _DATABASE),
+    Stage("scan_order", "Scan chain order", ScanOrder, _DATABASE, only_with=SCAN),
     Stage("buffering", "Buffering", OpenROAD.RepairDesignPostGPL, _DATABASE),
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
     Stage("timing_repair", "Timing repair", OpenROAD.ResizerTimingPostCTS, _DATABASE),
@@ -79,6 +82,7 @@ _FROM_CONFIG = {
     "DESIGN_NAME": "name",
     "CLOCK_PERIOD": "clock_mhz",
     "FP_CORE_UTIL": "utilization",
+    SCAN: "scan",
     "CLOCK_PORT": "--verilog with --clock",
     "VERILOG_FILES": "--verilog",
     "PDK": "PDK_ROOT in the environment",

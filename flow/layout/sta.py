@@ -16,7 +16,7 @@ def _slowest(corners: list[str]) -> list[str]:
 
 
 class _Timing(Wrapped, OpenROAD.MultiCornerSTA):
-    sources = (TCL / "timing.tcl",)
+    sources = (TCL / "timing.tcl", TCL / "wires.tcl")
 
     def wanted_corners(self) -> list[str]:
         return list(self.config["STA_CORNERS"])

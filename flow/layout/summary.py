@@ -7,7 +7,7 @@ from fftforge.flow.record import Record
 
 __all__ = ["summary"]
 
-_SHOWN_FILES = ("gds", "png", "netlist")
+_SHOWN_FILES = ("gds", "png", "netlist", "stil")
 
 
 def _figure(value: float | None) -> str:
@@ -24,6 +24,9 @@ def summary(record: Record) -> str:
         rows.append((name, _figure(value) + method))
     if path := record.critical_path:
         rows.append(("critical path", f"{path['from']} -> {path['to']}"))
+    if record.power:
+        shares = (f"{name} {_figure(value)}" for name, value in record.power[0]["groups_mw"].items())
+        rows.append(("power in mW", ", ".join(shares)))
     rows.append(("timing library", record.tools.get("timing_library", "unknown")))
     if record.steps:
         wall, cpu = (minutes(sum(step[kind] for step in record.steps)) for kind in ("seconds", "cpu_seconds"))

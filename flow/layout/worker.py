@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 
 from fftforge.errors import InputError
-from fftforge.flow.layout.job import Failure, Job
+from fftforge.flow.layout.job import Failure, Job, Synthesised
 from fftforge.flow.layout.recipe import EFFORTS
 from fftforge.flow.layout.runner import Runner, StepFailed
 from fftforge.flow.layout.sequence import LAYOUT, SYNTHESIS
@@ -47,6 +47,7 @@ def _attempt(runner: Runner, effort: str) -> float:
 def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
     runner = Runner(job, scratch, send)
     share = _synthesise(runner)
+    send(Synthesised())
     if job.depth == "harden" and share <= _BEYOND_REPAIR:
         for stage in LAYOUT:
             runner.run(stage)

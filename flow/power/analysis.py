@@ -20,12 +20,15 @@ _SCRIPT = Path(__file__).with_name("power.tcl")
 
 @dataclass(frozen=True)
 class Power:
-    """`groups_mw` and `modules_mw` each add up to `total_mw`. Only the group `leakage` holds leakage.
+    """`groups_mw` and `modules_mw` each add up to `cells_mw`. Only the group `leakage` holds leakage.
 
-    `annotated` is the share of nets whose activity was simulated; OpenSTA estimates the rest.
+    `annotated` is the share of nets whose activity was simulated; OpenSTA estimates the rest. A macro's
+    Liberty has no power or a placeholder, so with `unmeasured_macros` the `total_mw` is None.
     """
 
-    total_mw: float
+    total_mw: float | None
+    cells_mw: float
+    unmeasured_macros: list[str]
     annotated: float
     groups_mw: dict[str, float]
     modules_mw: dict[str, float]
@@ -73,19 +76,25 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
 
     where = {cell.name: place for cell, place in places(netlist, circuit.clock).items()}
     nets = sorted({net for net, _ in pins if net > 1})
+    macros = {cell.name: cell.module for cell in netlist.of_kind("macro")}
     powers = []
     for activity, row in zip(activities, rows, strict=True):
         groups: dict[str, float] = dict.fromkeys((*GROUPS, "leakage"), 0)
         modules: dict[str, float] = defaultdict(float)
         milliwatts = 1000 * np.array(row.split(), dtype=float).reshape(-1, 4)
         for name, (internal, switching, leakage, _) in zip(names.split(), milliwatts.tolist(), strict=True):
+            if name in macros:
+                continue
             place = where.get(name)  # Fill cells have none, and only leak.
             groups[place.group if place else "leakage"] += internal + switching
             groups["leakage"] += leakage
             modules[place.module if place else "(shared)"] += internal + switching + leakage
+        cells_mw = significant(sum(groups.values()))
         powers.append(
             Power(
-                significant(sum(groups.values())),
+                None if macros else cells_mw,
+                cells_mw,
+                sorted(set(macros.values())),
                 round(float(np.isfinite(activity.toggles[nets]).mean()), 4),
                 {name: significant(value) for name, value in groups.items()},
                 {name: significant(value) for name, value in sorted(modules.items())},

@@ -23,7 +23,7 @@ class ModePower:
     mode: Mode
     power: Power
     cycles_per_transform: float
-    energy_per_transform_nj: float
+    energy_per_transform_nj: float | None
 
     def as_dict(self) -> dict[str, Any]:
         figures = asdict(self)
@@ -75,7 +75,9 @@ def measure_core(
     return Measurement(
         [],
         [
-            ModePower(mode, power, cycles, significant(power.total_mw * cycles / clock_mhz))
+            ModePower(
+                mode, power, cycles, power.total_mw and significant(power.total_mw * cycles / clock_mhz)
+            )
             for mode, power, cycles in zip(modes, powers, frames, strict=True)
         ],
     )

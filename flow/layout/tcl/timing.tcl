@@ -1,6 +1,6 @@
 # LibreLane's timing script for one corner, followed by what it lacks: pulse widths, unclocked registers, the
 # fastest clock and the path that limits it.
-namespace eval fftforge {}
+source [file dirname [info script]]/wires.tcl
 
 proc fftforge::metric {name value} {
     write_metric_num "fftforge__${name}__corner:$::corner_name" $value
@@ -14,19 +14,6 @@ proc fftforge::output_of {script} {
 
 proc fftforge::report {name text} {
     puts "%OL_CREATE_REPORT $name\n$text\n%OL_END_REPORT"
-}
-
-# Before layout there are no wires, so each net gets a typical one for its number of pins.
-proc fftforge::estimate_wires {args} {
-    foreach net [get_nets *] {
-        set pins [llength [get_pins -quiet -of_objects $net]]
-        if {$pins > 1} {
-            lappend nets($pins) $net
-        }
-    }
-    foreach {pins group} [array get nets] {
-        set_load [expr {0.0016 * ($pins - 1)}] $group
-    }
 }
 
 # The least slack of any pulse width check; empty if the library has no such check.
