@@ -19,8 +19,8 @@ from fftforge.flow.layout.job import Job, Outcome, run_job
 from fftforge.flow.layout.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.layout.netlist_checks import check_final_netlist, simulate_gates
 from fftforge.flow.layout.progress import Progress
-from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS, STOCK_ABC_VARIABLES
 from fftforge.flow.layout.rtl import verified_verilog
+from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS, STOCK_ABC_VARIABLES
 from fftforge.flow.layout.timing import shortest_period
 from fftforge.flow.pdk import find_pdk
 from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
@@ -88,7 +88,7 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
 
 def _refuse_own_results(design: Design, folder: Path) -> None:
     named = [value for value in design.librelane.values() if isinstance(value, str) and "/" in value]
-    for path in map(Path, [*named, *(design.files if isinstance(design, VerilogDesign) else ())]):
+    for path in [*map(Path, named), *(design.files if isinstance(design, VerilogDesign) else ())]:
         if any(path.resolve().is_relative_to((folder / part).resolve()) for part in (FINAL, "steps")):
             raise InputError(f"this run would overwrite its input {path}; copy that, or --set name=ANOTHER")
 
@@ -140,7 +140,7 @@ def _sources(record: Record, design: Design, core: Core | None, progress: Progre
     variables |= design.librelane
     if any(name.startswith(STOCK_ABC_VARIABLES) for name in design.librelane):
         variables["FFTFORGE_STOCK_ABC"] = True
-    defines = variables.get("VERILOG_DEFINES") or []
+    defines: Any = variables.get("VERILOG_DEFINES") or []
     variables["VERILOG_DEFINES"] = [*DEFINES, *(defines.split() if isinstance(defines, str) else defines)]
     return variables
 

@@ -49,6 +49,7 @@ class Record:
     methods: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     critical_path: dict[str, Any] | None = None
+    area: dict[str, dict[str, float]] | None = None
     power: list[dict[str, Any]] = field(default_factory=list)
     scan: dict[str, Any] | None = None
     failures: list[str] = field(default_factory=list)
@@ -133,6 +134,7 @@ _SHAPES: dict[str, tuple[tuple[type, ...], tuple[type, ...] | None]] = {
     "methods": ((dict,), (str,)),
     "files": ((dict,), (str,)),
     "critical_path": ((dict, _NONE), None),
+    "area": ((dict, _NONE), None),
     "power": ((list,), (dict,)),
     "scan": ((dict, _NONE), None),
     "failures": ((list,), (str,)),

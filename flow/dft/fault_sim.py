@@ -102,7 +102,7 @@ class FaultSimulator:
         return self._functions[node](inputs, range(len(inputs)), self._ones)
 
     def _visibility(self, node: int) -> int:
-        """The patterns in which flipping this node shows. Each node is worked out once, whatever the fault."""
+        """The patterns in which flipping this node shows. Worked out once, whatever the fault."""
         if node not in self._seen:
             self._values[node] ^= self._ones
             self._seen[node] = self._spread(list(self.readers[node]), {}, 0, node)

@@ -80,7 +80,7 @@ class FaultList:
 
 
 def _clock_paths(netlist: Netlist, shifting: Symbolic) -> tuple[Mapping[Pin, list[Cell]], set[Pin]]:
-    """For each pin that carries the test clock, the storage behind it; and the pins with a gate behind them."""
+    """For each pin that carries the test clock, the storage behind it; and the pins before a gate."""
     drivers, behind, before_gate = netlist.drivers(), defaultdict(list), set()
     for storage in netlist.of_kind("flop", "latch"):
         assert storage.type

@@ -78,8 +78,8 @@ class Model:
 class Frames(Model):
     """A load, `captures` clock pulses and an unload. With no captures, `scan_reset` pulses instead.
 
-    `loaded` and `unloaded` have a node for each flip-flop, chain after chain. `inputs` and `outputs` have, for
-    each cycle, a node for each port bit. Of the inputs only `scan_enable` may differ between cycles.
+    `loaded` and `unloaded` have a node for each flip-flop, chain after chain. `inputs` and `outputs` have,
+    for each cycle, a node for each port bit. Of the inputs only `scan_enable` may differ between cycles.
     """
 
     def __init__(self, netlist: Netlist, chains: list[Chain], clock: str, captures: int) -> None:

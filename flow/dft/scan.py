@@ -187,7 +187,7 @@ class _Insertion:
         return outputs
 
     def _bypass(self, cells: list[Cell]) -> None:
-        """In test, flip-flops stand in for these cells' outputs and watch their inputs. RAMs are not selected."""
+        """In test, flip-flops stand in for these cells and watch their inputs. RAMs are not selected."""
         if not cells:
             return
         clock = self._add("sdlclkp_1", CLK=self.clock, GATE=self._input(MODE), SCE=self._input(ENABLE))
@@ -260,7 +260,7 @@ class _Insertion:
         return lengths
 
     def _buffer(self, net: int, readers: list[Pin]) -> None:
-        """These buffers make timing before layout fair. The floorplan step knows their name, and removes them."""
+        """These buffers make timing before layout fair. The floorplan step removes them by name."""
         while len(readers) > _FANOUT:
             groups, readers = [readers[at : at + _FANOUT] for at in range(0, len(readers), _FANOUT)], []
             for group in groups:

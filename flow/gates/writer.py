@@ -18,7 +18,7 @@ def escaped(name: str) -> str:
 def header(netlist: Netlist) -> tuple[list[str], dict[str, list[tuple[str, int]]]]:
     """The module's first lines; and for each direction, the Verilog and the net of each port bit."""
     lines = [f"module {escaped(netlist.top)} ({', '.join(map(escaped, netlist.ports))});"]
-    bits = defaultdict(list)
+    bits: dict[str, list[tuple[str, int]]] = defaultdict(list)
     for name, port in netlist.ports.items():
         span = "[{}:{}] ".format(*port.span) if port.span else ""
         lines.append(f"  {port.direction} {span}{escaped(name)};")

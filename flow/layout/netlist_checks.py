@@ -16,6 +16,7 @@ from fftforge.flow.gates.circuit import Circuit
 from fftforge.flow.layout.folder import FINAL
 from fftforge.flow.layout.progress import Progress
 from fftforge.flow.layout.reuse import Check
+from fftforge.flow.power.analysis import areas
 from fftforge.flow.power.cores import measure_core
 from fftforge.flow.record import Record
 from fftforge.hdl.core import Core
@@ -76,10 +77,13 @@ def _simulate(check: Check, record: Record, core: Core, progress: Progress, simu
             if failures := measure_core(core, circuit.with_delays(sdf), clock_mhz, modes=()).failures:
                 return {"failures": [f"at {corner}: {failure}" for failure in failures]}
         found = measure_core(core, circuit, clock_mhz, simulated_mhz=simulated_mhz)
-        return {"failures": found.failures, "modes": [mode.as_dict() for mode in found.modes]}
+        modes = [mode.as_dict() for mode in found.modes]
+        return {"failures": found.failures, "modes": modes, "area": areas(circuit)}
 
     inputs = [*_inputs(record, circuit), core.spec, clock_mhz, simulated_mhz]
-    _take_power(record, circuit, check.run(record, progress, inputs, simulate).get("modes", []))
+    result = check.run(record, progress, inputs, simulate)
+    record.area = result.get("area")
+    _take_power(record, circuit, result.get("modes", []))
 
 
 def _take_power(record: Record, circuit: Circuit, modes: list[dict[str, Any]]) -> None:

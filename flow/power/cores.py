@@ -27,7 +27,7 @@ class ModePower:
 
     def as_dict(self) -> dict[str, Any]:
         figures = asdict(self)
-        return {"name": str(self.mode)} | figures.pop("power") | figures
+        return {"name": str(self.mode), **figures.pop("power"), **figures}
 
 
 @dataclass(frozen=True)
