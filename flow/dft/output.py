@@ -4,7 +4,8 @@ import csv
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from fftforge.errors import ToolError
@@ -16,9 +17,10 @@ from fftforge.flow.gates.sdf import Delays
 from fftforge.flow.gates.timed import TimedNetlist
 from fftforge.flow.gates.writer import escaped, joined
 
-__all__ = ["BENCH_TOP", "replay", "write_bench", "write_tests"]
+__all__ = ["BENCH_TOP", "REPLAYED_PATTERNS", "replay", "write_bench", "write_tests"]
 
 BENCH_TOP = "scan_tb"
+REPLAYED_PATTERNS = 8  # Of each shape.
 
 
 def _stem(program: Program) -> str:
@@ -84,14 +86,16 @@ def write_tests(tests: Tests, folder: Path) -> dict[str, Path]:
     return {"stil": stil, "scan_bench": bench, "scan_vectors": vectors, "faults": faults}
 
 
-def replay(
-    program: Program, delays: Delays | None = None, *, routed: bool = False, models: Sequence[Path] = ()
-) -> list[str]:
-    """What goes wrong when the bench shifts these patterns through the netlist, cycle by cycle."""
+def replay(program: Program, delays: Delays | None = None, *, routed: bool = False) -> list[str]:
+    """What goes wrong when the bench shifts these patterns through the netlist, cycle by cycle.
+
+    No pattern depends on a macro, so they are left out.
+    """
+    netlist = replace(program.netlist, cells=[cell for cell in program.netlist.cells if cell.type])
     with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
         folder = Path(scratch)
-        timed = TimedNetlist(program.netlist, folder, clock=program.clock, delays=delays, routed=routed)
-        command = timed.compile([write_bench(program, folder)[0], *models], BENCH_TOP)
+        timed = TimedNetlist(netlist, folder, clock=program.clock, delays=delays, routed=routed)
+        command = timed.compile([write_bench(program, folder)[0]], BENCH_TOP)
         done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
         lines = done.stdout.splitlines()
         failures = [*timed.violations()[:1], *(line for line in lines if line.startswith("FAIL"))]

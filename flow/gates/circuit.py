@@ -12,6 +12,7 @@ from fftforge.flow.gates.library import load_library
 from fftforge.flow.gates.netlist import Netlist
 from fftforge.flow.gates.reader import read_netlist
 from fftforge.flow.gates.sdf import Delays, read_sdf
+from fftforge.flow.gates.timed import TimedNetlist
 from fftforge.flow.pdk import find_pdk
 from fftforge.flow.record import Record
 
@@ -69,6 +70,11 @@ class Circuit:
         with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
             self.run_sta("write_sdf -include_typ -divider . delays.sdf", Path(folder))
             return read_sdf(Path(folder, "delays.sdf"))
+
+    def timed(self, folder: Path, counted: str = "1'b1") -> TimedNetlist:
+        return TimedNetlist(
+            self.netlist, folder, clock=self.clock, delays=self.delays, routed=self.routed, counted=counted
+        )
 
     def run_sta(self, script: str, folder: Path) -> None:
         """Run Tcl in `folder`, with the circuit loaded. Files are linked there, so Tcl parses no path."""

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fftforge.flow.gates.netlist import Netlist
-from fftforge.flow.gates.sdf import Delays
-from fftforge.flow.gates.timed import Activity, TimedNetlist
+from fftforge.flow.gates.circuit import Circuit
+from fftforge.flow.gates.timed import Activity
 from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode
 from fftforge.hdl.top import port_list
@@ -34,30 +33,17 @@ class Steady:
 
 
 class CoreSimulation:
-    """Works in `folder`. `models` are Verilog files for any macros. Test inputs are held at 0."""
+    """Works in `folder`. Test inputs are held at 0."""
 
-    def __init__(
-        self,
-        core: Core,
-        netlist: Netlist,
-        folder: Path,
-        *,
-        period_ns: float,
-        delays: Delays | None = None,
-        routed: bool = False,
-        models: Sequence[Path] = (),
-    ) -> None:
-        self.core = core
-        accepted = "s_axis_tvalid & s_axis_tready"
-        self._timed = TimedNetlist(
-            netlist, folder, clock="clk", delays=delays, routed=routed, counted=accepted
-        )
+    def __init__(self, core: Core, circuit: Circuit, folder: Path, clock_mhz: float) -> None:
+        self.core, netlist = core, circuit.netlist
+        self._timed = circuit.timed(folder, counted="s_axis_tvalid & s_axis_tready")
         known = {port.name for port in port_list(core)}
         idle = [
             name for name, port in netlist.ports.items() if port.direction == "input" and name not in known
         ]
-        (folder / "bench.v").write_text(bench_verilog(Script(core), period_ns, idle))
-        command = self._timed.compile([folder / "bench.v", *models], f"{core.spec.name}_tb")
+        (folder / "bench.v").write_text(bench_verilog(Script(core), 1000 / clock_mhz, idle))
+        command = self._timed.compile([folder / "bench.v", *circuit.models], f"{core.spec.name}_tb")
         self._bench = CompiledBench(core, folder, command)
         self._filling = 2
 

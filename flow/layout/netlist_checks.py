@@ -11,7 +11,7 @@ from typing import Any
 from fftforge.flow import tools
 from fftforge.flow.dft.atpg import generate_tests
 from fftforge.flow.dft.equivalence import differences
-from fftforge.flow.dft.output import replay, write_tests
+from fftforge.flow.dft.output import REPLAYED_PATTERNS, replay, write_tests
 from fftforge.flow.gates.circuit import Circuit
 from fftforge.flow.layout.folder import FINAL
 from fftforge.flow.layout.progress import Progress
@@ -31,7 +31,6 @@ _GATE_SIM = Check(
 _LAYOUT_SIM = Check("layout_sim", "Layout simulation", "a lower clock_mhz", _SIMULATION)
 _EQUIVALENCE = Check("equivalence", "Equivalence", "comparing the two netlists at that pin", _DFT)
 _SCAN_TEST = Check("scan_test", "Test patterns", "`fftforge atpg` on the netlist, or scan: false", _DFT)
-_REPLAYED_PATTERNS = 8  # Of each shape.
 
 
 def simulate_gates(record: Record, core: Core, progress: Progress, shortest_period_ns: float | None) -> None:
@@ -109,11 +108,11 @@ def _make_tests(record: Record, circuit: Circuit, progress: Progress) -> None:
     def generate() -> dict[str, Any]:
         tests = generate_tests(circuit.netlist, circuit.clock)
         files = write_tests(tests, steps / _SCAN_TEST.name)
-        sample = tests.program.sample(_REPLAYED_PATTERNS)
+        sample = tests.program.sample(REPLAYED_PATTERNS)
         failures = [
             failure
             for timed in (circuit, *map(circuit.with_delays, _other_corners(record, circuit).values()))
-            for failure in replay(sample, timed.delays, routed=timed.routed, models=timed.models)
+            for failure in replay(sample, timed.delays, routed=timed.routed)
         ]
         names = {kind: str(path.relative_to(steps)) for kind, path in files.items()}
         return {"failures": failures, "files": names, "summary": tests.as_dict()}

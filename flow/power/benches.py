@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fftforge.errors import InputError
 from fftforge.flow.gates.circuit import Circuit
-from fftforge.flow.gates.timed import Activity, TimedNetlist
+from fftforge.flow.gates.timed import Activity
 from fftforge.sim.simulators import run_tool
 
 __all__ = ["bench_activity"]
@@ -21,9 +21,7 @@ def bench_activity(
     edges of the clock, from 0.
     """
     with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
-        timed = TimedNetlist(
-            circuit.netlist, Path(folder), clock=circuit.clock, delays=circuit.delays, routed=circuit.routed
-        )
+        timed = circuit.timed(Path(folder))
         timed.mark([first_cycle, first_cycle + cycles])
         output = run_tool(timed.compile([*sources, *circuit.models], top), Path(folder))
         if violations := timed.violations():

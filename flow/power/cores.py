@@ -53,15 +53,7 @@ def measure_core(
     """
     modes = core.modes() if modes is None else modes
     with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
-        simulation = CoreSimulation(
-            core,
-            circuit.netlist,
-            Path(folder),
-            period_ns=1000 / (simulated_mhz or clock_mhz),
-            delays=circuit.delays,
-            routed=circuit.routed,
-            models=circuit.models,
-        )
+        simulation = CoreSimulation(core, circuit, Path(folder), simulated_mhz or clock_mhz)
         if failures := simulation.rough():
             return Measurement(failures, [])
         activities, frames = [], []

@@ -1,0 +1,59 @@
+"""Scan insertion and test generation on anyone's netlist file."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from fftforge.errors import InputError, ToolError
+from fftforge.files import replacing
+from fftforge.flow.dft.atpg import generate_tests
+from fftforge.flow.dft.equivalence import differences
+from fftforge.flow.dft.output import REPLAYED_PATTERNS, replay, write_tests
+from fftforge.flow.dft.scan import insert_scan
+from fftforge.flow.gates.cell_models import whole_library
+from fftforge.flow.gates.reader import read_netlist
+from fftforge.flow.gates.writer import netlist_text
+from fftforge.flow.pdk import find_pdk
+
+__all__ = ["atpg_file", "scan_file"]
+
+
+def scan_file(
+    source: Path, target: Path, *, top: str | None = None, clock: str = "clk", chains: int | None = None
+) -> dict[str, Any]:
+    """`target` is written only once it is proved to do what `source` does, with the test inputs at 0."""
+    if target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target}: is also the input, which would be lost; name another output")
+    if target.exists() and not target.is_file():
+        raise InputError(f"{target}: the output must be an ordinary file")
+    library = whole_library(find_pdk())
+    original, netlist = (read_netlist(source, library, top) for _ in range(2))
+    report = insert_scan(netlist, clock, chains)
+    with replacing(target) as scratch:
+        scratch.write_text(netlist_text(netlist), encoding="utf-8")
+        if found := differences(original, read_netlist(scratch, library, netlist.top)):
+            raise ToolError(f"scan insertion changed what {netlist.top} does: {found[0]}")
+    return {"top": netlist.top, "output": target, **asdict(report), "equivalence": "passed"}
+
+
+def atpg_file(
+    source: Path,
+    folder: Path,
+    *,
+    top: str | None = None,
+    clock: str = "clk",
+    seed: int = 0,
+    seconds: float = math.inf,
+    replayed: int = REPLAYED_PATTERNS,
+) -> dict[str, Any]:
+    """Write the tests into `folder`, and shift `replayed` patterns of each shape through the netlist."""
+    netlist = read_netlist(source, whole_library(find_pdk()), top)
+    folder.mkdir(parents=True, exist_ok=True)
+    tests = generate_tests(netlist, clock, seed=seed, seconds=seconds)
+    sample = tests.program.sample(replayed)
+    if failures := replay(sample):
+        raise ToolError(f"the good netlist fails its own patterns: {failures[0]}")
+    figures = {"top": netlist.top, **tests.as_dict(), "replayed": len(sample.patterns)}
+    return figures | {"files": write_tests(tests, folder)}
