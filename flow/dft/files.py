@@ -1,7 +1,6 @@
 """Scan insertion and test generation on anyone's netlist file."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
