@@ -1,10 +1,9 @@
 """Writing a core out for use elsewhere: Verilog, constraints, a self-checking bench and a data sheet."""
 
-from contextlib import ExitStack
+import os
 from pathlib import Path
 
-from fftforge.errors import InputError
-from fftforge.files import replacing
+from fftforge.files import write_files
 from fftforge.flow.config import Config
 from fftforge.flow.datasheet import datasheet
 from fftforge.flow.layout.constraints import sdc_text
@@ -14,13 +13,16 @@ from fftforge.sim.bench import bench_verilog, expected_text, stimulus_text
 from fftforge.sim.scenario import Scenario
 from fftforge.sim.stimulus import corner_cases, noise
 
-__all__ = ["generate"]
+__all__ = ["core_files", "generate"]
 
 
-def generate(config: Config, folder: Path) -> dict[str, Path]:
+def generate(config: Config, folder: str | os.PathLike[str]) -> dict[str, Path]:
     """Write the files into `folder`, and return their paths by kind. No tool is needed."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file; the output must be a folder")
+    return write_files(Path(folder), core_files(config))
+
+
+def core_files(config: Config) -> dict[str, tuple[str, bytes]]:
+    """The name and the contents of each kind of file."""
     core, name = make_core(config.spec), config.name
     scenario = Scenario(core)
     for index, mode in enumerate(core.modes()):
@@ -31,7 +33,7 @@ def generate(config: Config, folder: Path) -> dict[str, Path]:
             scenario.send(mode, corner_cases(core, mode, scenario.rng))
     scenario.script.wait()
     expected = b"".join(expected_text(burst.rows, burst.defined) for burst in scenario.bursts)
-    contents = {
+    return {
         "verilog": (f"{name}.v", to_verilog(core).encode()),
         "constraints": (f"{name}.sdc", sdc_text("clk", config.clock_mhz).encode()),
         "testbench": (f"{name}_tb.v", bench_verilog(scenario.script, 1000 / config.clock_mhz).encode()),
@@ -39,9 +41,3 @@ def generate(config: Config, folder: Path) -> dict[str, Path]:
         "expected": (f"{name}_expected.hex", expected),
         "datasheet": (f"{name}.md", datasheet(config, core).encode()),
     }
-    with ExitStack() as pending:  # No old file is replaced until every new one is written.
-        for file_name, data in contents.values():
-            if (folder / file_name).is_dir():
-                raise InputError(f"{folder / file_name}: is a folder, where a file must go")
-            pending.enter_context(replacing(folder / file_name)).write_bytes(data)
-    return {kind: folder / file_name for kind, (file_name, _) in contents.items()}

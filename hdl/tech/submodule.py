@@ -7,11 +7,11 @@ from myhdl import Constant, always_comb, block
 
 from fftforge.hdl.signals import Block, Sig, bit, named
 
-__all__ = ["submodule"]
+__all__ = ["Connections", "submodule"]
 
 
 @dataclass(frozen=True, eq=False)
-class _Connections:
+class Connections:
     """Becomes text only during conversion, when the signals have their names."""
 
     pins: Mapping[str, Sig]
@@ -23,7 +23,7 @@ class _Connections:
 @block
 def submodule(module: str, inputs: Mapping[str, Sig], outputs: Mapping[str, Sig]) -> Block:
     """An instance of a Verilog module. It is for conversion only, and does nothing in a MyHDL simulation."""
-    instance = _instance(module, _Connections({**inputs, **outputs}))
+    instance = _instance(module, Connections({**inputs, **outputs}))
     for pin, signal in {**inputs, **outputs}.items():
         signal._markUsed()
         if pin in outputs:
@@ -36,7 +36,7 @@ def submodule(module: str, inputs: Mapping[str, Sig], outputs: Mapping[str, Sig]
 
 
 @block
-def _instance(module: str, connections: _Connections) -> Block:
+def _instance(module: str, connections: Connections) -> Block:
     cell, nothing = bit(), bit()
 
     # MyHDL wants a process in every block. Its signal lends the instance a unique name.

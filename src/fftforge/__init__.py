@@ -1,1 +1,56 @@
-"""FFT/IFFT processors in MyHDL, hardened to GDS on sky130."""
+"""FFT/IFFT processors in MyHDL, hardened to GDS on sky130. docs/python.md describes these names."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fftforge.errors import FftforgeError, InputError, ToolError
+
+if TYPE_CHECKING:
+    from fftforge.flow.arrays import Transformed, transform
+    from fftforge.flow.config import Config, config_from_values, load_config
+    from fftforge.flow.embedding import fft_block, ports
+    from fftforge.flow.export import export
+    from fftforge.flow.generate import generate
+    from fftforge.flow.harden import harden, synth
+    from fftforge.flow.record import Record, read_record
+
+__all__ = [
+    "Config",
+    "FftforgeError",
+    "InputError",
+    "Record",
+    "ToolError",
+    "Transformed",
+    "config_from_values",
+    "export",
+    "fft_block",
+    "generate",
+    "harden",
+    "load_config",
+    "ports",
+    "read_record",
+    "synth",
+    "transform",
+]
+
+# Imported on first use: every command loads this module, and most need few of these.
+_MODULES = {
+    "arrays": ("Transformed", "transform"),
+    "config": ("Config", "config_from_values", "load_config"),
+    "embedding": ("fft_block", "ports"),
+    "export": ("export",),
+    "generate": ("generate",),
+    "harden": ("harden", "synth"),
+    "record": ("Record", "read_record"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"fftforge.flow.{module}"), name)
+    raise AttributeError(f"module 'fftforge' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

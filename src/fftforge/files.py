@@ -2,11 +2,13 @@
 
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-__all__ = ["replacing", "write_text"]
+from fftforge.errors import InputError
+
+__all__ = ["replacing", "write_files", "write_text"]
 
 
 @contextmanager
@@ -29,3 +31,15 @@ def write_text(path: Path, text: str) -> None:
     """Write the whole of `text` to `path`, or nothing."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+def write_files(folder: Path, contents: Mapping[str, tuple[str, bytes]]) -> dict[str, Path]:
+    """From each kind's file name and data to its path. No old file is replaced until all are written."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; the output must be a folder")
+    with ExitStack() as pending:
+        for name, data in contents.values():
+            if (folder / name).is_dir():
+                raise InputError(f"{folder / name}: is a folder, where a file must go")
+            pending.enter_context(replacing(folder / name)).write_bytes(data)
+    return {kind: folder / name for kind, (name, _) in contents.items()}

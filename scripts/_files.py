@@ -1,0 +1,37 @@
+"""The command line that `generate` and `export` share."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from fftforge.flow.config import Config, load_config
+from fftforge.scripts._options import config_argument, json_option, print_json, set_option
+
+__all__ = ["files_command"]
+
+
+def files_command(write: Callable[[Config, Path], dict[str, Path]], description: str) -> click.Command:
+    @click.command(help=description)
+    @config_argument
+    @click.option(
+        "-o",
+        "--output",
+        "folder",
+        type=click.Path(file_okay=False, path_type=Path),
+        metavar="DIR",
+        help="The folder to write into; by default build/NAME.",
+    )
+    @set_option
+    @json_option
+    def command(source: str, folder: Path | None, overrides: tuple[str, ...], as_json: bool) -> None:
+        config = load_config(source, overrides)
+        files = write(config, folder or Path("build", config.name))
+        if as_json:
+            print_json({"name": config.name, "config": config.resolved(), "files": files})
+            return
+        width = max(map(len, files))
+        for role, path in files.items():
+            click.echo(f"{role:<{width}}  {path}")
+
+    return command

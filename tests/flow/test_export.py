@@ -1,0 +1,80 @@
+import json
+import subprocess
+import sys
+import venv
+
+import pytest
+
+import fftforge
+from fftforge.flow import tools
+from fftforge.flow.pdk import find_pdk
+
+LOAD = """
+import sys
+from importlib import import_module
+package, config, pdk_root = sys.argv[1:]
+flow = import_module(package + ".flows").Flow.factory.get("Classic")(config, pdk="sky130A", pdk_root=pdk_root)
+print(flow.config["DESIGN_NAME"], flow.config["CLOCK_PERIOD"], flow.config["GRT_ADJUSTMENT"])
+"""
+
+
+@pytest.fixture
+def exported(tmp_path):
+    config = fftforge.load_config("tiny8", ["clock_mhz=25", "librelane.GRT_ADJUSTMENT=0.2"])
+    return fftforge.export(config, tmp_path / "design")
+
+
+def loaded_by(python, package, exported, pdk_root):
+    done = subprocess.run(
+        [python, "-c", LOAD, package, exported["librelane"], pdk_root], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_librelane_knows_every_variable(exported):
+    printed = loaded_by(sys.executable, "librelane", exported, find_pdk().root)
+    assert printed.split()[-3:] == ["tiny8", "40.0", "0.2"]
+    assert "nknown" not in printed
+
+
+def test_fusesoc_runs_the_bench_and_it_catches_a_wrong_vector(exported, tmp_path):
+    def simulate():
+        command = [sys.executable, "-m", "fusesoc.main", "--cores-root", "design", "run", "--target", "sim"]
+        environment = tools.environment("iverilog", "vvp") | {"XDG_CACHE_HOME": str(tmp_path)}
+        done = subprocess.run(
+            [*command, "tiny8"], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        return done.stdout + done.stderr
+
+    assert "PASS" in simulate()
+    first, second, *rest = exported["expected"].read_text().splitlines()
+    exported["expected"].write_text("\n".join([second, first, *rest]) + "\n")
+    assert "FAIL" in simulate()
+
+
+@pytest.mark.parametrize(("key", "value"), [("scan", True), ("memory", "openram")])
+def test_what_the_stock_flow_cannot_build_is_refused(tmp_path, key, value):
+    with pytest.raises(fftforge.InputError, match=f"^{key}: "):
+        fftforge.export(fftforge.load_config("wifi64", {key: value}), tmp_path / "design")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.long
+def test_openlane_2_loads_it(exported, tmp_path):
+    venv.create(tmp_path / "openlane", with_pip=True)
+    python = tmp_path / "openlane/bin/python"
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "openlane==2.3.10"], check=True)
+    assert loaded_by(python, "openlane", exported, find_pdk().root).split()[-3:] == ["tiny8", "40.0", "0.2"]
+
+
+@pytest.mark.long
+def test_stock_librelane_hardens_it(exported):
+    environment = tools.environment("yosys", "verilator", "sta", "openroad", "magic", "klayout", "netgen")
+    options = ["--manual-pdk", "--pdk-root", find_pdk().root, "--run-tag", "stock"]
+    subprocess.run(
+        [sys.executable, "-m", "librelane", *options, exported["librelane"]], env=environment, check=True
+    )
+    metrics = json.loads((exported["librelane"].parent / "runs/stock/final/metrics.json").read_text())
+    for count in ("magic__drc_error__count", "design__lvs_error__count", "timing__setup_vio__count"):
+        assert metrics[count] == 0
