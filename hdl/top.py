@@ -25,7 +25,7 @@ _MODE_MEANINGS = {
     "log2_streams": "log2 of the number of streams",
     "real_signal": "1 for the real FFT or the Hermitian IFFT",
     "first_bin": "The first bin that is wanted",
-    "bins": "The number of bins that are wanted",
+    "bin_count": "The number of bins that are wanted",
 }
 
 
