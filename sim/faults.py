@@ -9,6 +9,7 @@ import numpy as np
 from fftforge.hdl.memory.inventory import Memory
 from fftforge.hdl.memory.latch_ram import TILE_WORDS, part_depths
 from fftforge.hdl.memory.macro import macro_for
+from fftforge.hdl.memory.modules import with_real_latches
 
 __all__ = ["MODELS", "Fault", "Saboteur", "sample_faults"]
 
@@ -82,7 +83,7 @@ class Saboteur:
 
     def design(self) -> str:
         """The design with its real latches, and with the decoder faults' switches on each memory's pins."""
-        verilog = self._verilog.replace("`ifdef SYNTHESIS\n", "`ifndef NEVER_DEFINED\n")
+        verilog = with_real_latches(self._verilog)
         for index, (module, instance) in enumerate(self._rams):
             line = re.findall(rf"^{module} {instance} .*", verilog, re.M)[0]
             pins = dict(re.findall(r"\.(\w+)\((\w+)\)", line))
@@ -103,10 +104,11 @@ class Saboteur:
             f"        {number}: begin {self._plant(fault, number)} end\n"
             for number, fault in enumerate(faults, 1)
         )
+        widest = max(max(each.width, macro_for(each.depth, each.width).width) for each in self._memories)
         return (
             "integer memory = -1, from = 0, to = 0;\n"
             "reg write_dropped = 0, write_moved = 0, read_moved = 0;\n"
-            "reg [1023:0] before_change;\n"
+            f"reg [{widest - 1}:0] before_change;\n"
             "always @(fault) begin\n"
             "    {write_dropped, write_moved, read_moved} = 0;\n"
             f"    case (fault)\n{cases}    endcase\n"
@@ -131,7 +133,8 @@ class Saboteur:
             x=f"1'b{fault.level}",
         )
         remember = f"before_change = {aggressor};"
-        return f"{remember} while (fault == {number}) begin {effect} {remember} @({aggressor}, {victim}, fault); end"
+        wait = f"@({aggressor}, {victim}, fault);"
+        return f"{remember} while (fault == {number}) begin {effect} {remember} {wait} end"
 
     def _cell(self, index: int, word: int, bit: int) -> tuple[str, int]:
         """The register that holds a bit, and the bit's place in it."""

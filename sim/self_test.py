@@ -4,7 +4,6 @@ import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +15,19 @@ from fftforge.hdl.ports import Port
 from fftforge.hdl.top import memories, port_list
 from fftforge.hdl.verilog import to_verilog
 from fftforge.sim.faults import Fault, Saboteur
+from fftforge.sim.memory_bench import bench_template, run_icarus
 from fftforge.sim.scenario import Scenario
-from fftforge.sim.simulators import Program, compile_icarus, compile_verilator, run_tool
+from fftforge.sim.simulators import Program, compile_icarus, compile_verilator
 from fftforge.sim.stimulus import noise
 
-__all__ = ["SelfTestReport", "run_core_self_test", "run_memory_self_test", "short_scenario"]
+__all__ = [
+    "SelfTestReport",
+    "run_core_self_test",
+    "run_memory_self_test",
+    "self_test_cycles",
+    "self_test_failures",
+    "short_scenario",
+]
 
 _HARNESS = "self_test_harness"
 _MOST_ICARUS_CYCLES = 10_000
@@ -56,6 +63,15 @@ def short_scenario(core: Core, frames: int = 2) -> Scenario:
     return scenario
 
 
+def self_test_failures(core: Core, program: Program, verilog: str | None = None) -> list[str]:
+    """What goes wrong when the self-test runs on good memories. Nothing, for a core without one."""
+    if not core.spec.bist:
+        return []
+    return [
+        f"self-test: {failure}" for failure in run_core_self_test(core, program, verilog=verilog).failures
+    ]
+
+
 def run_core_self_test(
     core: Core,
     program: Program,
@@ -66,10 +82,10 @@ def run_core_self_test(
 ) -> SelfTestReport:
     """The self-test must pass good memories and find each fault; then the core must transform frames."""
     name, tested = core.spec.name, memories(core)
-    design = _harnessed(verilog or to_verilog(core), name, port_list(core), tested, faults, f"{name}_tb.dut")
+    design = _harnessed(verilog or to_verilog(core), name, port_list(core), tested, faults)
     scenario = short_scenario(core)
-    scenario.script.cycle_limit += (len(faults) + 2) * (_cycles(tested) + 10)
-    engine = engine or ("icarus" if _cycles(tested) <= _MOST_ICARUS_CYCLES else "verilator")
+    scenario.script.cycle_limit += (len(faults) + 2) * (self_test_cycles(tested) + 10)
+    engine = engine or ("icarus" if self_test_cycles(tested) <= _MOST_ICARUS_CYCLES else "verilator")
     # Only Icarus lets a bench overwrite a register that the design drives.
     compile_bench = compile_icarus if faults or engine == "icarus" else compile_verilator
     with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
@@ -82,22 +98,22 @@ def run_core_self_test(
 def run_memory_self_test(
     memory: SingleMemory, program: Program, faults: Sequence[Fault] = (), *, verilog: str | None = None
 ) -> SelfTestReport:
+    """The self-test must pass a good memory and find each fault."""
     name, ports, tested = memory.name, memory.ports(), memory.memories()
     idle = [f".{port.name}('0)" for port in ports if port.direction == "input" and port.name != "clk"]
     bench = (
         f"`timescale 1ns/1ps\nmodule {name}_tb;\nreg clk = 0;\nalways #5 clk = !clk;\n"
-        f"{name} dut (.clk(clk), {', '.join(idle)});\ninitial begin wait (dut.busy === 0); $finish; end\nendmodule\n"
+        f"{name} dut (.clk(clk), {', '.join(idle)});\n"
+        "initial begin wait (dut.busy === 0); $finish; end\nendmodule\n"
     )
-    design = _harnessed(verilog or memory.verilog(), name, ports, tested, faults, f"{name}_tb.dut")
+    design = _harnessed(verilog or memory.verilog(), name, ports, tested, faults)
     with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
         folder = Path(scratch)
-        (folder / "all.v").write_text(bench + design)
-        run_tool([program("iverilog"), "-g2012", "-s", f"{name}_tb", "-o", "bench.vvp", "all.v"], folder)
-        run_tool([program("vvp"), "-n", "bench.vvp"], folder)
+        run_icarus(bench + design, f"{name}_tb", folder, program)
         return _judge(folder, tested, faults)
 
 
-def _cycles(tested: Sequence[Memory]) -> int:
+def self_test_cycles(tested: Sequence[Memory]) -> int:
     return march_cycles(max(memory.depth for memory in tested), max(memory.width for memory in tested))
 
 
@@ -106,25 +122,15 @@ def _runs(faults: Sequence[Fault]) -> list[Fault | None]:
 
 
 def _harnessed(
-    verilog: str,
-    name: str,
-    ports: Sequence[Port],
-    tested: Sequence[Memory],
-    faults: Sequence[Fault],
-    scope: str,
+    verilog: str, name: str, ports: Sequence[Port], tested: Sequence[Memory], faults: Sequence[Fault]
 ) -> str:
-    """The design inside a module of the same name and ports, which runs the self-test before anything else."""
+    """The design inside a module of the same name and ports, which first runs the self-test."""
     planting = ""
     if faults:
-        saboteur = Saboteur(verilog, name, tested, scope)
+        saboteur = Saboteur(verilog, name, tested, f"{name}_tb.dut")
         verilog, planting = saboteur.design(), saboteur.process(faults)
-    runner = files("fftforge.sim").joinpath("self_test.v").read_text()
-    for key, value in {
-        "RUNS": len(_runs(faults)),
-        "FAULTS": len(faults),
-        "MOST_CYCLES": _cycles(tested),
-    }.items():
-        runner = runner.replace(f"@{key}@", str(value))
+    runs, cycles = len(_runs(faults)), self_test_cycles(tested)
+    runner = bench_template("self_test.v", RUNS=runs, FAULTS=len(faults), MOST_CYCLES=cycles)
     nets = {port.name: port.name for port in ports}
     nets |= {"rst": "test_reset || (rst && !busy)", "bist_mode": "test_mode"}
     masks = ""
@@ -140,12 +146,16 @@ def _harnessed(
     inner = f"{name}_in_{_HARNESS}"
     return (
         f"{verilog.replace(f'module {name} (', f'module {inner} (', 1)}\n`timescale 1ns/1ps\n"
-        f"module {name} ({declarations});\n{runner}{masks}{inner} dut ({connections});\n{planting}endmodule\n"
+        f"module {name} ({declarations});\n{runner}{masks}{inner} dut ({connections});\n"
+        f"{planting}endmodule\n"
     )
 
 
 def _judge(folder: Path, tested: Sequence[Memory], faults: Sequence[Fault]) -> SelfTestReport:
-    report, lines = SelfTestReport(_cycles(tested)), (folder / "self_test.txt").read_text().splitlines()
+    report, lines = (
+        SelfTestReport(self_test_cycles(tested)),
+        (folder / "self_test.txt").read_text().splitlines(),
+    )
     if len(lines) != len(_runs(faults)):
         report.failures.append(f"the simulation stopped after {len(lines)} runs of the self-test")
     for fault, line in zip(_runs(faults), lines, strict=False):

@@ -12,7 +12,7 @@ from fftforge.hdl.memory.ports import RamPorts
 from fftforge.hdl.signals import Block, Sig, bit
 from fftforge.hdl.tech.cells import MODULE_PREFIX
 
-__all__ = ["with_memories"]
+__all__ = ["with_memories", "with_real_latches"]
 
 
 def with_memories(verilog: str) -> str:
@@ -25,6 +25,11 @@ def with_memories(verilog: str) -> str:
                 written.add(name)
                 texts.append(_WRITERS[kind](name, int(depth), int(width)))
     return "\n".join([*texts, *map(_macro_model, macros_in("".join(texts)))])
+
+
+def with_real_latches(verilog: str) -> str:
+    """A design in which a simulator sees the latches that synthesis does, and not their quick models."""
+    return verilog.replace("`ifdef SYNTHESIS\n", "`ifndef NEVER_DEFINED\n")
 
 
 def _ram_module(body: Callable[[Sig, RamPorts], Block], name: str, depth: int, width: int) -> str:

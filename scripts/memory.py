@@ -1,0 +1,59 @@
+"""`fftforge memory`: one memory of any shape, with or without the self-test."""
+
+from pathlib import Path
+
+import click
+
+from fftforge.flow.config import FLOW_KEYS
+from fftforge.flow.memories.export import export_memory
+from fftforge.hdl.memory.single import KINDS, SingleMemory
+from fftforge.scripts._options import json_option, print_json
+
+_CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")
+
+
+@click.command()
+@click.argument("words", type=int)
+@click.argument("width", type=int)
+@click.option(
+    "--kind",
+    type=click.Choice(KINDS, case_sensitive=False),
+    default="auto",
+    show_default=True,
+    help="What it is built from; `external` puts the self-test around a memory of your own.",
+)
+@click.option("--bist", is_flag=True, help="Add the March C- self-test.")
+@click.option("--name", help="The top module's name; by default ram_WORDSxWIDTH.")
+@click.option("--clock-mhz", metavar="MHZ", help=f"For the constraints.  [default: {_CLOCK.default:g}]")
+@click.option(
+    "-o",
+    "--output",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The folder to write into; by default build/NAME.",
+)
+@json_option
+def command(
+    words: int,
+    width: int,
+    kind: str,
+    bist: bool,
+    name: str | None,
+    clock_mhz: str | None,
+    folder: Path | None,
+    as_json: bool,
+) -> int:
+    """Write and check one memory of WORDS words of WIDTH bits."""
+    design = SingleMemory(f"ram_{words}x{width}" if name is None else name, words, width, kind, bist)
+    result = export_memory(design, folder or Path("build", design.name), _CLOCK.parse(clock_mhz))
+    if as_json:
+        print_json(result.as_dict())
+    else:
+        for label, value in {"kind": result.kind, **result.checks, **result.files}.items():
+            click.echo(f"{label:<18} {value}")
+    if result.note:
+        click.echo(f"note: {result.note}", err=True)
+    for failure in result.failures:
+        click.echo(f"failed: {failure}", err=True)
+    return 1 if result.failures else 0
