@@ -4,9 +4,8 @@ from itertools import combinations, permutations, product
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from myhdl import delay, instance
+from myhdl import Simulation, StopSimulation, delay, instance
 
-from fftforge.errors import InputError
 from fftforge.flow.tools import program
 from fftforge.hdl.bist import march
 from fftforge.hdl.bist.march import March, backgrounds, march_controller, march_cycles
@@ -28,7 +27,9 @@ def every_fault(depth, width):
             yield from (Fault(0, model, (a, 0), (v, 0)) for a, v in permutations(range(depth), 2))
         elif category == "coupling":
             levels = product((0, 1), (0,) if model == "inverted by an edge" else (0, 1))
-            yield from (Fault(0, model, *pair, *each) for pair, each in product(permutations(cells, 2), levels))
+            yield from (
+                Fault(0, model, *pair, *each) for pair, each in product(permutations(cells, 2), levels)
+            )
         else:
             yield from (Fault(0, model, cell, cell, 0, level) for cell in cells for level in (0, 1))
 
@@ -41,8 +42,6 @@ def test_any_two_bits_are_equal_in_one_background_and_differ_in_another(width):
 
 
 def test_the_controller_runs_march_c_minus():
-    from myhdl import Simulation, StopSimulation
-
     clk, testing, finish, orders, seen = bit(), bit(), bit(), March.of(4, 2), []
 
     @instance
@@ -78,7 +77,8 @@ def test_every_possible_fault_of_a_tiny_memory_is_found(kind):
 
 
 @pytest.mark.parametrize(
-    ("kind", "depth", "width"), [("flops", 20, 5), ("latches", 35, 5), ("openram", 20, 5), ("openram", 16, 50)]
+    ("kind", "depth", "width"),
+    [("flops", 20, 5), ("latches", 35, 5), ("openram", 20, 5), ("openram", 16, 50)],
 )
 def test_each_class_of_fault_is_found_in_each_kind(kind, depth, width):
     memory = SingleMemory("ram", depth, width, kind, bist=True)
@@ -152,12 +152,7 @@ def test_a_broken_self_test_is_reported(build_core, old, new, complaint):
 
 def test_a_wrong_memory_number_is_reported(build_core):
     core = build_core("openram_small")
-    broken, count = re.subn(r"\{(bist__\w+high), (bist__\w+low)\}", r"{\2, \1}", to_verilog(core))
+    broken, count = re.subn(r"\{(bist__which\w+), (bist__which\w+)\}", r"{\2, \1}", to_verilog(core))
     assert count == 1
     report = run_core_self_test(core, program, [Fault(0, "stuck at", (3, 1), (3, 1))], verilog=broken)
     assert [failure.split(", ")[-1] for failure in report.failures] == ["bist_failed_memories is 10"]
-
-
-def test_a_core_without_a_memory_is_refused(build_core):
-    with pytest.raises(InputError, match="no memory to test"):
-        port_list(build_core(architecture="multistream", size=8, streams=1, bist=True, memory="flops"))

@@ -19,7 +19,7 @@ SMALL = {
     "mdc": {"size": 32},
     "mrmdf": {"size": 32},
     "banked": {"size": 64},
-    "multistream": {"size": 32, "min_size": 16, "streams": 2},
+    "multistream": {"size": 64, "min_size": 32, "streams": 2},
     "inplace": {"size": 32, "real": False},
     "fewbins": {"size": 16, "bins": 4},
 }

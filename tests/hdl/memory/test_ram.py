@@ -49,7 +49,7 @@ def test_a_broken_latch_decoder_is_noticed_only_with_the_real_latches():
 def test_our_macro_model_does_not_hold_its_word():
     """The real macro loses it, so a RAM without its own register must fail here too."""
     memory = SingleMemory("ram", 16, 8, "openram")
-    assert failures(memory, lambda verilog: verilog.replace("read_data = kept", "read_data = fetched"))
+    assert failures(memory, lambda verilog: verilog.replace("fresh <= read;", "fresh <= 1;"))
 
 
 @given(st.integers(2, 1 << 16), st.integers(1, 1024))
