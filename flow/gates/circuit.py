@@ -2,19 +2,20 @@
 
 import subprocess
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from fftforge.errors import ToolError
 from fftforge.flow import tools
+from fftforge.flow.gates.flatten import Flat, flatten
 from fftforge.flow.gates.library import load_library
 from fftforge.flow.gates.netlist import Netlist
 from fftforge.flow.gates.reader import read_netlist
 from fftforge.flow.gates.sdf import Delays, read_sdf
 from fftforge.flow.gates.timed import TimedNetlist
 from fftforge.flow.pdk import find_pdk
-from fftforge.flow.record import Record
+from fftforge.flow.record import Record, read_record
 
 __all__ = ["Circuit"]
 
@@ -26,7 +27,8 @@ _WIRES = Path(__file__).parent.with_name("layout") / "tcl" / "wires.tcl"
 class Circuit:
     """Anyone's sky130 netlist, at the typical corner. With a `spef` it counts as routed.
 
-    `macro_files` are each macro's Liberty (.lib), abstract (.lef) and simulation model (.v).
+    `macro_files` are each macro's Liberty (.lib) and abstract (.lef), and its simulation model (.v) unless it
+    is one of `blocks`: the macros that have a netlist of their own.
     """
 
     path: Path
@@ -36,20 +38,34 @@ class Circuit:
     spef: Path | None = None
     sdf: Path | None = None
     macro_files: tuple[Path, ...] = ()
+    blocks: tuple["Circuit", ...] = ()
 
     @classmethod
-    def of(cls, record: Record) -> "Circuit":
-        """The last netlist of a `synth` or `harden` run."""
-        spef, sdf = (record.file(kind) if kind in record.files else None for kind in ("spef", "sdf"))
-        macros = tuple(record.file(kind) for kind in record.files if kind.startswith("macro_"))
-        top, clock = record.config.get("top", record.name), record.config.get("clock", "clk")
-        return cls(record.file("netlist"), top, record.file("sdc"), clock, spef, sdf, macros)
+    def of(cls, record: Record, corner: str | None = None) -> "Circuit":
+        """The last netlist of a `synth` or `harden` run, with the delays of `corner` or the typical ones.
 
-    def with_delays(self, sdf: Path) -> "Circuit":
-        """The same circuit with another corner's delays."""
-        other = replace(self, sdf=sdf)
-        vars(other)["netlist"] = self.netlist
-        return other
+        Among the record's files, `macro_*` are the macros' files, and `block_*` the records of blocks.
+        """
+
+        def files(prefix: str) -> list[Path]:
+            return [record.file(kind) for kind in record.files if kind.startswith(prefix)]
+
+        return cls(
+            record.file("netlist"),
+            record.config.get("top", record.name),
+            record.file("sdc"),
+            record.config.get("clock", "clk"),
+            record.file("spef") if "spef" in record.files else None,
+            record.file(f"sdf_{corner}" if corner else "sdf") if "sdf" in record.files else None,
+            tuple(files("macro_")),
+            tuple(cls.of(read_record(path), corner) for path in files("block_")),
+        )
+
+    @property
+    def files(self) -> list[Path]:
+        """All that a result can depend on."""
+        own = [self.path, self.sdc, self.spef, self.sdf, *self.macro_files]
+        return [*filter(None, own), *(path for block in self.blocks for path in block.files)]
 
     @property
     def routed(self) -> bool:
@@ -57,7 +73,8 @@ class Circuit:
 
     @property
     def models(self) -> list[Path]:
-        return [path for path in self.macro_files if path.suffix == ".v"]
+        own = [path for path in self.macro_files if path.suffix == ".v"]
+        return list(dict.fromkeys([*own, *(path for block in self.blocks for path in block.models)]))
 
     @cached_property
     def netlist(self) -> Netlist:
@@ -71,9 +88,19 @@ class Circuit:
             self.run_sta("write_sdf -include_typ -divider . delays.sdf", Path(folder))
             return read_sdf(Path(folder, "delays.sdf"))
 
+    @cached_property
+    def flat(self) -> Flat:
+        return flatten(self.netlist, self.delays, {block.top: block.flat for block in self.blocks})
+
     def timed(self, folder: Path, counted: str = "1'b1") -> TimedNetlist:
+        """Its activity is that of the nets of `flat`."""
         return TimedNetlist(
-            self.netlist, folder, clock=self.clock, delays=self.delays, routed=self.routed, counted=counted
+            self.flat.netlist,
+            folder,
+            clock=self.clock,
+            delays=self.flat.delays,
+            routed=self.routed,
+            counted=counted,
         )
 
     def run_sta(self, script: str, folder: Path) -> None:

@@ -56,30 +56,31 @@ def check_final_netlist(record: Record, core: Core | None, progress: Progress) -
         _make_tests(record, circuit, progress)
 
 
-def _other_corners(record: Record, circuit: Circuit) -> dict[str, Path]:
-    """The SDF of each corner but the typical one. Before layout they would show nothing new."""
-    files = {kind.removeprefix("sdf_"): record.file(kind) for kind in record.files if kind.startswith("sdf_")}
-    return {corner: path for corner, path in files.items() if circuit.routed and path != circuit.sdf}
+def _corners(record: Record) -> dict[str, Circuit]:
+    """The circuit at each corner, the typical one first. Before layout the others would show nothing new."""
+    typical = Circuit.of(record)
+    names = [kind.removeprefix("sdf_") for kind in record.files if kind.startswith("sdf_") and typical.routed]
+    others = {name: Circuit.of(record, name) for name in names if record.file(f"sdf_{name}") != typical.sdf}
+    return {"the typical corner": typical} | others
 
 
-def _inputs(record: Record, circuit: Circuit) -> list[object]:
-    files = [circuit.path, circuit.sdc, circuit.spef, circuit.sdf, *circuit.macro_files]
-    versions = [record.tools["pdk"], tools.versions("sta", "iverilog")]
-    return [*files, *_other_corners(record, circuit).values(), circuit.clock, versions]
+def _inputs(record: Record) -> list[object]:
+    files = dict.fromkeys(path for circuit in _corners(record).values() for path in circuit.files)
+    return [*files, record.config.get("clock"), record.tools["pdk"], tools.versions("sta", "iverilog")]
 
 
 def _simulate(check: Check, record: Record, core: Core, progress: Progress, simulated_mhz: float) -> None:
     circuit, clock_mhz = Circuit.of(record), record.config["clock_mhz"]
 
     def simulate() -> dict[str, Any]:
-        for corner, sdf in _other_corners(record, circuit).items():
-            if failures := measure_core(core, circuit.with_delays(sdf), clock_mhz, modes=()).failures:
+        for corner, other in list(_corners(record).items())[1:]:
+            if failures := measure_core(core, other, clock_mhz, modes=()).failures:
                 return {"failures": [f"at {corner}: {failure}" for failure in failures]}
         found = measure_core(core, circuit, clock_mhz, simulated_mhz=simulated_mhz)
         modes = [mode.as_dict() for mode in found.modes]
         return {"failures": found.failures, "modes": modes, "area": areas(circuit)}
 
-    inputs = [*_inputs(record, circuit), core.spec, clock_mhz, simulated_mhz]
+    inputs = [*_inputs(record), core.spec, clock_mhz, simulated_mhz]
     result = check.run(record, progress, inputs, simulate)
     record.area = result.get("area")
     _take_power(record, circuit, result.get("modes", []))
@@ -110,14 +111,14 @@ def _make_tests(record: Record, circuit: Circuit, progress: Progress) -> None:
         files = write_tests(tests, steps / _SCAN_TEST.name)
         sample = tests.program.sample(REPLAYED_PATTERNS)
         failures = [
-            failure
-            for timed in (circuit, *map(circuit.with_delays, _other_corners(record, circuit).values()))
+            f"at {corner}: {failure}"
+            for corner, timed in _corners(record).items()
             for failure in replay(sample, timed.delays, routed=timed.routed)
         ]
         names = {kind: str(path.relative_to(steps)) for kind, path in files.items()}
         return {"failures": failures, "files": names, "summary": tests.as_dict()}
 
-    result = _SCAN_TEST.run(record, progress, _inputs(record, circuit), generate)
+    result = _SCAN_TEST.run(record, progress, _inputs(record), generate)
     if result["failures"]:
         return  # Patterns that a good chip fails cover nothing.
     record.scan = result["summary"]

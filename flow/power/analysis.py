@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fftforge.errors import ToolError
 from fftforge.flow.gates.circuit import Circuit
 from fftforge.flow.gates.timed import Activity
-from fftforge.flow.power.blocks import GROUPS, places
+from fftforge.flow.power.blocks import GROUPS, SHARED, Place, places
 
 __all__ = ["Power", "analyse", "areas", "significant"]
 
@@ -23,7 +24,8 @@ class Power:
     """`groups_mw` and `modules_mw` each add up to `cells_mw`. Only the group `leakage` holds leakage.
 
     `annotated` is the share of nets whose activity was simulated; OpenSTA estimates the rest. A macro's
-    Liberty has no power or a placeholder, so with `unmeasured_macros` the `total_mw` is None.
+    Liberty has no power or a placeholder, so only one with a netlist is measured. With `unmeasured_macros`,
+    `total_mw` is None.
     """
 
     total_mw: float | None
@@ -54,6 +56,57 @@ def areas(circuit: Circuit) -> dict[str, dict[str, float]]:
 
 def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) -> list[Power]:
     """The power for each activity, with its cycles at this clock."""
+    netlist, blocks = circuit.netlist, {block.top: block for block in circuit.blocks}
+    where = {cell.name: place for cell, place in places(netlist, circuit.clock).items()}
+    macros = {cell.name: cell.module for cell in netlist.of_kind("macro")}
+    unmeasured = set(macros.values()) - blocks.keys()
+    names, milliwatts = _instance_powers(circuit, activities, clock_mhz)
+    # Each part has its place, and its dynamic and its leakage power for each activity. Fill cells only leak.
+    parts = [
+        (where.get(name, Place("leakage", SHARED)), milliwatts[:, at, :2].sum(axis=1), milliwatts[:, at, 2])
+        for at, name in enumerate(names)
+        if name not in macros
+    ]
+    alike = defaultdict(list)
+    for instance, nets in circuit.flat.nets.items() if blocks else ():
+        alike[instance.module, where[instance.name]].append(nets)
+    for (module, place), copies in alike.items():
+        # Power is linear in the toggles, so the copies of a block need only one analysis between them.
+        means = [
+            Activity(each.cycles, each.toggles[copies].mean(0), each.duty[copies].mean(0))
+            for each in activities
+        ]
+        inner = analyse(blocks[module], means, clock_mhz)
+        whole, leakage = (
+            len(copies) * np.array([(each.cells_mw, each.groups_mw["leakage"]) for each in inner]).T
+        )
+        parts.append((place, whole - leakage, leakage))
+        unmeasured.update(inner[0].unmeasured_macros)
+
+    groups = {name: np.zeros(len(activities)) for name in (*GROUPS, "leakage")}
+    modules = {name: np.zeros(len(activities)) for name in sorted({place.module for place, _, _ in parts})}
+    for place, dynamic, leakage in parts:
+        groups[place.group] += dynamic
+        groups["leakage"] += leakage
+        modules[place.module] += dynamic + leakage
+    used = sorted({net for cell in netlist.cells for net in cell.pins.values() if net > 1})
+    return [
+        Power(
+            None if unmeasured else significant(total),
+            significant(total),
+            sorted(unmeasured),
+            round(float(np.isfinite(activities[at].toggles[used]).mean()), 4),
+            {name: significant(values[at]) for name, values in groups.items()},
+            {name: significant(values[at]) for name, values in modules.items()},
+        )
+        for at, total in enumerate(np.sum(list(groups.values()), axis=0))
+    ]
+
+
+def _instance_powers(
+    circuit: Circuit, activities: Sequence[Activity], clock_mhz: float
+) -> tuple[list[str], NDArray[np.float64]]:
+    """The instances; and in mW, by activity and instance, the internal, switching, leakage and total power."""
     netlist = circuit.netlist
     pins = [
         (cell.pins[pin], f"{cell.name}/{pin}")
@@ -65,39 +118,12 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
         (folder / "pins.txt").write_text("".join(f"{net} {name}\n" for net, name in pins), encoding="utf-8")
         with (folder / "activity.txt").open("w") as file:
             for activity in activities:
-                columns = np.column_stack(
-                    [activity.toggles * clock_mhz * 1e6 / activity.cycles, activity.duty]
-                )
+                rates = activity.toggles * clock_mhz * 1e6 / activity.cycles
+                columns = np.column_stack([rates, activity.duty])[: len(netlist.names)]
                 print(" ".join(f"{value:.6g}" for value in columns.flat).replace("nan", "-"), file=file)
         circuit.run_sta(_SCRIPT.read_text(), folder)
         found, names, *rows = (folder / "powers.txt").read_text(encoding="utf-8").splitlines()
     if int(found) < sum(len(cell.inputs) + len(cell.outputs) for cell in netlist.cells if cell.type):
         raise ToolError(f"OpenSTA knows only {found} of the {len(pins)} pins of {circuit.path}; is it flat?")
-
-    where = {cell.name: place for cell, place in places(netlist, circuit.clock).items()}
-    nets = sorted({net for net, _ in pins if net > 1})
-    macros = {cell.name: cell.module for cell in netlist.of_kind("macro")}
-    powers = []
-    for activity, row in zip(activities, rows, strict=True):
-        groups: dict[str, float] = dict.fromkeys((*GROUPS, "leakage"), 0)
-        modules: dict[str, float] = defaultdict(float)
-        milliwatts = 1000 * np.array(row.split(), dtype=float).reshape(-1, 4)
-        for name, (internal, switching, leakage, _) in zip(names.split(), milliwatts.tolist(), strict=True):
-            if name in macros:
-                continue
-            place = where.get(name)  # Fill cells have none, and only leak.
-            groups[place.group if place else "leakage"] += internal + switching
-            groups["leakage"] += leakage
-            modules[place.module if place else "(shared)"] += internal + switching + leakage
-        cells_mw = significant(sum(groups.values()))
-        powers.append(
-            Power(
-                None if macros else cells_mw,
-                cells_mw,
-                sorted(set(macros.values())),
-                round(float(np.isfinite(activity.toggles[nets]).mean()), 4),
-                {name: significant(value) for name, value in groups.items()},
-                {name: significant(value) for name, value in sorted(modules.items())},
-            )
-        )
-    return powers
+    watts = np.array([np.array(row.split(), dtype=float) for row in rows])
+    return names.split(), 1000 * watts.reshape(len(activities), -1, 4)

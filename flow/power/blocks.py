@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from fftforge.flow.gates.netlist import Cell, Netlist
 
-__all__ = ["GROUPS", "Place", "places"]
+__all__ = ["GROUPS", "SHARED", "Place", "places"]
 
 GROUPS = ("clock", "memory", "arithmetic", "registers")
-_SHARED = "(shared)"
+SHARED = "(shared)"
 _MEMORY = re.compile(r"(delay_line|latch_ring|store|(\w+_)?(ram|memory))\d*")
 _ARRAY_BIT = re.compile(r"\[\d+\]\[\d+\]$")
 
@@ -93,5 +93,5 @@ def places(netlist: Netlist, clock: str) -> dict[Cell, Place]:
         else:
             group = "registers" if cell.kind == "flop" else "arithmetic"
         levels = [level for at, level in enumerate(path or ()) if (at, level) != (0, "fft")]
-        found[cell] = Place(group, levels[0] if levels else _SHARED)
+        found[cell] = Place(group, levels[0] if levels else SHARED)
     return found
