@@ -12,7 +12,7 @@ __all__ = ["Flat", "flatten"]
 
 @dataclass(frozen=True)
 class Flat:
-    """The outer nets keep their numbers. `nets` has, for each instance, the number that each inner net got."""
+    """The outer nets keep their numbers. `nets` has, for each instance, the new number of each inner net."""
 
     netlist: Netlist
     delays: Delays

@@ -106,7 +106,7 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
 def _instance_powers(
     circuit: Circuit, activities: Sequence[Activity], clock_mhz: float
 ) -> tuple[list[str], NDArray[np.float64]]:
-    """The instances; and in mW, by activity and instance, the internal, switching, leakage and total power."""
+    """The instances; and by activity and instance, the internal, switching, leakage and total mW."""
     netlist = circuit.netlist
     pins = [
         (cell.pins[pin], f"{cell.name}/{pin}")

@@ -1,0 +1,190 @@
+"""Test patterns, with Icarus and the foundry's cell models as the judge."""
+
+import csv
+import random
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fftforge.errors import InputError
+from fftforge.flow.dft import atpg
+from fftforge.flow.dft.atpg import generate_tests
+from fftforge.flow.dft.fault_sim import FaultSimulator
+from fftforge.flow.dft.frames import OUTPUT, Model
+from fftforge.flow.dft.output import BENCH_TOP, replay, write_bench, write_tests
+from fftforge.flow.dft.sat import Finder
+from fftforge.flow.gates.circuit import Circuit
+from fftforge.flow.gates.writer import netlist_text
+
+# Its outputs stay unknown, as a real one's are in a test.
+RAM = "module ram(input clk0, csb0, web0, input [1:0] din0, output reg [1:0] dout0); endmodule"
+
+
+@pytest.fixture(scope="module")
+def core_tests(scanned):
+    return generate_tests(Circuit.of(scanned).netlist)
+
+
+@pytest.fixture
+def judge(icarus, tmp_path):
+    """`judge(tests, fault)` is whether the netlist passes the whole bench with that fault wired in."""
+
+    def passes(tests, fault=None):
+        netlist = tests.program.netlist
+        cells = [replace(cell, pins=dict(cell.pins)) for cell in netlist.cells]
+        ports = netlist.ports
+        if fault:
+            cell, net = cells[netlist.cells.index(fault.cell)], fault.cell.pins[fault.pin]
+            if fault.pin in cell.inputs:
+                cell.pins[fault.pin] = fault.stuck
+            else:
+                del cell.pins[fault.pin]
+                for other in cells:
+                    other.pins |= {pin: fault.stuck for pin in other.pins if other.pins[pin] == net}
+                ports = {
+                    name: replace(port, nets=[fault.stuck if each == net else each for each in port.nets])
+                    for name, port in ports.items()
+                }
+        (tmp_path / "chip.v").write_text(netlist_text(replace(netlist, cells=cells, ports=ports)) + RAM)
+        printed = icarus(BENCH_TOP, write_bench(tests.program, tmp_path)[0], "chip.v")
+        assert re.match("PASS|FAIL in pattern", printed), printed
+        return printed.startswith("PASS")
+
+    return passes
+
+
+def of_class(tests, *names):
+    return [fault for fault, found in tests.classes.items() if found in names]
+
+
+@pytest.mark.parametrize("count", [5, pytest.param(50, marks=pytest.mark.long)])
+def test_icarus_passes_a_good_core_and_fails_each_fault_called_detected(core_tests, judge, count):
+    assert judge(core_tests)
+    rng = random.Random(0)
+    faults = rng.sample(of_class(core_tests, "detected"), count)
+    faults += rng.sample(of_class(core_tests, "implied"), count // 5)
+    assert [str(fault) for fault in faults if judge(core_tests, fault)] == []
+
+
+@pytest.mark.parametrize("step", [16, pytest.param(1, marks=pytest.mark.long)])
+def test_icarus_agrees_with_the_classes_on_an_awkward_netlist(awkward_scanned, judge, step):
+    tests = generate_tests(awkward_scanned)
+    assert {(len(each.cycles), each.pulsed) for each in tests.program.patterns} == {
+        (1, True),
+        (2, True),
+        (1, False),
+    }
+    assert judge(tests)
+    assert replay(tests.program) == []
+    caught = of_class(tests, "detected", "implied")[::step]
+    assert [str(fault) for fault in caught if judge(tests, fault)] == []
+    assert all(judge(tests, fault) for fault in of_class(tests, "tied", "unused", "redundant")[::step])
+
+
+def test_each_class_is_what_its_name_says_and_all_are_counted(awkward_scanned):
+    tests = generate_tests(awkward_scanned)
+    classes = {str(fault): found for fault, found in tests.classes.items()}
+    for fault, wanted in {
+        "adder/SUM stuck at 0": "detected",
+        "latch1/GATE stuck at 1": "detected",
+        "outer_reset/RESET_B stuck at 1": "detected",
+        "plain/CLK stuck at 0": "implied",
+        "tie/HI stuck at 1": "tied",
+        "tie/HI stuck at 0": "detected",
+        "nowhere/A stuck at 0": "unused",
+        "twice/X stuck at 0": "redundant",
+        "memory/din0[1] stuck at 1": "excluded",
+    }.items():
+        assert classes[fault] == wanted, fault
+    report = tests.as_dict()
+    counts = report["classes"]
+    pins = sum(len(cell.pins) for cell in awkward_scanned.cells)
+    assert sum(counts.values()) == report["faults"] == 2 * pins
+    caught = counts["detected"] + counts["implied"]
+    assert counts["blocked"] > 0
+    assert report["fault_coverage"] == pytest.approx(caught / (2 * pins), abs=1e-5)
+    assert report["test_coverage"] == pytest.approx(caught / (caught + counts["blocked"]), abs=1e-5)
+
+
+def test_the_record_has_the_coverage_and_the_files(scanned, core_tests):
+    assert scanned.scan == core_tests.as_dict()  # So the same seed gives the same patterns, too.
+    assert scanned.metrics["test_coverage"] == scanned.scan["test_coverage"] >= 0.99
+    with scanned.file("faults").open() as file:
+        rows = list(csv.DictReader(file))
+    assert sum(row["class"] == "detected" for row in rows) == scanned.scan["classes"]["detected"]
+    assert len(scanned.file("scan_vectors").read_text().splitlines()) == scanned.scan["tester_cycles"]
+
+
+def test_running_out_of_time_lowers_the_coverage(scanned, monkeypatch):
+    monkeypatch.setattr(atpg, "_RANDOM_BATCH", 2)
+    report = generate_tests(Circuit.of(scanned).netlist, seconds=0).as_dict()
+    assert report["classes"]["untried"] > 100
+    assert report["test_coverage"] < 0.98
+
+
+def test_replay_fails_a_wrong_pattern_and_the_bench_a_short_file(core_tests, icarus, scanned, tmp_path):
+    program = core_tests.program.sample(1)
+    first = program.patterns[0]
+    wrong = replace(first, unload=str(1 - int(first.unload[0])) + first.unload[1:])
+    assert replay(replace(program, patterns=[wrong]))[0].startswith("FAIL in pattern 1,")
+    bench, vectors = write_bench(program, tmp_path)
+    vectors.write_text("".join(vectors.read_text().splitlines(keepends=True)[:9]))
+    (tmp_path / "chip.v").write_text(scanned.file("netlist").read_text())
+    assert icarus(BENCH_TOP, bench, "chip.v").startswith("FAIL: read 9 of")
+
+
+def test_stil_holds_the_same_cycles_as_the_judged_bench(awkward_scanned, tmp_path):
+    files = write_tests(generate_tests(awkward_scanned), tmp_path)
+    stil = files["stil"].read_text()
+    assert stil.startswith("STIL 1.0;")
+    assert stil.count("{") == stil.count("}")
+    outputs = re.search(r'"_po" = \'(.*)\'', stil)[1].count("+") + 1
+    cycles = []
+    for name, body in re.findall(r'Call "(\w+)" \{(.*?)\}', stil, re.S):
+        data = {key: bits.replace("L", "0").replace("H", "1") for key, bits in re.findall(r'"(\S+)" = (\w+);', body)}
+        cycles.append([str(int(name == "capture")), data["_pi"], data.get("_po", "X" * outputs)])
+        if name == "load_unload":
+            ports = [data[f"scan_{end}[{chain}]"] for end in ("in", "out") for chain in (0, 1)]
+            cycles += [["2", a + b, c + d] for a, b, c, d in zip(*ports, strict=True)]
+    lines = map(str.split, files["scan_vectors"].read_text().splitlines())
+    assert cycles == [[kind, driven, wanted] for kind, _, driven, wanted in lines]
+
+
+def test_a_macro_that_is_not_bypassed_is_refused(awkward_scanned):
+    cells = {cell.name: cell for cell in awkward_scanned.cells}
+    cells["show"].pins["A"] = cells["memory"].pins["dout0[0]"]
+    with pytest.raises(InputError, match="memory is not bypassed"):
+        generate_tests(awkward_scanned)
+
+
+@given(st.randoms(use_true_random=False))
+def test_fault_simulation_and_sat_agree_with_trying_every_input(rng):
+    model = Model()
+    graph, model.variables = model.graph, [model.graph.add() for _ in range(4)]
+    for _ in range(8):
+        count = rng.randint(1, 3)
+        graph.add(rng.randint(1, (1 << (1 << count)) - 2), [rng.randrange(2, len(graph)) for _ in range(count)])
+    model.observed = [len(graph) - 1, rng.randrange(6, len(graph))]
+    nodes, stuck = rng.sample(range(6, len(graph)), rng.randint(1, 2)), rng.randint(0, 1)
+    sites = {node: rng.randrange(OUTPUT, len(graph.inputs[node])) for node in nodes}
+    rows = np.array([[row >> at & 1 for at in range(4)] for row in range(16)], dtype=np.uint8)
+
+    def seen(row, forced):
+        values = [0, 1, *map(int, row)]
+        for node in range(6, len(graph)):
+            bits = [stuck if forced.get(node) == at else values[n] for at, n in enumerate(graph.inputs[node])]
+            value = graph.tables[node] >> sum(bit << at for at, bit in enumerate(bits)) & 1
+            values.append(stuck if forced.get(node) == OUTPUT else value)
+        return [values[node] for node in model.observed]
+
+    wanted = sum((seen(row, {}) != seen(row, sites)) << at for at, row in enumerate(rows))
+    simulator = FaultSimulator(model)
+    simulator.apply(rows)
+    assert simulator.detections(list(sites.items()), stuck) == wanted
+    with Finder(simulator) as finder:
+        found = finder.find(list(sites.items()), stuck)
+    assert wanted >> sum(bit << at for at, bit in found.items()) & 1 if wanted else found == "none"

@@ -1,0 +1,59 @@
+"""The commands `scan` and `atpg`."""
+
+import json
+
+import pytest
+
+from fftforge.flow.dft import files
+from fftforge.scripts.main import main
+
+
+@pytest.fixture
+def run(capfd, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main(list(map(str, arguments)))
+        return stop.value.code or 0, *capfd.readouterr()
+
+    return call
+
+
+def test_a_netlist_goes_through_both_commands(run, awkward, parse, tmp_path):
+    status, output, _ = run("scan", parse.path, "-o", "new folder/scanned.v", "--chains", 3, "--json")
+    assert (status, len(json.loads(output)["chains"])) == (0, 3)
+    status, output, _ = run("atpg", "new folder/scanned.v", "-o", "tests", "--replay", 999, "--json")
+    report = json.loads(output)
+    assert (status, report["replayed"]) == (0, report["patterns"])
+    assert all((tmp_path / path).stat().st_size for path in report["files"].values())
+    assert "proved equivalent" in run("scan", parse.path, "-o", "one.v")[1]
+    assert "redundant" in run("atpg", "one.v", "-o", "tests")[1]
+
+
+def test_bad_input_is_named_and_nothing_is_lost(run, awkward, parse, tmp_path):
+    text = parse.path.read_text()
+    (tmp_path / "kept.v").write_text("mine")
+    (tmp_path / "rtl.v").write_text("module top(input clk); always @(posedge clk) q <= 1; endmodule")
+    for arguments, message in (
+        (["scan", parse.path, "-o", parse.path], "is also the input"),
+        (["scan", parse.path, "-o", "."], "must be an ordinary file"),
+        (["scan", "missing.v", "-o", "kept.v"], "missing.v: cannot read"),
+        (["scan", "rtl.v", "-o", "kept.v"], "not a netlist of cells"),
+        (["scan", parse.path, "-o", "kept.v", "--top", "other"], "no module other"),
+        (["atpg", parse.path, "-o", "tests"], "`fftforge scan` or `scan: true` adds the chains"),
+        (["atpg", parse.path, "-o", "kept.v"], "a folder is needed"),
+    ):
+        status, output, errors = run(*arguments)
+        assert (status, output) == (2, "")
+        assert message in errors
+    assert (parse.path.read_text(), (tmp_path / "kept.v").read_text()) == (text, "mine")
+
+
+def test_an_insertion_that_changes_the_function_writes_nothing(run, awkward, parse, tmp_path, monkeypatch):
+    text_of = files.netlist_text
+    monkeypatch.setattr(files, "netlist_text", lambda netlist: text_of(netlist).replace("__or2_", "__and2_"))
+    status, _, errors = run("scan", parse.path, "-o", "scanned.v")
+    assert status == 1
+    assert "changed what awkward does" in errors
+    assert not (tmp_path / "scanned.v").exists()
