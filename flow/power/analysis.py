@@ -89,7 +89,8 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
         groups[place.group] += dynamic
         groups["leakage"] += leakage
         modules[place.module] += dynamic + leakage
-    used = sorted({net for cell in netlist.cells for net in cell.pins.values() if net > 1})
+    flat = circuit.flat.netlist if blocks else netlist
+    used = sorted({net for cell in flat.cells for net in cell.pins.values() if net > 1})
     return [
         Power(
             None if unmeasured else significant(total),
