@@ -1,6 +1,6 @@
 """Putting a sample file through a core, a piece at a time."""
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import chain, product
@@ -11,9 +11,11 @@ import numpy as np
 
 from fftforge.errors import InputError
 from fftforge.flow.config import Config
+from fftforge.hdl.core import Core
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.spec import Mode
-from fftforge.sim.engines import ENGINES, open_engine
+from fftforge.sim import engines
+from fftforge.sim.engines import Transform, open_engine
 from fftforge.sim.samples.base import Shape
 from fftforge.sim.samples.formats import files_of, open_reader, open_writer
 from fftforge.sim.samples.framing import read_frames
@@ -21,6 +23,7 @@ from fftforge.sim.samples.output import is_standard_output
 
 __all__ = ["ENGINES", "RunReport", "run_file"]
 
+ENGINES = (*engines.ENGINES, "gates")
 _LISTED_OVERFLOWS = 100
 
 
@@ -92,7 +95,7 @@ def run_file(
         overflow_frames: list[int] = []
         with (
             open_writer(target, given, output_format) as write,
-            open_engine(engine, core, _program) as transform,
+            _open(engine, config, core) as transform,
         ):
             for chunk in chain(ahead, chunks):
                 result = transform(mode, chunk)
@@ -115,6 +118,14 @@ def run_file(
         overflow_frames=overflow_frames,
         notes=[f"{reader.name}: {note}" for note in reader.notes],
     )
+
+
+def _open(engine: str, config: Config, core: Core) -> AbstractContextManager[Transform]:
+    if engine != "gates":
+        return open_engine(engine, core, _program)
+    from fftforge.flow.gates.engine import open_gates  # Slow to import.
+
+    return open_gates(config, core)
 
 
 def _program(name: str) -> Path:

@@ -24,7 +24,9 @@ from fftforge.scripts._options import json_option, print_json
 @click.option("--vcd", type=click.Path(path_type=Path), help="Take the activity from waves of the netlist.")
 @click.option("--scope", metavar="NAME", help="With --vcd: the netlist's instance, such as tb.dut.")
 @json_option
-def command(run: str, runs: str, level: float | None, vcd: Path | None, scope: str | None, as_json: bool) -> None:
+def command(
+    run: str, runs: str, level: float | None, vcd: Path | None, scope: str | None, as_json: bool
+) -> None:
     """Show the power of a `synth` or `harden` run, by mode, kind and module."""
     if (vcd is None) != (scope is None) or (vcd and level is not None):
         raise click.UsageError("--vcd and --scope go together, and not with --level")

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from fftforge.flow.gates.library import CellType, Kind, Library, load_library
+from fftforge.flow.gates.library import CellType, Kind, Library, gate_functions, load_library
 from fftforge.pdk_config import Pdk
 
 __all__ = ["modelled_cells", "whole_library"]
@@ -62,6 +62,8 @@ def _cell(name: str, body: str, area: float) -> CellType:
         return "IQ" if primitive in _STORAGE else _combined(primitive, list(map(expression, sources)))
 
     cell = CellType(name, "unsupported", area, inputs, outputs, {})
+    if "GCLK" in outputs:
+        return replace(cell, kind="gate", functions=gate_functions(inputs))
     try:
         functions = {pin: expression(pin) for pin in outputs}
     except KeyError:  # A tri-state driver.
@@ -69,6 +71,6 @@ def _cell(name: str, body: str, area: float) -> CellType:
     kind: Kind = "logic"
     for primitive, sources in made.values():
         if primitive in _STORAGE:
-            kind = "gate" if "GCLK" in outputs else "flop" if primitive.startswith("dff") else "latch"
+            kind = "flop" if primitive.startswith("dff") else "latch"
             functions |= zip(_STORAGE[primitive], map(expression, sources), strict=True)
     return replace(cell, kind=kind, functions=functions)

@@ -1,6 +1,7 @@
 """What each standard cell does, from a Liberty file."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -10,7 +11,7 @@ from fftforge.flow.gates.functions import evaluate, everything, variable
 from fftforge.flow.tools import cached_folder, digest
 from fftforge.pdk_config.characterize.read_liberty import Group, read_liberty
 
-__all__ = ["CellType", "Library", "load_library"]
+__all__ = ["CellType", "Kind", "Library", "gate_functions", "load_library"]
 
 Kind = Literal["logic", "flop", "latch", "gate", "unsupported"]
 
@@ -67,6 +68,11 @@ def load_library(liberty: Path) -> Library:
     }
 
 
+def gate_functions(inputs: Iterable[str]) -> dict[str, str]:
+    """A clock gate's. Liberty gives only a state table, and the Verilog may store the enable inverted."""
+    return {"GCLK": "CLK&IQ", "clock": "!CLK", "next": "|".join(name for name in inputs if name != "CLK")}
+
+
 def _summary(cell: Group) -> list[Any]:
     pins = {name: pin.attributes for name, pin in cell.named("pin").items()}
     inputs, outputs = (
@@ -76,8 +82,7 @@ def _summary(cell: Group) -> list[Any]:
     kind: Kind = "logic"
     if "clock_gating_integrated_cell" in cell.attributes:
         kind = "gate"
-        enable = "|".join(name for name in inputs if name != "CLK")
-        functions = {"GCLK": "CLK&IQ", "clock": "!CLK", "next": enable}
+        functions = gate_functions(inputs)
     for group in cell.groups:
         if group.kind in ("ff", "latch"):
             kind, found = "flop" if group.kind == "ff" else "latch", group.attributes

@@ -32,6 +32,10 @@ def failed(record):
     return {check for check, verdict in record.checks.items() if verdict == "failed"}
 
 
+def swap_a_gate(path):
+    path.write_text(path.read_text().replace("__nand2_1 ", "__nor2_1 ", 1))
+
+
 def start(runs, command="harden"):
     program = [sys.executable, "-c", "from fftforge.scripts.main import main; main()"]
     arguments = [command, "tiny8", "--json", "--runs", runs]
@@ -49,7 +53,17 @@ def running_magic(flow):
 
 
 def test_tiny8_is_clean_and_measured(hardened):
-    for check in ("rtl_sim", "drc", "lvs", "antenna", "setup", "hold"):
+    for check in (
+        "rtl_sim",
+        "gate_sim",
+        "layout_sim",
+        "equivalence",
+        "drc",
+        "lvs",
+        "antenna",
+        "setup",
+        "hold",
+    ):
         assert hardened.checks[check] == "passed"
     metrics = hardened.metrics
     assert 300 < metrics["cell_count"] <= 1500
@@ -93,9 +107,6 @@ def test_a_sliver_of_metal_fails_both_drc_decks(runs, plant):
 
 
 def test_a_netlist_that_differs_from_the_layout_fails_lvs(runs, plant):
-    def swap_a_gate(path):
-        path.write_text(path.read_text().replace("__nand2_1 ", "__nor2_1 ", 1))
-
     plant("fill", "tiny8.pnl.v", swap_a_gate)
     record = harden(TINY8, runs)
     assert failed(record) == {"lvs"}
@@ -123,7 +134,7 @@ def test_an_impossible_clock_and_hold_margin_fail_final_timing(runs, tmp_path):
     sdc.write_text(sdc_text("clk", 3000).replace("-hold 0.05", "-hold 1"))
     record = harden(load_config("tiny8", {"librelane": {"SIGNOFF_SDC_FILE": str(sdc)}}), runs)
     assert failed(record) == {"setup", "hold", "pulse_width"}
-    assert ran(record) == ["timing"]
+    assert set(ran(record)) <= {"timing", "layout_sim"}
     assert re.search(
         r"setup: Final timing: slack is -.*\n  log: .*max.rpt\n  try: a clock_mhz below", record.failures[0]
     )
@@ -139,6 +150,23 @@ def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_no_old_layout(runs, monkeypatc
     assert record.checks["drc"].startswith("skipped")
     assert "gds" not in record.files
     assert not list(runs.glob("tiny8/final/*.gds"))
+
+
+def test_a_wrong_gate_from_synthesis_fails_gate_sim_and_is_not_laid_out(runs, plant):
+    plant("synthesis-small", "tiny8.nl.v", swap_a_gate)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"gate_sim"}
+    assert ran(record) == ["estimate-small", "gate_sim"]
+    assert (record.metrics["power_mw"], record.power) == (None, [])
+    assert "gds" not in record.files
+
+
+def test_a_wrong_gate_in_the_routed_netlist_fails_layout_sim_and_equivalence(runs, plant):
+    plant("fill", "tiny8.nl.v", swap_a_gate)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"layout_sim", "equivalence"}
+    assert record.checks["gate_sim"] == "passed"
+    assert record.metrics["power_mw"] is record.metrics["energy_per_transform_nj"] is None
 
 
 def test_a_killed_tool_fails_a_killed_flow_is_incomplete_and_both_resume(runs):
@@ -175,11 +203,13 @@ def test_synth_leaves_a_layout_alone_and_predicts_it(hardened, runs):
     assert (runs / "tiny8/final/tiny8.gds").is_file()
     assert record.metrics["die_area_um2"] is None
     assert record.checks["hold"].startswith("skipped")
-    for figure in ("cell_area_um2", "fmax_mhz"):
-        assert record.metrics[figure] == pytest.approx(hardened.metrics[figure], 0.2)
+    for figure in ("cell_area_um2", "fmax_mhz", "power_mw"):
+        assert record.metrics[figure] == pytest.approx(
+            hardened.metrics[figure], 0.3 if "mw" in figure else 0.2
+        )
 
     narrower = synth(load_config("tiny8", {"data_width": 5}), runs)
-    assert ran(narrower) == ["rtl_sim", "synthesis-small", "estimate-small"]
+    assert ran(narrower) == ["rtl_sim", "synthesis-small", "estimate-small", "gate_sim"]
     assert narrower.metrics["cell_area_um2"] < record.metrics["cell_area_um2"]
 
 
@@ -193,10 +223,19 @@ def test_synth_leaves_a_layout_alone_and_predicts_it(hardened, runs):
         ({"librelane": {"RUN_LVS": False}}, "RUN_LVS is not a variable"),
         ({"librelane": {"GRT_ADJUSTMENT": "lots"}}, "GRT_ADJUSTMENT"),
         ({"librelane": {"CLOCK_PERIOD": 5}}, "use clock_mhz"),
-        ({"scan": True}, "scan"),
+        ({"librelane": {"FFTFORGE_SCAN": True}}, "use scan"),
     ],
 )
 def test_bad_settings_are_refused_before_anything_is_written(tmp_path, overrides, message):
     with pytest.raises(InputError, match=message):
         harden(load_config("tiny8", overrides), tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.long
+def test_a_core_with_scan_hardens_clean_with_short_chains(tmp_path):
+    record = harden(load_config("tiny8", {"scan": True, "memory": "latches"}), tmp_path)
+    assert set(record.checks.values()) == {"passed"}, record.failures
+    assert record.metrics["test_coverage"] >= 0.99
+    order = json.loads((tmp_path / "tiny8/steps/scan_order/done.json").read_text())["metrics"]
+    assert order["fftforge__chain_length"] < 0.8 * order["fftforge__chain_length_before"]

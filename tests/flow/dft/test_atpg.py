@@ -145,7 +145,10 @@ def test_stil_holds_the_same_cycles_as_the_judged_bench(awkward_scanned, tmp_pat
     outputs = re.search(r'"_po" = \'(.*)\'', stil)[1].count("+") + 1
     cycles = []
     for name, body in re.findall(r'Call "(\w+)" \{(.*?)\}', stil, re.S):
-        data = {key: bits.replace("L", "0").replace("H", "1") for key, bits in re.findall(r'"(\S+)" = (\w+);', body)}
+        data = {
+            key: bits.replace("L", "0").replace("H", "1")
+            for key, bits in re.findall(r'"(\S+)" = (\w+);', body)
+        }
         cycles.append([str(int(name == "capture")), data["_pi"], data.get("_po", "X" * outputs)])
         if name == "load_unload":
             ports = [data[f"scan_{end}[{chain}]"] for end in ("in", "out") for chain in (0, 1)]
@@ -167,7 +170,9 @@ def test_fault_simulation_and_sat_agree_with_trying_every_input(rng):
     graph, model.variables = model.graph, [model.graph.add() for _ in range(4)]
     for _ in range(8):
         count = rng.randint(1, 3)
-        graph.add(rng.randint(1, (1 << (1 << count)) - 2), [rng.randrange(2, len(graph)) for _ in range(count)])
+        graph.add(
+            rng.randint(1, (1 << (1 << count)) - 2), [rng.randrange(2, len(graph)) for _ in range(count)]
+        )
     model.observed = [len(graph) - 1, rng.randrange(6, len(graph))]
     nodes, stuck = rng.sample(range(6, len(graph)), rng.randint(1, 2)), rng.randint(0, 1)
     sites = {node: rng.randrange(OUTPUT, len(graph.inputs[node])) for node in nodes}

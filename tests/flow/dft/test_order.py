@@ -41,7 +41,9 @@ def test_reordered_chains_are_shorter_whole_and_change_no_function(scanned, awkw
     ):
         rng, lengths = random.Random(1), [len(chain.flops) for chain in trace_chains(netlist, "clk")]
         names = [*netlist.port_bits("input"), *netlist.port_bits("output"), *(c.name for c in netlist.cells)]
-        ordering = order_chains(netlist, "clk", {name: (100 * rng.random(), 100 * rng.random()) for name in names})
+        ordering = order_chains(
+            netlist, "clk", {name: (100 * rng.random(), 100 * rng.random()) for name in names}
+        )
         for (cell, pin), source in ordering.links:
             cell.pins[pin] = netlist.input_net(source) if isinstance(source, str) else source.pins["Q"]
         assert ordering.length < share * ordering.length_before

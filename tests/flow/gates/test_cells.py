@@ -1,5 +1,7 @@
 """The cells' functions, and reading and writing netlists."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -32,8 +34,8 @@ def test_the_timing_library_and_the_foundrys_verilog_agree_on_every_cell():
     for name in shared:
         one, other = timed[name], modelled[name]
         assert (one.kind, set(one.inputs)) == (other.kind, set(other.inputs)), name
-        if one.kind != "unsupported" and "bb" not in name[-6:]:
-            assert type(one)(name, one.kind, 0, one.inputs, one.outputs, other.functions).tables == one.tables
+        if one.kind != "unsupported":
+            assert replace(one, functions=other.functions).tables == one.tables, name
     assert modelled["sky130_fd_sc_hd__ebufn_1"].kind == "unsupported"
     assert modelled["sky130_fd_sc_hd__inv_1"].area == pytest.approx(3.7536)
 
@@ -68,7 +70,7 @@ def test_hierarchy_odd_names_and_assigns_survive_reading_and_writing(parse):
     ("text", "message"),
     [
         ("", "0 top modules"),
-        (ONE + ONE.replace("top", "second"), "2 top modules"),
+        (ONE + "\n" + ONE.replace("top", "second"), "2 top modules"),
         (ONE.removesuffix("endmodule"), "ends in the middle"),
         (ONE.replace("(.A(a), .Y(y))", "(a, y)"), "named pins"),
         (ONE.replace(".A(a), ", ""), "input A of i is not connected"),

@@ -12,8 +12,10 @@ from fftforge.flow.record import Record
 @pytest.fixture
 def steps(hardened):
     found = {}
-    for entry in hardened.steps[1:]:
+    for entry in hardened.steps:
         folder = hardened.path.parent / "steps" / entry["name"]
+        if not folder.is_dir():
+            continue
         stamp, name = json.loads((folder / "done.json").read_text()), entry["name"].partition("-")[0]
         found[name] = StepResult(name, name, folder, stamp["files"], stamp["metrics"], 0, 0, True)
     return found

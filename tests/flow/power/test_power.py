@@ -41,7 +41,10 @@ def test_the_record_splits_each_modes_power(hardened, capfd):
 
 
 def test_silence_takes_less_than_noise(hardened, capfd):
-    silent, noisy = json.loads(power(capfd, hardened.path, "--level", 0, "--json")[1])["power"][0], hardened.power[0]
+    silent, noisy = (
+        json.loads(power(capfd, hardened.path, "--level", 0, "--json")[1])["power"][0],
+        hardened.power[0],
+    )
     assert silent["total_mw"] < 0.8 * noisy["total_mw"]
     assert silent["groups_mw"]["arithmetic"] < 0.3 * noisy["groups_mw"]["arithmetic"]
     assert silent["groups_mw"]["clock"] == pytest.approx(noisy["groups_mw"]["clock"], 0.01)
@@ -72,7 +75,14 @@ def test_icarus_and_opensta_alone_find_the_same_power(hardened, build_core, icar
     assert 1000 * watts == pytest.approx(hardened.metrics["power_mw"], 0.03)
     (found,) = power_from_waves(hardened, tmp_path / "waves.vcd", "waves.tb.dut")
     assert found["total_mw"] == pytest.approx(1000 * watts, 0.01)
-    print("FIG", np.nansum(theirs.toggles), ours.toggles.sum(), 1000 * watts, hardened.metrics["power_mw"], found["total_mw"])
+    print(
+        "FIG",
+        np.nansum(theirs.toggles),
+        ours.toggles.sum(),
+        1000 * watts,
+        hardened.metrics["power_mw"],
+        found["total_mw"],
+    )
 
 
 def test_nets_that_the_waves_lack_count_as_not_annotated(hardened, tmp_path):
