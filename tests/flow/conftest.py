@@ -51,7 +51,7 @@ def library():
 
 @pytest.fixture
 def parse(library, tmp_path):
-    """`parse(text)` reads a netlist in which `@nand2_1` stands for that sky130 cell. It stays in `parse.path`."""
+    """`parse(text)` reads a netlist, by way of `parse.path`. `@nand2_1` stands for that sky130 cell."""
 
     def read(text, top=None):
         read.path.write_text(text.replace("@", "sky130_fd_sc_hd__"))
