@@ -1,0 +1,99 @@
+"""These run the real compiler. What they build stays in the cache."""
+
+import dataclasses
+
+import klayout.db as kdb
+import pytest
+
+from fftforge.errors import ToolError
+from fftforge.flow.memories import openram
+from fftforge.flow.memories.campaign import run_campaign
+from fftforge.flow.memories.export import export_memory
+from fftforge.flow.memories.models import openram_model_failures
+from fftforge.flow.memories.views import macro_views
+from fftforge.flow.tools import cached_folder, program
+from fftforge.hdl.memory.macro import Macro
+from fftforge.hdl.memory.single import SingleMemory
+from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.simulators import run_tool
+
+pytestmark = [pytest.mark.long, pytest.mark.usefixtures("bit_cells")]
+MACRO = Macro(16, 12)
+
+
+def test_a_macro_is_built_once(monkeypatch):
+    views = macro_views(MACRO)
+    monkeypatch.setattr(openram, "run_openram", lambda *_: pytest.fail("built again"))
+    assert macro_views(MACRO) == views
+
+
+def test_the_views_agree_and_the_tools_read_them(tmp_path):
+    views, layout = macro_views(MACRO), kdb.Layout()
+    layout.read(str(views.gds))
+    outline = layout.cell(MACRO.name).dbbox()
+    assert (outline.width(), outline.height()) == pytest.approx(views.size_um, abs=0.01)
+    assert f".SUBCKT {MACRO.name}\n" in views.spice.read_text()
+    assert "DATABASE MICRONS 1000" in views.lef.read_text()
+    assert "internal_power" not in views.liberty.read_text()
+    (tmp_path / "read.tcl").write_text(
+        f"read_liberty {{{views.liberty}}}\nputs PINS=[llength [get_lib_pins {MACRO.name}/dout1*]]\n"
+    )
+    output = run_tool([program("sta"), "-no_splash", "-exit", "read.tcl"], tmp_path)
+    assert "PINS=12" in output and "warning" not in output.lower()
+
+
+def test_a_core_works_with_openrams_own_model(build_core):
+    core = build_core("openram_small")
+    verilog = to_verilog(core)
+    assert openram_model_failures(core, verilog) == []
+    assert openram_model_failures(core, verilog.replace("fresh <= read;", "fresh <= 1;"))
+    report = run_campaign(core, 2, openram_model=True).report
+    assert (report.failures, report.found.total()) == ([], 52)
+
+
+def test_delay_lines_behind_a_clock_gate_work_with_openrams_own_model(build_core):
+    core = build_core("multistream_small", size=32, min_size=32, streams=1, data_width=6, memory="openram")
+    verilog = to_verilog(core)
+    assert f"\n{MACRO.name} " in verilog
+    assert openram_model_failures(core, verilog) == []
+
+
+def test_a_single_memory_comes_with_its_macro(tmp_path):
+    result = export_memory(SingleMemory("ram", 16, 11, "openram", bist=True), tmp_path, 20)
+    assert result.checks == dict.fromkeys(("rtl_sim", "openram_model_sim", "self_test"), "passed")
+    assert result.files["macro_gds"].read_bytes() == macro_views(MACRO).gds.read_bytes()
+
+
+def test_a_failure_of_the_compiler_names_its_log(bit_cells, tmp_path):
+    with pytest.raises(ToolError, match=r"(?s)could not build.*openram\.log.*memory: latches"):
+        openram.run_openram(dataclasses.replace(MACRO, words=0), bit_cells, tmp_path)
+
+
+def differing_layers(first, second, cell):
+    layouts = [kdb.Layout(), kdb.Layout()]
+    for layout, folder in zip(layouts, (first, second), strict=True):
+        layout.read(str(folder / f"{cell}.gds"))
+    layers = {str(info): info for layout in layouts for info in layout.layer_infos()}
+    assert len(layers) > 20
+    found = []
+    for name, info in layers.items():
+        one, other = (kdb.Region(each.cell(cell).begin_shapes_rec(each.layer(info))) for each in layouts)
+        found += [name] * (not (one ^ other).is_empty())
+    return found
+
+
+def test_the_quick_router_draws_what_openrams_own_does(bit_cells, tmp_path):
+    smallest = Macro(16, 4)
+    quick = openram.compiled(smallest)
+    plain = cached_folder(
+        f"macros/{quick.name}-plain",
+        lambda folder: openram.run_openram(smallest, bit_cells, folder, plain_router=True),
+    )
+    assert differing_layers(quick, plain, smallest.name) == []
+    assert (quick / f"{smallest.name}.lef").read_text() == (plain / f"{smallest.name}.lef").read_text()
+
+    planted = kdb.Layout()
+    planted.read(str(quick / f"{smallest.name}.gds"))
+    planted.cell(smallest.name).shapes(planted.layer(70, 20)).insert(kdb.Box(-500, -500, 0, 0))
+    planted.write(str(tmp_path / f"{smallest.name}.gds"))
+    assert differing_layers(tmp_path, plain, smallest.name) == ["70/20"]
