@@ -104,17 +104,19 @@ def test_unused_stages_stand_still_and_no_clock_glitches(core, verilog, tmp_path
         assert 0 < len(rises(changes[str(stage)])) < len(rises(changes["clk"]))
 
 
-def planted(verilog, gate):
-    faulty, count = re.subn(r"assign gated_clk = .*;", f"assign gated_clk = {gate};", verilog)
-    assert count == 1
+def planted(verilog, right, wrong):
+    faulty, count = re.subn(right, wrong, verilog)
+    assert count
     return faulty
 
 
-def test_a_gate_that_never_closes_is_caught(core, verilog, tmp_path):
-    assert len(wrongly_clocked(*watch(core, planted(verilog, "clk"), tmp_path))) == 8
+def test_a_gate_that_opens_in_every_mode_is_caught(core, verilog, tmp_path):
+    faulty = planted(verilog, r"(assign \w+__runs = \()\w+ && ", r"\1")
+    assert len(wrongly_clocked(*watch(core, faulty, tmp_path))) == 8
 
 
 def test_a_gate_without_a_latch_is_caught(core, verilog, tmp_path):
-    changes, _ = watch(core, planted(verilog, "clk && enable"), tmp_path)
+    faulty = planted(verilog, r"assign gated_clk = .*;", "assign gated_clk = clk && enable;")
+    changes, _ = watch(core, faulty, tmp_path)
     assert glitches(changes, 3)
     assert glitches(changes, 4)

@@ -145,7 +145,8 @@ def test_model_is_close_to_numpy(values):
 def test_a_wrong_twiddle_is_caught(build_core, monkeypatch):
     def planted(order, width):
         cosine, sine = (part.copy() for part in twiddles(order, width))
-        cosine[3] += 100 * (order == 256)
+        if order == 256:
+            cosine[3], sine[3] = cosine[4], sine[4]
         return cosine, sine
 
     monkeypatch.setattr("fftforge.sim.models.multistream.twiddles", planted)
