@@ -120,7 +120,7 @@ def control(
 def _turns(
     ctx: Context, last: Sig, request: Request, course: Course, copier: Copier, unit: Recombiner
 ) -> Block:
-    """The unit that comes first fills the hand-over memory, for as long as it has input; the other empties it."""
+    """The unit that comes first fills the hand-over memory while it has input; the other empties it."""
     has_input, full = bit(), bit()
 
     @always_comb

@@ -86,7 +86,11 @@ class FewBinsCore(Core):
 
     def mode_ports(self) -> dict[str, int]:
         ports = super().mode_ports() | {"first_bin": self.spec.log2_size}
-        return ports | ({"bins": self.most_bins.bit_length()} if self.most_bins > 1 else {})
+        return ports | ({"bin_count": self.most_bins.bit_length()} if self.most_bins > 1 else {})
+
+    def mode_values(self, mode: Mode) -> dict[str, int]:
+        values = {"inverse": mode.inverse, "first_bin": mode.first_bin, "bin_count": mode.spectrum_points}
+        return {name: int(values[name]) for name in self.mode_ports()}
 
     def choose_mode(
         self,

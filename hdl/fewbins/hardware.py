@@ -10,6 +10,7 @@ from fftforge.hdl.fewbins.recombination import Recombiner, recombination
 from fftforge.hdl.fewbins.request import Request, read_request
 from fftforge.hdl.fewbins.transforms import Copier, small_transforms
 from fftforge.hdl.inplace.addresses import reverse_bits
+from fftforge.hdl.inplace.engine import single_port
 from fftforge.hdl.memory.ram import RamPorts, ram
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, bits_for, named, unsigned
 from fftforge.hdl.stream import Sink, Source
@@ -74,7 +75,7 @@ def _time_buffer(
 ) -> Block:
     """The streams use it in order. A batch is every (N / M)-th word, in bit-reversed order."""
     bits, slot_bits = len(course.index), len(copier.slot)
-    ports, written = RamPorts.of(1 << bits, 2 * shown.width), Word.of(shown.width)
+    ports, written = single_port(1 << bits, 2 * shown.width), Word.of(shown.width)
     reversed_slot = unsigned(slot_bits)
 
     @always_comb
@@ -84,10 +85,8 @@ def _time_buffer(
             ports.read.next = course.unloads
         else:
             ports.read.next = copier.fetch
-        ports.write_address.next = course.index
         ports.read_address.next = course.index
         if course.working:
-            ports.write_address.next = concat(reversed_slot, course.index[bits:slot_bits])
             ports.read_address.next = concat(reversed_slot, course.index[bits:slot_bits])
 
     return (

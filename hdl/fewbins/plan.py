@@ -37,7 +37,7 @@ class Schedule:
     rotation_latency: int
 
     def cycles(self, bins: int, stages: int) -> int:
-        """From one frame's first beat to the next one's, in either direction."""
+        """From one frame's first beat to the next one's. The IFFT takes one more."""
         drains = stages if self.batch < SMALLEST_UNDRAINED else 1
         transforming = self.batch * (1 + stages) + DRAIN_CYCLES * drains
         recombining = (self.batch >> stages) * max(bins, 1 << stages) + self.rotation_latency + 1
@@ -109,7 +109,11 @@ def _check(spec: Spec) -> None:
     if spec.min_size != spec.size:
         raise InputError(f"min_size: fewbins has one size, so it must be {spec.size}, not {spec.min_size}")
     if spec.scaling == "block":
-        raise InputError("scaling: fewbins has no block floating point; use full, sqrt, none or a list")
+        raise InputError(
+            f"scaling: block would need a buffer for all of a frame's results, at "
+            f"{spec.data_width + spec.log2_size + 1} bits a component, which fewbins lacks; "
+            "use full, sqrt, none or a list"
+        )
     if bins and bins > spec.size:
         raise InputError(f"bins: must be at most size ({spec.size}), not {bins}")
     if block_size and block_size > spec.size // 2:

@@ -5,7 +5,7 @@ The FFT takes from the hand-over memory and adds into the bin buffer. The IFFT d
 
 from dataclasses import dataclass
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, block, concat, intbv, modbv
 
 from fftforge.hdl.arithmetic.cordic import cordic
 from fftforge.hdl.arithmetic.rounding import requantize_word
@@ -60,7 +60,7 @@ class Recombiner:
 
 @dataclass(frozen=True, eq=False)
 class _Walk:
-    """A place in the frame's terms. A block takes at least L steps; those past the last bin are not `wanted`."""
+    """A place in the frame's terms. A block takes L steps or more; any past the last bin are not `wanted`."""
 
     q: Sig
     wanted: Sig
@@ -175,14 +175,19 @@ def _walk(ctx: Context, step: Sig, request: Request, walk: _Walk, term: Term) ->
     @always_comb
     def describe() -> None:
         wanted_bin = modbv(0)[slot_bits:]
+        # Lint objects to a comparison with a constant that always holds, but not with a variable.
+        last_bin = intbv(0)[bin_bits:]
+        mask = intbv(0)[slot_bits:]
+        last_bin[:] = request.last_bin
+        mask[:] = request.mask
         wanted_bin[:] = request.first_bin + count
-        term.slot.next = base | (wanted_bin & request.mask)
+        term.slot.next = base | (wanted_bin & mask)
         term.bin.next = count[bin_bits:]
         walk.q.next = concat(number, batch)
-        walk.wanted.next = count <= request.last_bin
-        walk.first_of_slot.next = count <= request.mask
-        ends_block = count >= request.last_bin and count >= request.mask
-        ends_batch = ends_block and (base | request.mask) == last_slot
+        walk.wanted.next = count <= last_bin
+        walk.first_of_slot.next = count <= mask
+        ends_block = count >= last_bin and count >= mask
+        ends_batch = ends_block and (base | mask) == last_slot
         walk.ends_block.next = ends_block
         walk.ends_batch.next = ends_batch
         walk.ends_frame.next = ends_batch and batch == last_batch

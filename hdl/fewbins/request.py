@@ -33,7 +33,7 @@ class Request:
         batch_bits = bits_for(schedule.batch)
         inverse, live_inverse = (bit() if "inverse" in source.mode else Constant(False) for _ in range(2))
         last_bin, live_last_bin = (
-            unsigned(bits_for(schedule.most_bins)) if "bins" in source.mode else constant(0, 1)
+            unsigned(bits_for(schedule.most_bins)) if "bin_count" in source.mode else constant(0, 1)
             for _ in range(2)
         )
         last_stage, mask = unsigned(bits_for(batch_bits)), unsigned(batch_bits)
@@ -53,10 +53,10 @@ def read_request(clk: Sig, first: Sig, source: Source, request: Request, schedul
             register(clk, first, source.mode["inverse"], request.inverse),
             select(first, request.inverse, source.mode["inverse"], request.live_inverse),
         ]
-    if "bins" in source.mode:
+    if "bin_count" in source.mode:
         asked = unsigned(len(request.last_bin))
         parts += [
-            _last_bin(source.mode["bins"], asked, schedule.most_bins),
+            _last_bin(source.mode["bin_count"], asked, schedule.most_bins),
             register(clk, first, asked, request.last_bin),
             select(first, request.last_bin, asked, request.live_last_bin),
         ]

@@ -16,7 +16,7 @@ from fftforge.hdl.memory.ram import RamPorts, ram
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, named, signed, unsigned
 from fftforge.hdl.wiring import pack, register, register_word, select, select_word, unpack
 
-__all__ = ["Access", "Engine", "engine"]
+__all__ = ["Access", "Engine", "engine", "single_port"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +170,7 @@ def _banks(
 ) -> Block:
     """Each bank has one address for both reading and writing. Operand A appears on `access.shown`."""
     top, odd = plan.address_bits - 1, status.odd
-    bank0, bank1 = (_single_port(plan.size // 2, 2 * plan.width) for _ in range(2))
+    bank0, bank1 = (single_port(plan.size // 2, 2 * plan.width) for _ in range(2))
     odd_parity, bank, shown_bank = bit(), bit(), bit()
     fetched, sorted_results = [(Word.of(plan.width), Word.of(plan.width)) for _ in range(2)]
 
@@ -228,6 +228,7 @@ def _banks(
     return choose_bank, drive, remember, parts
 
 
-def _single_port(depth: int, width: int) -> RamPorts:
+def single_port(depth: int, width: int) -> RamPorts:
+    """Ports with one address for both reading and writing."""
     row = unsigned(depth.bit_length() - 1)
     return RamPorts(depth, bit(), row, unsigned(width), bit(), row, unsigned(width))
