@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from fftforge.flow.config import load_config
+from fftforge.flow.studies.plots import picture_format, plot_sqnr
 from fftforge.flow.studies.sqnr import study_sqnr
 from fftforge.scripts._options import config_argument, json_option, print_json, set_option
 from fftforge.sim.stimulus import SIGMA
@@ -26,11 +27,6 @@ def command(
     source: str, output: str | None, sigma: float, seed: int, overrides: tuple[str, ...], as_json: bool
 ) -> None:
     """Plot SQNR against word length and against input SNR, for each size."""
-    from fftforge.flow.studies.sqnr_plot import (
-        picture_format,
-        plot_sqnr,
-    )  # Matplotlib would slow down --help.
-
     config = load_config(source, overrides)
     picture = Path(f"{config.name}_sqnr.png" if output is None else output).expanduser()
     picture_format(picture)

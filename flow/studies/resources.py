@@ -8,6 +8,7 @@ from typing import Any
 from fftforge.errors import InputError
 from fftforge.flow.config import Config
 from fftforge.flow.studies.area import APART_METHOD, Area, area_apart, check_separable, whole_area
+from fftforge.flow.studies.table import table_text
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.resources import Resources, count_resources
 
@@ -103,8 +104,7 @@ class ResourceStudy:
                 rows.append(
                     [label, *("not measured" if value is None else f"{value:,.0f}" for value in values)]
                 )
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-        return "\n".join("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows)
+        return table_text(rows)
 
     def _sentence(self, verdict: Verdict) -> str:
         fewer = verdict.fewer_multipliers

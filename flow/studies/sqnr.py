@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fftforge.errors import InputError
+from fftforge.flow.studies.table import table_text
 from fftforge.hdl.core import Core
 from fftforge.hdl.registry import make_core, make_spec
 from fftforge.hdl.spec import Mode, Spec
@@ -87,7 +88,6 @@ def _noisy_sqnr(core: Core, mode: Mode, snr_db: float, sigma: float, seed: int) 
 
 
 def _table(heading: str, curves: Curves) -> str:
-    lines = [f"{heading:<14}" + "".join(f"{size:>8}" for size in curves)]
-    for point in next(iter(curves.values())):
-        lines.append(f"{point:<14}" + "".join(f"{curve[point]:>8.1f}" for curve in curves.values()))
-    return "\n".join(lines)
+    points = next(iter(curves.values()))
+    rows = [[str(point), *(f"{curve[point]:.1f}" for curve in curves.values())] for point in points]
+    return table_text([[heading, *map(str, curves)], *rows])

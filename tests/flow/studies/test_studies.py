@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from fftforge.flow.config import load_config
@@ -120,6 +121,25 @@ def test_sqnr_moves_every_width_and_leaves_out_impossible_ones():
     assert curve[24] - curve[14] == pytest.approx(60.2, abs=2)
 
 
+def test_cycles_are_measured_for_each_number_of_bins(fftforge):
+    document = json.loads(fftforge("cycles", "fewbins_small", "inplace_small", "-o", "plot.svg", "--json"))
+    *few, plain = document["timings"]
+    assert [(item["mode"]["bins"], item["cycles_per_transform"]) for item in few] == [
+        (1, 97),
+        (2, 98),
+        (3, 101),
+        (4, 107),
+        (6, 125),
+    ]
+    assert (plain["compute_cycles"], plain["cycles_per_transform"]) == (16 * 4 + 5, 16 * 6 + 5)
+    assert "inplace_small, 16 points, every bin" in Path(document["picture"]).read_text()
+
+
+def test_cycles_of_a_wrong_core_are_not_reported(fftforge, monkeypatch):
+    monkeypatch.setattr("fftforge.sim.models.inplace.bit_reversed", np.arange)
+    assert "output beats differ from the model" in fftforge("cycles", "inplace_small", status=1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -127,6 +147,8 @@ def test_sqnr_moves_every_width_and_leaves_out_impossible_ones():
         (["resources", "tiny8", "tiny8"], "name: two configs are called tiny8"),
         (["resources", "tiny8", "--memories-apart"], "--memories-apart goes with --synth"),
         (["resources", "tiny8", "--synth", "--memories-apart", "--set", "bist=true"], "bist: must be false"),
+        (["cycles", "tiny8", "-o", "plot"], "plot: a picture's name must end in"),
+        (["cycles", "sdf64", "--inverse"], "inverse: sdf64 is forward only"),
         (["sqnr", "tiny8", "-o", "plot.txt"], "plot.txt: a picture's name must end in .png, .svg, .pdf"),
         (["sqnr", "tiny8", "--sigma", "nan"], "sigma: must be above 0 and at most 1, not nan"),
         (["sqnr", "tiny8", "--sigma", "1e-9"], "sigma: 1e-09 is below one LSB"),
