@@ -1,6 +1,8 @@
 """What every architecture tells the rest of the product about itself."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import ClassVar
 
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 
 from fftforge.errors import InputError
 from fftforge.hdl.keys import Key
-from fftforge.hdl.scaling import check_scaling, rounding_noise, stage_shifts
+from fftforge.hdl.scaling import check_scaling, mode_shifts, rounding_noise
 from fftforge.hdl.signals import Block, Context
 from fftforge.hdl.spec import Mode, Spec
 from fftforge.hdl.stream import Sink, Source
@@ -42,11 +44,11 @@ class Core(ABC):
     The constructor raises InputError for a spec that it cannot build, and elaborates no hardware.
     """
 
-    title: ClassVar[str]
+    title: str
     keys: ClassVar[tuple[Key, ...]] = ()
     default_streams: ClassVar[int] = 1
     # A streaming core takes frames of one size back to back, with `s_axis_tready` always high.
-    streaming: ClassVar[bool] = True
+    streaming = True
 
     input_lanes = 1
     output_lanes = 1
@@ -71,14 +73,18 @@ class Core(ABC):
 
     def gain(self, mode: Mode) -> float:
         """Output over the plain, unscaled DFT sum of the input. With a block exponent, multiply that in."""
-        return 1.0 if self.exponent_width else 2.0 ** -sum(stage_shifts(self.spec, mode.size))
+        return 1.0 if self.exponent_width else 2.0 ** -sum(mode_shifts(self.spec, mode))
 
     def noise_estimate(self, mode: Mode) -> float:
         """The rounding error power that the plan should stay under, in output LSB squared per component.
 
         It comes from the word lengths alone, so that `verify` has a yardstick that the model cannot move.
         """
-        return rounding_noise(self.spec, stage_shifts(self.spec, mode.size))
+        return rounding_noise(self.spec, mode_shifts(self.spec, mode))
+
+    def noise_floor(self, mode: Mode) -> float:
+        """Further error power that a block exponent does not scale, in input LSB squared per component."""
+        return 0.0
 
     def word_lengths(self) -> dict[str, int | tuple[int, ...]]:
         """The keys that trade area against accuracy and leave the ports alone, each at a value to spare."""
@@ -104,11 +110,22 @@ class Core(ABC):
         ports = {"inverse": 1} if self.spec.inverse else {}
         if self.spec.min_size < self.spec.size:
             ports["log2_size"] = self.spec.log2_size.bit_length()
+        if self.spec.scaling_schedule:
+            ports["scaling_schedule"] = self.spec.log2_size
         return ports
+
+    def side_outputs(self) -> dict[str, int]:
+        """The width of each output that this config has beside `tdata`, `tlast` and `overflow`."""
+        return {"exponent": self.exponent_width} if self.exponent_width else {}
 
     def mode_values(self, mode: Mode) -> dict[str, int]:
         """What to drive on each mode input to ask for `mode`."""
-        return {name: int(getattr(mode, name)) for name in self.mode_ports()}
+        shifts = enumerate(mode_shifts(self.spec, mode), self.spec.log2_size - mode.log2_size)
+        schedule = sum(shift << stage for stage, shift in shifts)
+        return {
+            name: schedule if name == "scaling_schedule" else int(getattr(mode, name))
+            for name in self.mode_ports()
+        }
 
     def choose_mode(
         self,
@@ -135,3 +152,25 @@ class Core(ABC):
         if first_bin is not None or bins is not None:
             raise InputError(f"bins: {spec.name} always computes every bin")
         return Mode(size, inverse, streams)
+
+    def with_settings(
+        self, mode: Mode, *, cyclic_prefix: int | None = None, scaling_schedule: Sequence[int] | None = None
+    ) -> Mode:
+        """`mode` with a prefix length and a shift for each stage; InputError if the core lacks them."""
+        spec = self.spec
+        for key, value in (("cyclic_prefix", cyclic_prefix or None), ("scaling_schedule", scaling_schedule)):
+            if value is not None and not spec.options.get(key):
+                advice = f"set `{key}: true` in its config"
+                advice = advice if key in spec.options else f"{spec.architecture} does not offer it"
+                raise InputError(f"{key}: {spec.name} has no such input; {advice}")
+        if cyclic_prefix not in (None, *range(mode.size)):
+            raise InputError(f"cyclic_prefix: must be from 0 to {mode.size - 1}, not {cyclic_prefix}")
+        schedule = None if scaling_schedule is None else tuple(scaling_schedule)
+        if schedule is not None and (len(schedule) != mode.log2_size or not set(schedule) <= {0, 1}):
+            raise InputError(
+                f"scaling_schedule: needs a 0 or 1 for each of the {mode.log2_size} stages, "
+                f"not {','.join(map(str, schedule))}"
+            )
+        if schedule is not None:
+            schedule = tuple(map(int, schedule))
+        return replace(mode, cyclic_prefix=int(cyclic_prefix or 0), scaling_schedule=schedule)

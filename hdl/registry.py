@@ -7,6 +7,7 @@ from typing import Any
 
 from fftforge.errors import InputError
 from fftforge.hdl.core import Core
+from fftforge.hdl.framing.core import framed
 from fftforge.hdl.keys import Key
 from fftforge.hdl.spec import ARCHITECTURES, KEYS, Spec
 
@@ -19,7 +20,7 @@ def core_class(architecture: str) -> type[Core]:
 
 
 def make_core(spec: Spec) -> Core:
-    return core_class(spec.architecture)(spec)
+    return framed(core_class(spec.architecture), spec)
 
 
 def architecture_keys() -> dict[str, tuple[Key, ...]]:
@@ -48,8 +49,11 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
     common["streams"] = common["streams"] or chosen.default_streams
     if common["min_size"] > common["size"]:
         raise InputError(f"min_size: must be at most size ({common['size']}), not {common['min_size']}")
-    spec = Spec(**common, options={key.name: key.parse(values.get(key.name)) for key in chosen.keys})
-    chosen(spec)  # The architecture refuses what it cannot build.
+    options = {key.name: key.parse(values.get(key.name)) for key in chosen.keys}
+    if options.get("cyclic_prefix") and common["inverse"] and values.get("output_order") is None:
+        common["output_order"] = "natural"
+    spec = Spec(**common, options=options)
+    make_core(spec)  # The architecture refuses what it cannot build.
     return spec
 
 

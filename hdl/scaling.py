@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from fftforge.errors import InputError
-from fftforge.hdl.spec import Spec
+from fftforge.hdl.spec import Mode, Spec
 
-__all__ = ["check_scaling", "rounding_noise", "stage_shifts"]
+__all__ = ["check_scaling", "mode_shifts", "rounding_noise", "stage_shifts"]
 
 # Error power, in LSB squared, of a stage's roundings. Unbiased ones give about 0.2.
 _STAGE_NOISE = {"convergent": 0.25, "half_odd": 0.25, "half_up": 0.25, "truncate": 0.7}
@@ -17,6 +17,13 @@ def check_scaling(spec: Spec) -> None:
             f"scaling: a list needs one shift for each of the {spec.log2_size} stages, "
             f"not {len(spec.scaling)}"
         )
+    if spec.scaling_schedule and (
+        spec.scaling in ("none", "block") or max(stage_shifts(spec, spec.size)) > 1
+    ):
+        raise InputError(
+            "scaling_schedule: lets each stage halve or not, so `scaling`, its default, "
+            "must be full, sqrt or a list of 0 and 1"
+        )
 
 
 def stage_shifts(spec: Spec, size: int) -> tuple[int, ...]:
@@ -27,6 +34,10 @@ def stage_shifts(spec: Spec, size: int) -> tuple[int, ...]:
     if spec.scaling in ("sqrt", "block"):  # On noise, block floating point comes close to this schedule.
         return tuple(1 - stage % 2 for stage in range(stages))
     return (int(spec.scaling == "full"),) * stages
+
+
+def mode_shifts(spec: Spec, mode: Mode) -> tuple[int, ...]:
+    return mode.scaling_schedule or stage_shifts(spec, mode.size)
 
 
 def rounding_noise(spec: Spec, shifts: Sequence[int], steps: Sequence[float] | None = None) -> float:

@@ -8,7 +8,16 @@ from typing import Any, Literal
 from fftforge.hdl import keys
 from fftforge.hdl.keys import Key, Kind
 
-__all__ = ["ARCHITECTURES", "KEYS", "MAX_SIZE", "Mode", "Rounding", "Spec"]
+__all__ = [
+    "ARCHITECTURES",
+    "CYCLIC_PREFIX",
+    "KEYS",
+    "MAX_SIZE",
+    "SCALING_SCHEDULE",
+    "Mode",
+    "Rounding",
+    "Spec",
+]
 
 # Each name is a package in hdl/ with a `core.CORE` class, and a module in sim/models/ with a `transform`.
 ARCHITECTURES = ("sdf", "mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
@@ -79,8 +88,26 @@ KEYS = (
     Key(
         "output_order", keys.choice("native", "natural"), "native", "The architecture's own order, or by bin"
     ),
+    Key("bin_index", keys.boolean(), False, "Adds the output `bin_index`"),
+    Key(
+        "input_tlast",
+        keys.boolean(),
+        False,
+        "Adds `s_axis_tlast` and `short_frame`: a frame that ends early is filled with zeros, and flagged",
+    ),
     Key("memory", keys.choice("auto", "flops", "latches", "openram"), "auto", "What storage is built from"),
     Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
+)
+
+# For an architecture to list among its own keys.
+CYCLIC_PREFIX = Key(
+    "cyclic_prefix",
+    keys.boolean(),
+    False,
+    "Adds the input `cyclic_prefix`: samples to insert after the IFFT, or to remove before the FFT",
+)
+SCALING_SCHEDULE = Key(
+    "scaling_schedule", keys.boolean(), False, "Adds the input `scaling_schedule`: which stages halve"
 )
 
 
@@ -102,6 +129,8 @@ class Spec:
     rounding: Rounding
     inverse: bool
     output_order: str
+    bin_index: bool
+    input_tlast: bool
     memory: str
     bist: bool
     options: Mapping[str, Any] = field(hash=False)
@@ -115,6 +144,14 @@ class Spec:
         """Every size that can be chosen at run time, largest first."""
         return [self.size >> step for step in range(self.size.bit_length() - self.min_size.bit_length() + 1)]
 
+    @property
+    def cyclic_prefix(self) -> bool:
+        return bool(self.options.get("cyclic_prefix"))
+
+    @property
+    def scaling_schedule(self) -> bool:
+        return bool(self.options.get("scaling_schedule"))
+
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as plain YAML or JSON data that `make_spec` reads back."""
         values = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "options"}
@@ -124,7 +161,11 @@ class Spec:
 
 @dataclass(frozen=True)
 class Mode:
-    """What one frame asks of a core. `bins` is None when the whole spectrum is wanted."""
+    """What one frame asks of a core. `bins` is None when the whole spectrum is wanted.
+
+    `cyclic_prefix` counts the extra samples on the time side. `scaling_schedule` has the shift of each stage,
+    or is None for those of the config's `scaling`.
+    """
 
     size: int
     inverse: bool = False
@@ -132,6 +173,8 @@ class Mode:
     real: bool = False
     first_bin: int = 0
     bins: int | None = None
+    cyclic_prefix: int = 0
+    scaling_schedule: tuple[int, ...] | None = None
 
     @property
     def log2_size(self) -> int:
@@ -146,11 +189,11 @@ class Mode:
     @property
     def input_points(self) -> int:
         """Samples or bins that go in, per frame and stream."""
-        return self.spectrum_points if self.inverse else self.size
+        return self.spectrum_points if self.inverse else self.size + self.cyclic_prefix
 
     @property
     def output_points(self) -> int:
-        return self.size if self.inverse else self.spectrum_points
+        return self.size + self.cyclic_prefix if self.inverse else self.spectrum_points
 
     def __str__(self) -> str:
         words = [f"{self.size}-point", *["real"] * self.real, "IFFT" if self.inverse else "FFT"]
@@ -158,4 +201,8 @@ class Mode:
             words.append(f"x{self.streams}")
         if self.bins is not None:
             words.append(f"bins {self.first_bin}+{self.bins}")
+        if self.cyclic_prefix:
+            words.append(f"prefix {self.cyclic_prefix}")
+        if self.scaling_schedule is not None:
+            words.append("schedule " + "".join(map(str, self.scaling_schedule)))
         return " ".join(words)

@@ -13,12 +13,14 @@ class Source:
     """Samples coming in. The core drives `ready`.
 
     `mode` holds one signal for each of `Core.mode_ports`. They mean something only on a frame's first beat.
+    `last` exists with `input_tlast`, outside hdl/framing only.
     """
 
     valid: Sig
     ready: Sig
     lanes: Sequence[Word]
     mode: Mapping[str, Sig]
+    last: Sig | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class Sink:
 
     `overflow` is high on the last beat if any value of the frame saturated, and may rise earlier.
     `exponent` exists for block floating point: the frame's true values are its words times 2**exponent.
+    `bin_index` and `short_frame` are driven by hdl/framing, never by an architecture.
     """
 
     valid: Sig
@@ -35,3 +38,5 @@ class Sink:
     last: Sig
     overflow: Sig
     exponent: Sig | None = None
+    bin_index: Sig | None = None
+    short_frame: Sig | None = None

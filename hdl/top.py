@@ -26,6 +26,13 @@ _MODE_MEANINGS = {
     "real_signal": "1 for the real FFT or the Hermitian IFFT",
     "first_bin": "The first bin that is wanted",
     "bin_count": "The number of bins that are wanted",
+    "cyclic_prefix": "Samples to insert after the IFFT, or to remove before the FFT",
+    "scaling_schedule": "Bit i makes stage i halve; a smaller size uses the high bits",
+}
+_SIDE_MEANINGS = {
+    "exponent": "With every beat: the block exponent",
+    "bin_index": "With every beat: which bin, or which sample of an IFFT, lane 0 carries",
+    "short_frame": "With `m_axis_tlast`: the frame ended early, and was filled with zeros",
 }
 
 
@@ -55,14 +62,15 @@ def _working_ports(core: Core) -> list[Port]:
         Port("s_axis_tvalid", "input", 1, "An input beat is offered"),
         Port("s_axis_tready", "output", 1, "The core takes it"),
         Port("s_axis_tdata", "input", 2 * core.input_lanes * core.spec.data_width, f"Samples: {packing}"),
+        *[Port("s_axis_tlast", "input", 1, "Ends the frame, if its length has not")] * core.spec.input_tlast,
         Port("m_axis_tvalid", "output", 1, "An output beat is offered"),
         Port("m_axis_tready", "input", 1, "The receiver takes it"),
         Port("m_axis_tdata", "output", 2 * core.output_lanes * core.output_width, f"Results: {packing}"),
         Port("m_axis_tlast", "output", 1, "The last beat of a frame"),
         Port("overflow", "output", 1, "With `m_axis_tlast`: a value of this frame saturated"),
     ]
-    if core.exponent_width:
-        ports.append(Port("exponent", "output", core.exponent_width, "With every beat: the block exponent"))
+    for name, width in core.side_outputs().items():
+        ports.append(Port(name, "output", width, _SIDE_MEANINGS[name]))
     for name, width in core.mode_ports().items():
         ports.append(Port(name, "input", width, _MODE_MEANINGS[name], "mode"))
     return ports
@@ -102,6 +110,7 @@ def _processor(core: Core, ctx: Context, ports: Mapping[str, Sig]) -> Block:
         ports["s_axis_tready"],
         words(core.input_lanes, core.spec.data_width),
         {name: ports[name] for name in core.mode_ports()},
+        ports.get("s_axis_tlast"),
     )
     sink = Sink(
         ports["m_axis_tvalid"],
@@ -109,7 +118,7 @@ def _processor(core: Core, ctx: Context, ports: Mapping[str, Sig]) -> Block:
         words(core.output_lanes, core.output_width),
         ports["m_axis_tlast"],
         ports["overflow"],
-        ports.get("exponent"),
+        **{name: ports[name] for name in core.side_outputs()},
     )
     return (
         unpack(ports["s_axis_tdata"], source.lanes),

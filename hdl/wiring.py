@@ -16,6 +16,7 @@ __all__ = [
     "select_word",
     "swap_parts",
     "unpack",
+    "word_or_zero",
 ]
 
 
@@ -66,6 +67,20 @@ def select_word(choice: Sig, if_low: Word, if_high: Word, result: Word) -> Block
             result.im.next = if_low.im
 
     return choose
+
+
+@block
+def word_or_zero(enable: Sig, word: Word, result: Word) -> Block:
+    @always_comb
+    def mask() -> None:
+        if enable:
+            result.re.next = word.re
+            result.im.next = word.im
+        else:
+            result.re.next = 0
+            result.im.next = 0
+
+    return mask
 
 
 @block

@@ -20,16 +20,16 @@ _NOISE_MARGIN, _FRAME_MARGIN = 2.0, 16.0
 
 
 def reference(mode: Mode, frames: Frames) -> Complex:
-    """The plain, unscaled DFT sum, forward or inverse."""
-    values, size = frames.values, mode.size
+    """The plain, unscaled DFT sum, forward or inverse, with any cyclic prefix removed or inserted."""
+    values, size, prefix = frames.values, mode.size, mode.cyclic_prefix
     wanted = (mode.first_bin + np.arange(mode.spectrum_points)) % size
     if not mode.inverse:
-        return np.fft.fft(values)[..., wanted]
+        return np.fft.fft(values[..., prefix:])[..., wanted]
     if mode.real:
         return np.fft.irfft(values, size).astype(np.complex128) * size
     spectrum = np.zeros((*values.shape[:-1], size), dtype=np.complex128)
     spectrum[..., wanted] = values
-    return np.fft.ifft(spectrum) * size
+    return np.fft.ifft(spectrum)[..., np.arange(-prefix, size)] * size
 
 
 def _output_steps(core: Core, mode: Mode, result: Result) -> NDArray[np.float64]:
@@ -60,7 +60,8 @@ def _excess_error(core: Core, mode: Mode, frames: Frames) -> NDArray[np.float64]
     """For each frame without an overflow, its error power over what the word lengths account for."""
     result = run_model(core, mode, frames)
     error = np.mean(np.abs(true_values(core, mode, result) - reference(mode, frames)) ** 2, axis=(1, 2))
-    rounding = 2 * core.noise_estimate(mode) * _output_steps(core, mode, result) ** 2
+    steps = _output_steps(core, mode, result)
+    rounding = 2 * (core.noise_estimate(mode) * steps**2 + core.noise_floor(mode))
     # Twiddle errors are in proportion to the signal, and a real one's spectrum counts twice.
     output_power = np.sum(np.abs(frames.values) ** 2, axis=2).mean(axis=1) * (1 + mode.real)
     twiddle = output_power * mode.log2_size * 4.0 ** (2 - core.spec.twiddle_width) / 6

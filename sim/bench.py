@@ -19,7 +19,7 @@ _NIBBLES[_DIGITS] = np.arange(16)
 
 
 def result_width(core: Core) -> int:
-    return 2 * core.output_lanes * core.output_width + 2 + core.exponent_width
+    return 2 * core.output_lanes * core.output_width + 2 + sum(core.side_outputs().values())
 
 
 def bench_verilog(script: Script, period_ns: float = 10.0, idle_inputs: Iterable[str] = ()) -> str:
@@ -36,11 +36,13 @@ def bench_verilog(script: Script, period_ns: float = 10.0, idle_inputs: Iterable
         "m_axis_tdata": f"result[{last_bit - 1}:0]",
         "m_axis_tlast": f"result[{last_bit}]",
         "overflow": f"result[{last_bit + 1}]",
-        "exponent": f"result[OUT_WIDTH-1:{last_bit + 2}]",
     }
-    low = script.data_width
-    for name, width in core.mode_ports().items():
-        nets[name], low = f"beat[{low + width - 1}:{low}]", low + width
+    for bus, low, fields in (
+        ("beat", script.data_width, core.mode_ports() | {"s_axis_tlast": 1}),
+        ("result", last_bit + 2, core.side_outputs()),
+    ):
+        for name, width in fields.items():
+            nets[name], low = f"{bus}[{low + width - 1}:{low}]", low + width
     connections = {
         port.name: nets.get(port.name, f"{port.width}'b0" if port.direction == "input" else "")
         for port in port_list(core)

@@ -1,9 +1,9 @@
 // Test bench for @TOP@. Run it in the folder that holds its vectors.
 //
 // @TOP@_stimulus.hex has one command a line: a digit, a space and its argument.
-//     0 offer {mode inputs, tdata}; 1 wait for that many frames since the last reset; 2 reset;
+//     0 offer {tlast, mode inputs, tdata}; 1 wait for that many frames since the last reset; 2 reset;
 //     3 and 4 pause the input and the output on that many cycles in 256.
-// @TOP@_expected.hex has one output beat a line: {exponent, overflow, tlast, tdata}, a space and a mask.
+// @TOP@_expected.hex has one output beat a line: {other outputs, overflow, tlast, tdata}, a space and a mask.
 // The bench writes accepted.hex and delivered.hex, and prints PASS, or FAIL and the cause.
 // +unchecked runs without the expected outputs.
 // +period=NS sets the clock. +wave=FILE dumps a VCD, from +wave_from=CYCLE for +wave_cycles=COUNT.

@@ -6,8 +6,10 @@ import numpy as np
 
 from fftforge.errors import InputError
 from fftforge.hdl.core import Core
+from fftforge.hdl.framing.core import FramedCore
 from fftforge.hdl.spec import Mode
 from fftforge.sim.frames import Frames, Result
+from fftforge.sim.framing import transform_framed
 
 __all__ = ["check_frames", "join_results", "run_model"]
 
@@ -45,4 +47,6 @@ def run_model(core: Core, mode: Mode, frames: Frames) -> Result:
     batches = (
         Frames(frames.re[at : at + step], frames.im[at : at + step]) for at in range(0, len(frames), step)
     )
+    if isinstance(core, FramedCore):
+        return join_results([transform_framed(transform, core.plan, mode, batch) for batch in batches])
     return join_results([transform(core, mode, batch) for batch in batches])

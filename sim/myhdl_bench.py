@@ -15,7 +15,7 @@ from fftforge.sim.script import Command, Script, Trace
 
 __all__ = ["simulate_myhdl"]
 
-_RESULT_PORTS = ("m_axis_tdata", "m_axis_tlast", "overflow", "exponent")
+_RESULT_PORTS = ("m_axis_tdata", "m_axis_tlast", "overflow")
 
 
 @dataclass
@@ -46,8 +46,8 @@ class _Bench:
             self.quiet = 0
         if ports["m_axis_tvalid"] and ports["m_axis_tready"]:
             row = 0
-            for port in (ports[name] for name in reversed(_RESULT_PORTS) if name in ports):
-                row = row << len(port) | int(port)
+            for name in reversed([*_RESULT_PORTS, *self.script.core.side_outputs()]):
+                row = row << len(ports[name]) | int(ports[name])
             self.delivered.append((self.cycle, self.resets, row))
             self.frames, self.quiet = self.frames + int(ports["m_axis_tlast"]), 0
         if self.quiet > self.script.cycle_limit:
@@ -79,7 +79,8 @@ class _Bench:
         raise StopSimulation
 
     def offer(self, beat: int) -> Iterator[Any]:
-        for name in ("s_axis_tdata", *self.script.core.mode_ports()):
+        core = self.script.core
+        for name in ("s_axis_tdata", *core.mode_ports(), *["s_axis_tlast"] * core.spec.input_tlast):
             beat, self.ports[name].next = divmod(beat, 1 << len(self.ports[name]))
         taken = len(self.accepted)
         while len(self.accepted) == taken:

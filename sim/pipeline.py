@@ -1,14 +1,30 @@
 """Bit-true models of the blocks in hdl/pipeline. Arrays are (frames, lanes, beats), in pipeline order."""
 
+from collections.abc import Sequence
+from typing import Protocol
+
 import numpy as np
 
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.pipeline.rotator import Rotation
 from fftforge.hdl.pipeline.stage import StagePlan
+from fftforge.hdl.spec import Mode
 from fftforge.sim.arithmetic import Datapath, Pair
 
-__all__ = ["feedback_stage", "rotate"]
+__all__ = ["feedback_stage", "halvings", "rotate"]
+
+
+class _Step(Protocol):
+    @property
+    def halving_sizes(self) -> frozenset[int]: ...
+
+
+def halvings(mode: Mode, steps: Sequence[_Step]) -> list[bool]:
+    """Which of a frame's stages drop one bit more than their plans say."""
+    if mode.scaling_schedule is not None:
+        return [shift == 1 for shift in mode.scaling_schedule]
+    return [mode.size in step.halving_sizes for step in steps]
 
 
 def feedback_stage(path: Datapath, word: Pair, plan: StagePlan, *, halve: bool = False) -> Pair:

@@ -7,6 +7,7 @@ import numpy as np
 from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode
 from fftforge.sim.frames import Flags, Frames
+from fftforge.sim.framing import cut_short
 from fftforge.sim.model import run_model
 from fftforge.sim.script import Bits, Script, Trace, output_beats
 
@@ -42,6 +43,13 @@ class Scenario:
             self.script.reset()
             self._resets += 1
         return self.bursts[-1]
+
+    def send_short(self, mode: Mode, frames: Frames, beats: int) -> None:
+        """End each of `frames` after `beats` beats, which must be fewer than it has."""
+        result = run_model(self.core, mode, cut_short(self.core, mode, frames, beats))
+        rows, defined = output_beats(self.core, mode, result, short=True)
+        self.bursts.append(Burst(mode, len(frames), self.script.beats, self._resets, rows, defined))
+        self.script.send_short(mode, frames, beats)
 
     def first_rows(self, trace: Trace) -> dict[Burst, int]:
         """Where in the trace each burst's output starts."""

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fftforge.hdl.core import Core, Layout
 from fftforge.hdl.spec import Mode
 from fftforge.sim.frames import Flags, Frames, Integers, Result
+from fftforge.sim.framing import bin_indices
 
 __all__ = [
     "Bits",
@@ -42,7 +43,7 @@ def from_bits(bits: Bits, width: int, *, signed: bool) -> Integers:
 
 
 class Command(IntEnum):
-    BEAT = 0  # Offer the argument as {mode inputs, tdata} until it is taken.
+    BEAT = 0  # Offer the argument as {tlast, mode inputs, tdata} until it is taken.
     WAIT = 1  # Until this many frames have come out since the last reset.
     RESET = 2  # For one cycle.
     GAPS = 3  # From now on, pause the input on this many cycles in 256.
@@ -65,10 +66,23 @@ class Script:
 
     @property
     def argument_width(self) -> int:
-        return max(32, self.data_width + sum(self.core.mode_ports().values()))
+        return max(32, self.data_width + sum(self.core.mode_ports().values()) + self.core.spec.input_tlast)
 
     def send(self, mode: Mode, frames: Frames, beats: int | None = None) -> None:
         """Send `frames`, or only their first `beats` beats. Mode inputs are random on all but first beats."""
+        rows = self._rows(mode, frames)[:beats]
+        self._add(Command.BEAT, rows)
+        self.frames_sent += len(rows) // len(self.core.input_layout(mode))
+
+    def send_short(self, mode: Mode, frames: Frames, beats: int) -> None:
+        """End each of `frames` with `s_axis_tlast` after `beats` beats."""
+        rows = self._rows(mode, frames)
+        by_frame = rows.reshape(len(frames), -1, rows.shape[1])[:, :beats]
+        by_frame[:, -1, -1] = 1
+        self._add(Command.BEAT, by_frame.reshape(-1, rows.shape[1]))
+        self.frames_sent += len(frames)
+
+    def _rows(self, mode: Mode, frames: Frames) -> Bits:
         core, layout = self.core, self.core.input_layout(mode)
         lanes = _lanes(frames, layout)
         if {"streams", "log2_streams"} & set(core.mode_ports()):  # Then idle lanes must be ignored.
@@ -80,9 +94,12 @@ class Script:
             values = self.rng.integers(1 << width, size=len(columns[0]))
             values[:: len(layout)] = wanted[name]
             columns.append(to_bits(values, width))
-        self._add(Command.BEAT, np.hstack(columns)[:beats])
-        self.frames_sent += len(columns[0][:beats]) // len(layout)
+        if core.spec.input_tlast:  # A whole frame ends with it or without.
+            last = np.zeros((len(frames), len(layout)), dtype=np.int64)
+            last[:, -1] = self.rng.integers(2, size=len(frames))
+            columns.append(to_bits(last.ravel(), 1))
         self.cycle_limit = max(self.cycle_limit, core.cycle_limit(mode))
+        return np.hstack(columns)
 
     def wait(self) -> None:
         """Until every whole frame that was sent has come out."""
@@ -110,7 +127,7 @@ class Script:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """What a bench saw. A row of `delivered` is {exponent, overflow, tlast, tdata}."""
+    """What a bench saw. A row of `delivered` is {side outputs, overflow, tlast, tdata}."""
 
     accepted_cycles: Integers
     delivered_cycles: Integers
@@ -128,7 +145,7 @@ def _lanes(frames: Frames, layout: Layout) -> Integers:
     return np.where((layout >= 0)[..., None], flat[:, layout], 0)
 
 
-def output_beats(core: Core, mode: Mode, result: Result) -> tuple[Bits, Flags]:
+def output_beats(core: Core, mode: Mode, result: Result, *, short: bool = False) -> tuple[Bits, Flags]:
     """The rows that a trace should hold for `result`, and which of their bits have a defined value."""
     layout, width = core.output_layout(mode), core.output_width
     beats, total = len(layout), len(result) * len(layout)
@@ -138,15 +155,17 @@ def output_beats(core: Core, mode: Mode, result: Result) -> tuple[Bits, Flags]:
         to_bits(last.astype(np.int64), 1),
         to_bits(np.repeat(result.overflow, beats).astype(np.int64), 1),
     ]
+    sides = {"bin_index": np.tile(bin_indices(core, mode), len(result)), "short_frame": last * int(short)}
     if result.exponent is not None:
-        columns.append(to_bits(np.repeat(result.exponent, beats), core.exponent_width))
-    rows = np.hstack(columns)
-    data_bits = columns[0].shape[1]
-    defined = np.ones(rows.shape, dtype=bool)
+        sides["exponent"] = np.repeat(result.exponent, beats)
+    known = [np.ones(column.shape, dtype=bool) for column in columns]
+    for name, side_width in core.side_outputs().items():
+        columns.append(to_bits(sides[name], side_width))
+        known.append(np.repeat(sides[name][:, None] >= 0, side_width, axis=1))
+    rows, defined, data_bits = np.hstack(columns), np.hstack(known), columns[0].shape[1]
     defined[:, :data_bits] = np.tile(np.repeat(layout >= 0, 2 * width, axis=1), (len(result), 1))
-    defined[:, data_bits + 1] = last | (
-        rows[:, data_bits + 1] == 0
-    )  # The flag may rise before the last beat.
+    # The overflow flag may rise before the last beat.
+    defined[:, data_bits + 1] = last | (rows[:, data_bits + 1] == 0)
     return rows, defined
 
 
@@ -158,7 +177,6 @@ def read_result(core: Core, mode: Mode, rows: Bits) -> Result:
     flat[:, layout[layout >= 0]] = lanes[:, layout >= 0]
     parts = flat.reshape(len(lanes), mode.streams, mode.output_points, 2)
     ends = rows[len(layout) - 1 :: len(layout), data_bits + 1 :]
-    exponent = (
-        from_bits(ends[:, 1:], core.exponent_width, signed=False)[:, 0] if core.exponent_width else None
-    )
+    bits = core.exponent_width
+    exponent = from_bits(ends[:, 1 : 1 + bits], bits, signed=False)[:, 0] if bits else None
     return Result(parts[..., 0], parts[..., 1], ends[:, 0].astype(bool), exponent)

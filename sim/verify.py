@@ -1,11 +1,12 @@
 """The two proofs of a core: its model is close to `numpy.fft`, and its Verilog equals its model."""
 
 import tempfile
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from fftforge.hdl.core import Core
+from fftforge.hdl.framing.core import FramedCore
 from fftforge.hdl.spec import Mode
 from fftforge.hdl.verilog import to_verilog
 from fftforge.sim.accuracy import check_accuracy, measure_sqnr
@@ -14,9 +15,9 @@ from fftforge.sim.frames import Frames
 from fftforge.sim.scenario import Burst, Scenario
 from fftforge.sim.script import Trace
 from fftforge.sim.simulators import Program, lint
-from fftforge.sim.stimulus import corner_cases, noise
+from fftforge.sim.stimulus import SIGMA, corner_cases, noise
 
-__all__ = ["ModeReport", "Verification", "verify"]
+__all__ = ["ModeReport", "Verification", "add_varied_frames", "verify"]
 
 _TIMED_FRAMES = 3
 # Icarus shows X and starts at once; Verilator compiles for seconds and then is far faster.
@@ -86,6 +87,7 @@ def verify(
         reports[mode] = ModeReport(mode, sqnr, failures=check_accuracy(core, mode, seed))
     scenario = Scenario(core, seed)
     timed = [_add_steady_frames(scenario, mode) for mode in reports]
+    add_varied_frames(scenario)
     _add_rough_frames(scenario)
 
     engine = engine or _quickest_engine(scenario)
@@ -99,7 +101,8 @@ def verify(
 
     differences = scenario.differences(trace)
     for mode, difference in differences:
-        reports[mode].failures.append(difference)
+        listed = mode if mode in reports else replace(mode, cyclic_prefix=0, scaling_schedule=None)
+        reports[listed].failures.append(difference if listed == mode else f"as a {mode}, {difference}")
     if not differences:
         starts = scenario.first_rows(trace)
         for burst in timed:
@@ -115,6 +118,36 @@ def _add_steady_frames(scenario: Scenario, mode: Mode) -> Burst:
     burst = scenario.send(mode, noise(scenario.core, mode, _TIMED_FRAMES, scenario.rng))
     scenario.script.wait()
     return burst
+
+
+def add_varied_frames(scenario: Scenario) -> None:
+    """For a core with framing: frames that each have their own prefix, schedule, level and early end."""
+    core, rng, spec = scenario.core, scenario.rng, scenario.core.spec
+    if not isinstance(core, FramedCore):
+        return
+    modes = core.inner.modes()
+    for size, pauses in ((spec.min_size, 0.3), (spec.size, 0.0)):
+        scenario.script.pause(pauses, pauses)
+        of_size = [mode for mode in modes if mode.size == size]
+        prefixes = [1, size - 1, size // 2 + 1, 0, int(rng.integers(size)), size // 4 + 1, 2, 1]
+        for turn, prefix in enumerate(prefixes):
+            # The first three meet the IFFT, where they are the hardest cases for the buffer.
+            choices = [mode for mode in of_size if mode.inverse == (spec.inverse and turn % 7 < 3)]
+            choices = choices if turn % 7 < 3 or turn % 2 else of_size
+            mode = core.with_settings(
+                choices[rng.integers(len(choices))],
+                cyclic_prefix=prefix if spec.cyclic_prefix else None,
+                scaling_schedule=rng.integers(2, size=size.bit_length() - 1).tolist()
+                if spec.scaling_schedule
+                else None,
+            )
+            frame, beats = noise(core, mode, 1, rng, 2 * SIGMA / 2**turn), len(core.input_layout(mode))
+            scenario.send(mode, frame)
+            if spec.input_tlast and beats > 1 and turn % 2:
+                cuts = (1, beats - 1, int(rng.integers(1, beats)), min(2, beats - 1))
+                scenario.send_short(mode, noise(core, mode, 1, rng), cuts[turn // 2])
+    scenario.script.wait()
+    scenario.script.pause(0, 0)
 
 
 def _add_rough_frames(scenario: Scenario) -> None:
@@ -160,5 +193,8 @@ def _measure_timing(core: Core, burst: Burst, first_row: int, trace: Trace, repo
     frame_starts = trace.delivered_cycles[first_row::beats_out][: burst.frames]
     report.latency_cycles = int(frame_starts[0] - taken[0])
     report.cycles_per_transform = int(frame_starts[-1] - frame_starts[-2])
-    if core.streaming and taken[-1] - taken[0] != len(taken) - 1:
+    if burst.mode.inverse and burst.mode.cyclic_prefix:  # More leaves than enters, so the input must wait.
+        if report.cycles_per_transform != beats_out:
+            report.failures.append("m_axis_tvalid fell between frames that were sent back to back")
+    elif core.streaming and taken[-1] - taken[0] != len(taken) - 1:
         report.failures.append("s_axis_tready fell between frames that were sent back to back")

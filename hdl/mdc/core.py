@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from myhdl import block
 
-from fftforge.errors import InputError
 from fftforge.hdl import keys
 from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
 from fftforge.hdl.core import Core, Layout, bit_reversed, lane_per_stream
@@ -23,10 +22,6 @@ __all__ = ["CORE", "MdcCore"]
 
 def _plan(spec: Spec) -> SdfPlan:
     """The flow graph is the radix-2 SDF's, but no difference has to fit back into its stage's own line."""
-    if spec.scaling == "block":
-        raise InputError(
-            "scaling: block needs a frame buffer, which mdc lacks; use full, sqrt, none or a list"
-        )
     plan = make_plan(replace(spec, options={**spec.options, "radix": 2}))
     steps = (
         replace(step, stage=replace(step.stage, stored_width=step.stage.out_width)) for step in plan.steps

@@ -10,8 +10,7 @@ from fftforge.hdl.mrmdf.butterflies import far_lanes_stage, near_lanes_stage
 from fftforge.hdl.mrmdf.constant_bank import constant_bank
 from fftforge.hdl.mrmdf.plan import LANES, Kind, MrmdfPlan, Step
 from fftforge.hdl.mrmdf.radix2 import shared_multiplier_stage
-from fftforge.hdl.mrmdf.switches import word_or_zero
-from fftforge.hdl.mrmdf.transpose import transpose
+from fftforge.hdl.mrmdf.transpose import transpose, transpose_back
 from fftforge.hdl.mrmdf.twiddles import (
     RomPort,
     TwiddleDemand,
@@ -23,12 +22,13 @@ from fftforge.hdl.mrmdf.twiddles import (
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
 from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
 from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, rotator
+from fftforge.hdl.pipeline.schedule import SCHEDULE_TAG, scheduled_halving
 from fftforge.hdl.pipeline.stage import feedback_stage
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, named, unsigned, words
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.tech.cells import clock_gate, gated
-from fftforge.hdl.wiring import any_of, connect
+from fftforge.hdl.wiring import any_of, connect, word_or_zero
 
 __all__ = ["mrmdf_pipeline"]
 
@@ -68,6 +68,11 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
         parts.append(named(step.name, _module(clocked, before, link, step, plan, pending, ports.get(step))))
         pending = step.rotation if step.kind is Kind.FEEDBACK else None
 
+    if plan.transposes_back:
+        assert link is not None
+        before, link = link, link.like(pipe)
+        parts.append(named("m9", transpose_back(pipe, before, link)))
+        link = replace(link, lanes=link.lanes[: spec.streams])
     requested_mask = unsigned(spec.log2_size) if pipe.varies else None
     if pipe.varies:
         parts.append(size_mask(source.mode["log2_size"], requested_mask, spec))
@@ -98,8 +103,12 @@ def _module(
     port: RomPort | None,
 ) -> Block:
     """`pending` is a rotation before this step whose factor -j is still to be applied."""
-    halve = bit() if step.halving_sizes else None
-    parts = [_size_is_one_of(pipe.frame_mask, step.halving_sizes, halve)] if step.halving_sizes else []
+    is_scheduled = SCHEDULE_TAG in incoming.tags
+    halve, parts = bit() if is_scheduled or step.halving_sizes else None, []
+    if is_scheduled:
+        parts.append(scheduled_halving(incoming, step.stage.depth, halve))
+    elif step.halving_sizes:
+        parts.append(_size_is_one_of(pipe.frame_mask, step.halving_sizes, halve))
     if step.kind is Kind.SHARED_MULTIPLIERS:
         position, (even, odd) = unsigned(len(pipe.frame_mask)), words(2, plan.product.twiddle_width)
         demand = TwiddleDemand(position, bit(), bit(), even, odd)

@@ -8,7 +8,7 @@ from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.pipeline.rotator import Rotation
 from fftforge.hdl.pipeline.stage import StagePlan
 from fftforge.hdl.scaling import stage_shifts
-from fftforge.hdl.spec import Spec
+from fftforge.hdl.spec import Mode, Spec
 
 __all__ = ["LANES", "ROM_TURNS", "Kind", "MrmdfPlan", "Step", "make_plan"]
 
@@ -53,16 +53,20 @@ class Step:
 
 @dataclass(frozen=True)
 class MrmdfPlan:
+    """With `transposes_back` the results leave one stream per lane, so that a buffer holds no idle beats."""
+
     steps: tuple[Step, ...]
     product: ProductPlan
+    transposes_back: bool
 
     def steps_for(self, size: int) -> tuple[Step, ...]:
         """A smaller transform enters the pipeline later."""
         return self.steps[1 - size.bit_length() :]
 
-    def shifts(self, size: int) -> list[int]:
-        """The right shift of each stage at this size, without the one at the entry."""
-        return [step.stage.drop + (size in step.halving_sizes) for step in self.steps_for(size)]
+    def shifts(self, mode: Mode) -> list[int]:
+        """The right shift of each stage in this mode, without the one at the entry."""
+        planned = (step.stage.drop + (mode.size in step.halving_sizes) for step in self.steps_for(mode.size))
+        return list(mode.scaling_schedule or planned)
 
     @property
     def twiddle_product(self) -> ProductPlan:
@@ -86,7 +90,8 @@ def make_plan(spec: Spec) -> MrmdfPlan:
             for size in spec.sizes
             if size >= 1 << left
         }
-        least, out_width = min(shifts.values()), spec.data_width + growth[index + 1]
+        least = 0 if spec.scaling_schedule else min(shifts.values())
+        out_width = spec.data_width + growth[index + 1]
         stage = StagePlan(
             depth=1 << (left - 1),
             in_width=spec.data_width + growth[index],
@@ -99,7 +104,7 @@ def make_plan(spec: Spec) -> MrmdfPlan:
         halving = frozenset(size for size, shift in shifts.items() if shift > least)
         steps.append(Step(name, kind, stage, rotation, entry_drop, halving, index < min(modules, rotators)))
     product = ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
-    return MrmdfPlan(tuple(steps), product)
+    return MrmdfPlan(tuple(steps), product, spec.output_order == "natural" and spec.streams < LANES)
 
 
 def _role(left: int, stages: int) -> tuple[str, Kind, Rotation | None]:
@@ -122,10 +127,6 @@ def _role(left: int, stages: int) -> tuple[str, Kind, Rotation | None]:
 
 
 def _check(spec: Spec) -> None:
-    if spec.scaling == "block":
-        raise InputError(
-            "scaling: block needs a frame buffer, which mrmdf lacks; use full, sqrt, none or a list"
-        )
     if spec.streams > LANES:
         raise InputError(f"streams: mrmdf takes 1 to {LANES}, not {spec.streams}")
     if spec.options["twiddle_rom"] == "shared" and spec.size > 64 << ROM_TURNS:
@@ -137,3 +138,5 @@ def _check(spec: Spec) -> None:
             raise InputError(f"published_scaling: covers up to 2048 points, not {spec.size}")
         if spec.scaling not in ("full", "sqrt"):
             raise InputError("published_scaling: cannot be set with `scaling: none` or a list of shifts")
+        if spec.scaling_schedule:
+            raise InputError("published_scaling: cannot be set with `scaling_schedule`")

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from myhdl import always_comb, block
 
 from fftforge.hdl.signals import Block, Sig, Word
+from fftforge.hdl.wiring import word_or_zero
 
-__all__ = ["one_of", "one_of_four", "word_or_zero"]
+__all__ = ["one_of", "one_of_four"]
 
 
 @block
@@ -29,20 +30,6 @@ def one_of_four(index: Sig, options: Sequence[Word], result: Word) -> Block:
             result.im.next = fourth.im
 
     return choose
-
-
-@block
-def word_or_zero(enable: Sig, word: Word, result: Word) -> Block:
-    @always_comb
-    def mask() -> None:
-        if enable:
-            result.re.next = word.re
-            result.im.next = word.im
-        else:
-            result.re.next = 0
-            result.im.next = 0
-
-    return mask
 
 
 @block

@@ -4,6 +4,7 @@ Both forms send a group of four beats on in four advances once it is whole, with
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from myhdl import always, always_comb, block, modbv
 
@@ -14,7 +15,7 @@ from fftforge.hdl.pipeline.link import Link, Pipeline, track_position
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
 from fftforge.hdl.wiring import connect, register, register_word, select, select_word
 
-__all__ = ["TRANSPOSES", "transpose"]
+__all__ = ["TRANSPOSES", "transpose", "transpose_back"]
 
 
 @block
@@ -27,6 +28,25 @@ def transpose(pipe: Pipeline, incoming: Link, outgoing: Link, form: str) -> Bloc
         track_position(pipe, outgoing),
         connect(incoming.overflow, outgoing.overflow),
     )
+
+
+@block
+def transpose_back(pipe: Pipeline, incoming: Link, outgoing: Link) -> Block:
+    """To one stream per lane again. A group's overflow goes with its first beat, which its last sends off."""
+    earlier = bit()
+
+    @always(pipe.clk.posedge)
+    def remember() -> None:
+        if pipe.rst:
+            earlier.next = 0
+        elif pipe.advance and incoming.valid:
+            earlier.next = incoming.position[2:] != 3 and (earlier or incoming.overflow)
+
+    @always_comb
+    def flag() -> None:
+        outgoing.overflow.next = incoming.position[2:] == 3 and (earlier or incoming.overflow)
+
+    return remember, flag, transpose(pipe, incoming, replace(outgoing, overflow=bit()), "delays")
 
 
 @block

@@ -27,10 +27,6 @@ class MultistreamPlan:
 
 
 def make_plan(spec: Spec) -> MultistreamPlan:
-    if spec.scaling == "block":
-        raise InputError(
-            "scaling: block needs a frame buffer, which multistream lacks; use full, sqrt, none or a list"
-        )
     product = ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
     return MultistreamPlan(_shapes(spec), _stages(spec), product)
 

@@ -6,12 +6,12 @@ from fftforge.hdl import keys
 from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
 from fftforge.hdl.core import Core, Layout, bit_reversed, lane_per_stream
 from fftforge.hdl.keys import Key
-from fftforge.hdl.scaling import rounding_noise, stage_shifts
+from fftforge.hdl.scaling import mode_shifts, rounding_noise
 from fftforge.hdl.sdf.area import area_estimate
 from fftforge.hdl.sdf.hardware import sdf_pipeline
 from fftforge.hdl.sdf.plan import make_plan
 from fftforge.hdl.signals import Block, Context
-from fftforge.hdl.spec import Mode, Spec
+from fftforge.hdl.spec import CYCLIC_PREFIX, SCALING_SCHEDULE, Mode, Spec
 from fftforge.hdl.stream import Sink, Source
 
 __all__ = ["CORE", "SdfCore"]
@@ -28,6 +28,8 @@ class SdfCore(Core):
             "Bits per component in each stage; by default `data_width`, and more in the last three",
         ),
         PRODUCT_GUARD_BITS,
+        SCALING_SCHEDULE,
+        CYCLIC_PREFIX,
     )
 
     def __init__(self, spec: Spec) -> None:
@@ -57,7 +59,7 @@ class SdfCore(Core):
         stages = [step.stage for step in self.plan.steps_for(mode.size)]
         widths = [stages[0].in_width, *(stage.stored_width for stage in stages)]
         steps = [2.0 ** (self.output_width - width) for width in widths]
-        return rounding_noise(self.spec, stage_shifts(self.spec, mode.size), steps)
+        return rounding_noise(self.spec, mode_shifts(self.spec, mode), steps)
 
 
 CORE = SdfCore

@@ -8,6 +8,7 @@ from fftforge.hdl.arithmetic.rounding import requantize_word
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
 from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
 from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, rotator
+from fftforge.hdl.pipeline.schedule import SCHEDULE_TAG, scheduled_halving
 from fftforge.hdl.pipeline.stage import feedback_stage
 from fftforge.hdl.sdf.plan import SdfPlan, Step
 from fftforge.hdl.signals import Block, Context, Sig, bit, named, unsigned
@@ -21,7 +22,8 @@ __all__ = ["sdf_pipeline"]
 @block
 def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: SdfPlan) -> Block:
     pipe = Pipeline.inside(ctx, spec.size, varies=len(spec.sizes) > 1)
-    first = Link.of(pipe, spec.streams, spec.data_width, {"inverse": 1} if spec.inverse else {})
+    tags = {name: len(port) for name, port in source.mode.items() if name != "log2_size"}
+    first = Link.of(pipe, spec.streams, spec.data_width, tags)
     link, pending = first, None
     parts = []
     for index, step in enumerate(plan.steps):
@@ -50,11 +52,14 @@ def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: Sdf
 def _stage(pipe: Pipeline, incoming: Link, outgoing: Link, step: Step, pending: Rotation | None) -> Block:
     """`pending` is a rotation before this stage whose factor -j is still to be applied."""
     quarter_turn = bit() if pending else None
-    halve = bit() if step.halving_sizes else None
+    is_scheduled = SCHEDULE_TAG in incoming.tags
+    halve = bit() if is_scheduled or step.halving_sizes else None
     parts = [feedback_stage(pipe, incoming, outgoing, step.stage, quarter_turn=quarter_turn, halve=halve)]
     if pending:
         parts.append(quarter_turn_select(incoming, quarter_turn, pending))
-    if step.halving_sizes:
+    if is_scheduled:
+        parts.append(scheduled_halving(incoming, step.stage.depth, halve))
+    elif step.halving_sizes:
         matches = tuple(bit() for _ in step.halving_sizes)
         for size, match in zip(sorted(step.halving_sizes), matches, strict=True):
             parts.append(_size_is(pipe.frame_mask, size, match))

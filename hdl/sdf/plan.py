@@ -17,7 +17,7 @@ class Step:
     """A stage, and the rotation after it.
 
     A frame that enters the pipeline here first loses `entry_drop` low bits. At the sizes in `halving_sizes`
-    the stage drops one bit more than its plan says.
+    the stage drops one bit more than its plan says, unless a `scaling_schedule` decides that.
     """
 
     stage: StagePlan
@@ -37,10 +37,6 @@ class SdfPlan:
 
 
 def make_plan(spec: Spec) -> SdfPlan:
-    if spec.scaling == "block":
-        raise InputError(
-            "scaling: block needs a frame buffer, which sdf lacks; use full, sqrt, none or a list"
-        )
     stages = spec.log2_size
     rotations = _rotations(stages, spec.options["radix"].bit_length() - 1)
     grows = spec.scaling == "none"
@@ -49,7 +45,7 @@ def make_plan(spec: Spec) -> SdfPlan:
     for index, rotation in enumerate(rotations):
         depth, (in_width, out_width) = spec.size >> (index + 1), widths[index : index + 2]
         shifts = {size: stage_shifts(spec, size)[index - stages] for size in spec.sizes if size > depth}
-        least = min(shifts.values())
+        least = 0 if spec.scaling_schedule else min(shifts.values())
         stage = StagePlan(
             depth=depth,
             in_width=in_width,

@@ -12,7 +12,7 @@ from fftforge.hdl.pipeline.rotator import Rotation
 from fftforge.hdl.spec import Mode
 from fftforge.sim.arithmetic import Datapath, Pair
 from fftforge.sim.frames import Frames, Result
-from fftforge.sim.pipeline import feedback_stage, rotate
+from fftforge.sim.pipeline import feedback_stage, halvings, rotate
 
 __all__ = ["module_twiddles", "transform"]
 
@@ -26,8 +26,8 @@ def transform(core: MrmdfCore, mode: Mode, frames: Frames) -> Result:
         path.requantize(np.pad(part, idle), steps[0].entry_drop, steps[0].stage.in_width, core.spec.rounding)
         for part in ((frames.im, frames.re) if mode.inverse else (frames.re, frames.im))
     )
-    for step in steps:
-        re, im = feedback_stage(path, (re, im), step.stage, halve=mode.size in step.halving_sizes)
+    for step, halve in zip(steps, halvings(mode, steps), strict=True):
+        re, im = feedback_stage(path, (re, im), step.stage, halve=halve)
         if step.kind is Kind.SHARED_MULTIPLIERS:
             re, im = _twiddle_differences(path, (re, im), step, plan)
         elif step.rotation:

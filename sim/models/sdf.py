@@ -5,7 +5,7 @@ from fftforge.hdl.sdf.core import SdfCore
 from fftforge.hdl.spec import Mode
 from fftforge.sim.arithmetic import Datapath, compact
 from fftforge.sim.frames import Frames, Result
-from fftforge.sim.pipeline import feedback_stage, rotate
+from fftforge.sim.pipeline import feedback_stage, halvings, rotate
 
 __all__ = ["transform"]
 
@@ -19,8 +19,8 @@ def transform(core: SdfCore, mode: Mode, frames: Frames) -> Result:
         )
         for part in ((frames.im, frames.re) if mode.inverse else (frames.re, frames.im))
     )
-    for step in steps:
-        re, im = feedback_stage(path, (re, im), step.stage, halve=mode.size in step.halving_sizes)
+    for step, halve in zip(steps, halvings(mode, steps), strict=True):
+        re, im = feedback_stage(path, (re, im), step.stage, halve=halve)
         if step.rotation:
             re, im = rotate(path, (re, im), step.rotation, step.stage.out_width, core.plan.product)
     order = bit_reversed(mode.size)

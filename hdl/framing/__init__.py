@@ -1,0 +1,1 @@
+"""What any architecture can have around it: a frame buffer, a cyclic prefix, a bin index and `tlast`."""

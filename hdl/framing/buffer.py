@@ -1,0 +1,273 @@
+"""The frame buffer. It holds one frame: each row of the next takes the place of the one just delivered.
+
+So the order in which one frame is read is the order in which the next is written. Bit reversal undoes
+itself, and the addresses repeat after two frames. With banks they repeat after four.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from myhdl import always, always_comb, block, modbv
+
+from fftforge.hdl.core import bit_reversed
+from fftforge.hdl.framing.notes import Notes
+from fftforge.hdl.framing.plan import FramingPlan, Shape
+from fftforge.hdl.framing.positions import reverse_field
+from fftforge.hdl.framing.tables import Table, look_up
+from fftforge.hdl.memory.ram import RamPorts, ram
+from fftforge.hdl.signals import Block, Context, Sig, Word, bit, bits_for, named, unsigned, words, wrapping
+from fftforge.hdl.stream import Sink
+from fftforge.hdl.wiring import connect, pack, register, select, select_word, unpack
+
+__all__ = ["frame_buffer"]
+
+
+@dataclass(frozen=True, eq=False)
+class _Access:
+    """One side of the RAMs. `phase` counts the frames that have been written."""
+
+    enable: Sig
+    row: Sig
+    reversed_row: Sig
+    phase: Sig
+
+    @classmethod
+    def of(cls, rows: int, banks: int) -> "_Access":
+        return cls(bit(), unsigned(bits_for(rows)), unsigned(bits_for(rows)), wrapping(1 + (banks > 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Cursor:
+    """The beat on offer. `whole` is high while a frame's last row is written."""
+
+    position: Sig
+    last_position: Sig
+    last_row: Sig
+    occupied: Sig
+    whole: Sig
+
+
+@block
+def frame_buffer(
+    ctx: Context,
+    inner: Sink,
+    sink: Sink,
+    arriving: Notes,
+    shown: Notes,
+    position: Sig,
+    plan: FramingPlan,
+    shapes: Sequence[Shape],
+) -> Block:
+    """Delivers each frame of `inner` once it is whole. Drives `shown` and `position` for the beat on offer.
+
+    A frame that has a `start` is delivered from there to its end, and then whole.
+    """
+    rows, fields = max(shape.rows for shape in shapes), [shape.reversed_bits for shape in shapes]
+    write, read = _Access.of(rows, plan.banks), _Access.of(rows, plan.banks)
+    last_rows = Table((each.rows - 1 for each in shapes), len(write.row))
+    last_positions = Table((each.rows * plan.passes - 1 for each in shapes), len(position))
+    cursor = _Cursor(position, last_positions.value, last_rows.value, bit(), bit())
+    shape, parts = arriving.shape, []
+    if "shape" in shown.varying():  # A frame of another shape waits until the buffer is empty.
+        shape = unsigned(len(shape))
+        parts.append(select(cursor.occupied, arriving.shape, shown.shape, shape))
+    for name, note in shown.varying().items():
+        parts.append(register(ctx.clk, cursor.whole, getattr(arriving, name), note))
+    parts += [
+        look_up((shape,), last_rows, last_positions),
+        _control(ctx, inner, sink, arriving, shape, write, read, cursor, plan.banks),
+        reverse_field(shape, write.row, write.reversed_row, fields),
+        reverse_field(shape, read.row, read.reversed_row, fields),
+    ]
+    lanes, width = len(inner.lanes), inner.lanes[0].width
+    if plan.banks > 1:
+        # Lane l of stream s goes to bank l xor s, so that a beat meets every bank once on either side.
+        to_banks, from_banks, lane = words(lanes, width), words(lanes, width), unsigned(bits_for(lanes))
+        parts += [
+            _exchange(write.row, inner.lanes, to_banks, len(lane)),
+            _low_bits_when_read(ctx.clk, read, lane),
+            _exchange(lane, from_banks, sink.lanes, len(lane)),
+        ]
+        for bank in range(plan.banks):
+            stored, fetched = to_banks[bank : bank + 1], from_banks[bank : bank + 1]
+            parts.append(named(f"bank{bank}", _bank(ctx, shape, write, read, stored, fetched, shapes, bank)))
+        return parts
+    fetched = sink.lanes if plan.passes == 1 else words(lanes, width)
+    parts.append(_bank(ctx, shape, write, read, inner.lanes, fetched, shapes, 0))
+    if plan.passes > 1:
+        parts.append(_lanes_of_pass(position, cursor.last_row, fetched, sink.lanes))
+    return parts
+
+
+@block
+def _control(
+    ctx: Context,
+    inner: Sink,
+    sink: Sink,
+    arriving: Notes,
+    shape: Sig,
+    write: _Access,
+    read: _Access,
+    cursor: _Cursor,
+    banks: int,
+) -> Block:
+    """A frame is whole no sooner than the one before it has left, so reading can start in that same cycle.
+
+    Only if it starts in the row that is being written is it one cycle `late`.
+    """
+    position, last_position, last_row, occupied, whole = vars(cursor).values()
+    upcoming, bank_bits = unsigned(len(position)), banks.bit_length() - 1
+    in_prefix, late, clashes, taken = bit(), bit(), bit(), bit()
+
+    @always_comb
+    def state() -> None:
+        occupied.next = sink.valid or late
+        taken.next = sink.valid and sink.ready
+        clashes.next = (arriving.start & (last_row >> bank_bits)) == (last_row >> bank_bits)
+
+    @always_comb
+    def admit() -> None:
+        sink.last.next = sink.valid and position == last_position and not in_prefix
+        if not occupied:
+            inner.ready.next = 1
+        elif late or in_prefix or arriving.shape != shape or (position | last_row) != last_position:
+            inner.ready.next = 0
+        else:
+            inner.ready.next = sink.ready or write.row != (position & last_row)
+
+    @always_comb
+    def accept() -> None:
+        write.enable.next = inner.valid and inner.ready
+        whole.next = inner.valid and inner.ready and inner.last
+
+    @always_comb
+    def look_ahead() -> None:
+        read.phase.next = write.phase + whole
+        if whole:
+            read.enable.next = not clashes
+            upcoming.next = arriving.start
+        elif late:
+            read.enable.next = 1
+            upcoming.next = position
+        else:
+            read.enable.next = taken and not sink.last
+            upcoming.next = (position + 1) & last_position
+
+    @always_comb
+    def address() -> None:
+        read.row.next = upcoming & last_row
+
+    @always(ctx.clk.posedge)
+    def follow() -> None:
+        if ctx.rst:
+            sink.valid.next = 0
+            late.next = 0
+            in_prefix.next = 0
+            position.next = 0
+            write.row.next = 0
+            write.phase.next = 0
+        else:
+            sink.valid.next = read.enable or (sink.valid and not sink.ready)
+            late.next = whole and clashes
+            if whole or taken:
+                position.next = upcoming
+            if whole:
+                in_prefix.next = arriving.start != 0
+                write.phase.next = read.phase
+            elif taken and position == last_position:
+                in_prefix.next = 0
+            if write.enable:
+                write.row.next = (write.row + 1) & last_row
+
+    flag = register(ctx.clk, whole, inner.overflow, sink.overflow)
+    return state, admit, accept, look_ahead, address, follow, flag
+
+
+@block
+def _bank(
+    ctx: Context,
+    shape: Sig,
+    write: _Access,
+    read: _Access,
+    stored: Sequence[Word],
+    fetched: Sequence[Word],
+    shapes: Sequence[Shape],
+    bank: int,
+) -> Block:
+    ports = RamPorts.of(max(each.rows for each in shapes), 2 * len(stored) * stored[0].width)
+    reversed_bank = Table((bit_reversed(each.rows)[bank] for each in shapes), len(write.row))
+    return (
+        look_up((shape,), reversed_bank),
+        _address(write, bank, reversed_bank.value, ports.write_address),
+        _address(read, bank, reversed_bank.value, ports.read_address),
+        connect(write.enable, ports.write),
+        connect(read.enable, ports.read),
+        pack(stored, ports.write_data),
+        ram(ctx, ports),
+        unpack(ports.read_data, fetched),
+    )
+
+
+@block
+def _address(access: _Access, bank: int, reversed_bank: Sig, address: Sig) -> Block:
+    """The bank's read order, which is a row reversed and xor `bank`, applied `phase` times over."""
+    bits, top = len(address), len(access.phase) - 1
+
+    @always_comb
+    def locate() -> None:
+        place = modbv(0)[bits:]
+        place[:] = access.row
+        if access.phase[0]:
+            place[:] = access.reversed_row
+        if access.phase[0] != access.phase[top]:
+            place[:] = place ^ bank
+        if access.phase[top]:
+            place[:] = place ^ reversed_bank
+        address.next = place
+
+    return locate
+
+
+@block
+def _low_bits_when_read(clk: Sig, read: _Access, lane: Sig) -> Block:
+    bits = len(lane)
+
+    @always(clk.posedge)
+    def note() -> None:
+        if read.enable:
+            lane.next = read.reversed_row[bits:]
+
+    return note
+
+
+@block
+def _exchange(key: Sig, given: Sequence[Word], results: Sequence[Word], bits: int) -> Block:
+    """Word i goes to place i xor the low `bits` bits of `key`."""
+    place, crosses = bits - 1, bit()
+    crossed = words(len(given), given[0].width) if place else results
+
+    @always_comb
+    def decide() -> None:
+        crosses.next = key[place]
+
+    parts = [
+        select_word(crosses, given[index], given[index ^ 1 << place], word)
+        for index, word in enumerate(crossed)
+    ]
+    if place:
+        parts.append(_exchange(key, crossed, results, place))
+    return decide, parts
+
+
+@block
+def _lanes_of_pass(position: Sig, last_row: Sig, pairs: Sequence[Word], lanes: Sequence[Word]) -> Block:
+    """The first pass over the rows delivers the even lanes, and the second the odd ones."""
+    second = bit()
+
+    @always_comb
+    def decide() -> None:
+        second.next = (position & last_row) != position
+
+    return decide, [
+        select_word(second, *pairs[2 * lane : 2 * lane + 2], word) for lane, word in enumerate(lanes)
+    ]
