@@ -35,7 +35,8 @@ def transform(config: Config, samples: ArrayLike, **mode: Any) -> Transformed:
     The shape is (..., points) for one stream, and (..., streams, points) for more.
     """
     core = make_core(config.spec)
-    chosen = core.choose_mode(**mode)
+    settings = {name: mode.pop(name, None) for name in ("cyclic_prefix", "scaling_schedule")}
+    chosen = core.with_settings(core.choose_mode(**mode), **settings)
     values = _whole_numbers(samples, config.spec.data_width)
     frame = _frame_shape(chosen, chosen.input_points)
     if values.shape[-len(frame) :] != frame:

@@ -4,6 +4,7 @@ import math
 
 from fftforge.flow.config import Config
 from fftforge.hdl.core import Core, Layout
+from fftforge.hdl.framing.core import FramedCore
 from fftforge.hdl.spec import Mode
 from fftforge.hdl.top import port_list
 from fftforge.sim.accuracy import measure_sqnr
@@ -44,6 +45,7 @@ def datasheet(config: Config, core: Core) -> str:
         "",
         f"- In: {_order(core.input_layout(mode), mode.input_points, mode.streams)}",
         f"- Out: {_order(core.output_layout(mode), mode.output_points, mode.streams)}",
+        *_framing(core),
         "",
         "## Simulating",
         "",
@@ -53,6 +55,23 @@ def datasheet(config: Config, core: Core) -> str:
         "`fftforge verify` measures latency, and `fftforge synth` area and speed.",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _framing(core: Core) -> list[str]:
+    spec, lines = core.spec, []
+    if isinstance(core, FramedCore) and core.plan.buffered:
+        lines.append("A frame leaves once it is whole in the output buffer.")
+    if spec.cyclic_prefix:
+        lines.append("With `cyclic_prefix` = P, the FFT takes P + N beats and drops the first P.")
+    if spec.cyclic_prefix and spec.inverse:
+        lines.append("The IFFT delivers its last P samples and then all N; its input waits P cycles a frame.")
+    if spec.input_tlast:
+        lines.append(
+            "After an early `s_axis_tlast`, the input waits while the core fills the frame with zeros."
+        )
+    else:
+        lines.append("Frames are counted out in beats. One that is cut short waits for the rest, or a reset.")
+    return [f"- {line}" for line in lines]
 
 
 def _mode_row(core: Core, mode: Mode) -> str:

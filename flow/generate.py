@@ -12,6 +12,7 @@ from fftforge.hdl.verilog import to_verilog
 from fftforge.sim.bench import bench_verilog, expected_text, stimulus_text
 from fftforge.sim.scenario import Scenario
 from fftforge.sim.stimulus import corner_cases, noise
+from fftforge.sim.verify import add_varied_frames
 
 __all__ = ["core_files", "generate"]
 
@@ -31,6 +32,7 @@ def core_files(config: Config) -> dict[str, tuple[str, bytes]]:
         if index == 0:
             scenario.script.pause(0.2, 0.2)
             scenario.send(mode, corner_cases(core, mode, scenario.rng))
+    add_varied_frames(scenario)
     scenario.script.wait()
     expected = b"".join(expected_text(burst.rows, burst.defined) for burst in scenario.bursts)
     return {

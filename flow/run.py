@@ -1,5 +1,6 @@
 """Putting a sample file through a core, a piece at a time."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -59,6 +60,8 @@ def run_file(
     real: bool = False,
     first_bin: int | None = None,
     bins: int | None = None,
+    cyclic_prefix: int | None = None,
+    scaling_schedule: Sequence[int] | None = None,
     scale: float | None = None,
     pad: bool = False,
     input_format: str | None = None,
@@ -81,6 +84,7 @@ def run_file(
             with suppress(InputError):
                 mode = choose(streams=reader.streams(real_input))
         mode = mode or choose(streams=streams)
+        mode = core.with_settings(mode, cyclic_prefix=cyclic_prefix, scaling_schedule=scaling_schedule)
         side = partial(Shape, streams=mode.streams)
         taken = side(points=mode.input_points, width=config.spec.data_width, real=real_input)
         has_exponent = core.exponent_width > 0

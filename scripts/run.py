@@ -1,5 +1,6 @@
 """`fftforge run`: transform a sample file."""
 
+import re
 import signal
 import sys
 from pathlib import Path
@@ -19,6 +20,15 @@ _FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
 _FORMAT = click.Choice(list(FORMATS), case_sensitive=False)
 
 
+def _shifts(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    digits = re.sub(r"[][,;\s]", "", text)
+    if not re.fullmatch("[01]+", digits):
+        raise InputError(f"--scaling-schedule: must be a 0 or 1 for each stage, such as 1,0,1; not {text!r}")
+    return [int(digit) for digit in digits]
+
+
 @click.command()
 @config_argument
 @click.option("-i", "--input", "samples", type=_FILE, required=True, help="Samples; - is standard input.")
@@ -32,6 +42,15 @@ _FORMAT = click.Choice(list(FORMATS), case_sensitive=False)
 @click.option("--real", is_flag=True, help="The time side is real, and the spectrum has N/2 + 1 bins.")
 @click.option("--first-bin", type=int, metavar="J", help="The first bin wanted.")
 @click.option("--bins", type=int, metavar="P", help="How many bins are wanted.")
+@click.option(
+    "--cyclic-prefix",
+    type=int,
+    metavar="P",
+    help="Samples to insert after the IFFT, or to remove before the FFT.",
+)
+@click.option(
+    "--scaling-schedule", callback=_shifts, metavar="1,0,...", help="For each stage, 1 to halve and 0 not to."
+)
 @click.option("--scale", type=float, metavar="X", help="Multiply each input sample by X and round it.")
 @click.option("--pad", is_flag=True, help="Fill a partial last frame with zeros.")
 @click.option("--input-format", type=_FORMAT, help="By default from the file's name.")

@@ -2,7 +2,8 @@
 //
 // @TOP@_stimulus.hex has one command a line: a digit, a space and its argument.
 //     0 offer {tlast, mode inputs, tdata}; 1 wait for that many frames since the last reset; 2 reset;
-//     3 and 4 pause the input and the output on that many cycles in 256.
+//     3 and 4 pause the input and the output on that many cycles in 256;
+//     5 offer nothing for that many cycles; 6 offer nothing until an output is offered.
 // @TOP@_expected.hex has one output beat a line: {other outputs, overflow, tlast, tdata}, a space and a mask.
 // The bench writes accepted.hex and delivered.hex, and prints PASS, or FAIL and the cause.
 // +unchecked runs without the expected outputs.
@@ -27,7 +28,7 @@ reg [31:0] cycle = 0, random = 32'h2545f491;
 reg [7:0] resets = 0, gaps = 0, stalls = 0;
 reg [OUT_WIDTH-1:0] offered = 0, wanted = 0, mask = 0;
 reg [8*256-1:0] wave = 0;
-reg have_command = 0, finished = 0, failed = 0, taken = 0, held = 0;
+reg have_command = 0, finished = 0, failed = 0, taken = 0, held = 0, was_valid = 0;
 real period;
 
 task fail(input [8*64-1:0] cause);
@@ -53,11 +54,16 @@ task drive;
         if (taken) s_valid = 0;
         if (!s_valid) begin
             next_command;
-            while (have_command && (command >= 3 || (command == 1 && frames >= argument))) begin
+            while (have_command && (command == 3 || command == 4 || (command == 1 && frames >= argument)
+                    || (command == 5 && argument == 0) || (command == 6 && was_valid))) begin
                 if (command == 3) gaps = argument[7:0];
                 if (command == 4) stalls = argument[7:0];
                 have_command = 0;
                 next_command;
+            end
+            if (have_command && command == 5) begin
+                argument = argument - 1;
+                quiet = 0;
             end
             if (have_command && command == 2) begin
                 rst = 1;
@@ -76,6 +82,7 @@ endtask
 
 task observe;
     begin
+        was_valid = !rst && m_valid === 1'b1;
         taken = s_valid && s_ready === 1'b1;
         quiet = taken || (m_valid === 1'b1 && m_ready) ? 0 : quiet + 1;
         if (rst) begin

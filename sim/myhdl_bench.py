@@ -72,6 +72,13 @@ class _Bench:
                         yield from self.tick()
                 elif command == Command.RESET:
                     yield from self.tick(reset=True)
+                elif command == Command.IDLE:
+                    for _ in range(argument):
+                        self.quiet = 0
+                        yield from self.tick()
+                elif command == Command.OUTPUT:
+                    while not self.ports["m_axis_tvalid"]:
+                        yield from self.tick()
                 elif command == Command.GAPS:
                     gaps = argument
                 else:

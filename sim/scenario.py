@@ -34,12 +34,26 @@ class Scenario:
         self.bursts: list[Burst] = []
         self._resets = 0
 
-    def send(self, mode: Mode, frames: Frames, beats: int | None = None) -> Burst:
-        """Send `frames`; or only their first `beats` beats, and then a reset."""
+    def send(
+        self,
+        mode: Mode,
+        frames: Frames,
+        beats: int | None = None,
+        *,
+        idle: int = 0,
+        from_output: bool = False,
+    ) -> Burst:
+        """Send `frames`; or only their first `beats` beats, and `idle` cycles later a reset.
+
+        With `from_output`, those cycles count from the first beat that the core offers.
+        """
         rows, defined = output_beats(self.core, mode, run_model(self.core, mode, frames))
         self.bursts.append(Burst(mode, len(frames), self.script.beats, self._resets, rows, defined))
         self.script.send(mode, frames, beats)
         if beats is not None:
+            if from_output:
+                self.script.await_output()
+            self.script.idle(idle)
             self.script.reset()
             self._resets += 1
         return self.bursts[-1]

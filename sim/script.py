@@ -48,6 +48,8 @@ class Command(IntEnum):
     RESET = 2  # For one cycle.
     GAPS = 3  # From now on, pause the input on this many cycles in 256.
     STALLS = 4  # The same for the output.
+    IDLE = 5  # Offer nothing for this many cycles.
+    OUTPUT = 6  # Offer nothing until the core offers a beat.
 
 
 @dataclass
@@ -104,6 +106,12 @@ class Script:
     def wait(self) -> None:
         """Until every whole frame that was sent has come out."""
         self._add_number(Command.WAIT, self.frames_sent)
+
+    def idle(self, cycles: int) -> None:
+        self._add_number(Command.IDLE, cycles)
+
+    def await_output(self) -> None:
+        self._add_number(Command.OUTPUT, 0)
 
     def reset(self) -> None:
         self._add_number(Command.RESET, 0)

@@ -8,7 +8,7 @@ from typing import Any
 from fftforge.errors import InputError
 from fftforge.hdl.core import Core
 from fftforge.hdl.registry import make_core, make_spec
-from fftforge.hdl.spec import Spec
+from fftforge.hdl.spec import Mode, Spec
 from fftforge.sim.accuracy import measure_sqnr
 
 __all__ = ["cheapest_spec"]
@@ -52,7 +52,7 @@ class _Search:
         core = self.core(lengths)
         if core is None:
             return float("inf")
-        modes = [mode for mode in core.modes() if not mode.inverse or mode.real or mode.bins]
+        modes = [mode for mode in _own_modes(core) if not mode.inverse or mode.real or mode.bins]
         return float(10 ** (-min(measure_sqnr(core, mode, _SEED) for mode in modes) / 10))
 
     def area(self, lengths: Lengths) -> float:
@@ -94,6 +94,11 @@ class _Search:
         return next((candidate for candidate in cheaper[:_MOST_TRADES] if self.meets(candidate)), None)
 
 
+def _own_modes(core: Core) -> list[Mode]:
+    """A schedule that is set at run time has its own SQNR, for which word lengths cannot answer."""
+    return [mode for mode in core.modes() if mode.scaling_schedule is None]
+
+
 def _changed(lengths: Lengths, index: int, change: int) -> Lengths:
     return (*lengths[:index], lengths[index] + change, *lengths[index + 1 :])
 
@@ -105,7 +110,7 @@ def cheapest_spec(spec: Spec, sqnr_db: float, fixed: Collection[str] = ()) -> Sp
     core = search.core(search.start)
     if core is None or not search.meets(search.start):
         core = core or make_core(spec)
-        best = min(measure_sqnr(core, mode, _SEED) for mode in core.modes()) - _MARGIN_DB
+        best = min(measure_sqnr(core, mode, _SEED) for mode in _own_modes(core)) - _MARGIN_DB
         raise InputError(
             f"sqnr_db: this config reaches at most {best:.1f} dB, not {sqnr_db:g}. "
             "Raise data_width, use `scaling: sqrt`, or leave the other word lengths unset"

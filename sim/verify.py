@@ -14,6 +14,7 @@ from fftforge.sim.engines import open_simulator
 from fftforge.sim.frames import Frames
 from fftforge.sim.scenario import Burst, Scenario
 from fftforge.sim.script import Trace
+from fftforge.sim.self_test import self_test_failures
 from fftforge.sim.simulators import Program, lint
 from fftforge.sim.stimulus import SIGMA, corner_cases, noise
 
@@ -46,11 +47,12 @@ class Verification:
     engine: str
     modes: list[ModeReport]
     lint: list[str]
+    self_test: list[str] = field(default_factory=list)
 
     @property
     def failures(self) -> list[str]:
         by_mode = [f"{report.mode}: {failure}" for report in self.modes for failure in report.failures]
-        return [*by_mode, *(f"lint: {complaint}" for complaint in self.lint)]
+        return [*by_mode, *(f"lint: {complaint}" for complaint in self.lint), *self.self_test]
 
     @property
     def passed(self) -> bool:
@@ -110,7 +112,9 @@ def verify(
     elif trace.errors:
         for report in reports.values():
             report.failures = report.failures or ["not checked to the end, since the simulation stopped"]
-    return Verification(engine, list(reports.values()), complaints)
+    return Verification(
+        engine, list(reports.values()), complaints, self_test_failures(core, program, verilog)
+    )
 
 
 def _add_steady_frames(scenario: Scenario, mode: Mode) -> Burst:
@@ -175,9 +179,22 @@ def _add_rough_frames(scenario: Scenario) -> None:
         beats = max(1, int(share * len(core.input_layout(mode))))
         cases = corner_cases(core, mode, rng)
         scenario.send(mode, Frames(cases.re[::2], cases.im[::2]), beats)
-        after = modes[rng.integers(len(modes))]
-        scenario.send(after, noise(core, after, 1, rng))
-        script.wait()
+        _add_any_frame(scenario)
+
+    # A core that holds a frame whole is also reset while it computes, and while it delivers.
+    if not core.streaming or isinstance(core, FramedCore):
+        mode = min(modes, key=lambda each: each.size)
+        for idle, from_output in ((mode.size // 3, False), (len(core.output_layout(mode)) // 3, True)):
+            cases, beats = corner_cases(core, mode, rng), len(core.input_layout(mode))
+            scenario.send(mode, Frames(cases.re[:1], cases.im[:1]), beats, idle=idle, from_output=from_output)
+            _add_any_frame(scenario)
+
+
+def _add_any_frame(scenario: Scenario) -> None:
+    modes = scenario.core.modes()
+    mode = modes[scenario.rng.integers(len(modes))]
+    scenario.send(mode, noise(scenario.core, mode, 1, scenario.rng))
+    scenario.script.wait()
 
 
 def _quickest_engine(scenario: Scenario) -> str:

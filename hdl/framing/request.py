@@ -39,7 +39,7 @@ class Request:
 
 
 def _modes_by_value(core: Core, ports: list[str]) -> list[Mode]:
-    """The mode for each value of these inputs. A size or stream count that is not offered means the default."""
+    """The mode for each value of these inputs. A size or count that is not offered means the default."""
     widths, modes = core.mode_ports(), []
     for values in product(*(range(1 << widths[port]) for port in ports)):
         asked = dict(zip(ports, values, strict=True))

@@ -43,7 +43,7 @@ FAULTS = {
     "X output": (r"assign overflow = .*", "assign overflow = 1'bx;", "a valid output is X"),
     "deaf to back-pressure": (r"\(m_axis_tready \|\| \(!\w+\)\)", "1'b1", "changed before it was taken"),
     "needs flushing": (r"\(draining && ", "(1'b0 && ", "the core has stopped"),
-    "mode read late": (r"(\n +\w+is_first = ).*", r"\g<1>1'b1;", "differ from the model"),
+    "mode read late": (r"(assign \w+is_first = ).*", r"\g<1>1'b1;", "differ from the model"),
     "lint warning": (
         r"(?=always @)",
         "wire [1:0] spare; wire beyond = spare[2];\n",

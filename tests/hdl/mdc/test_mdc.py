@@ -2,7 +2,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fftforge.errors import InputError
 from fftforge.flow.tools import program
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.registry import make_core, make_spec
@@ -110,8 +109,3 @@ def test_a_wrong_twiddle_is_caught(build_core, monkeypatch):
 
 def test_sqrt_scaling_keeps_the_signal_large():
     assert measure_sqnr(mdc(size=1024, scaling="sqrt"), Mode(1024)) >= 74
-
-
-def test_block_scaling_is_refused():
-    with pytest.raises(InputError, match="scaling: block needs a frame buffer, which mdc lacks"):
-        mdc(size=16, scaling="block")

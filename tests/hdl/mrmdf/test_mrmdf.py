@@ -218,7 +218,6 @@ def test_accuracy_check_catches_one_wrong_twiddle(build_core, monkeypatch):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"scaling": "block"}, "scaling: block needs a frame buffer, which mrmdf lacks"),
         ({"streams": 5}, "streams: mrmdf takes 1 to 4, not 5"),
         ({"size": 32768}, "twiddle_rom: one shared ROM serves up to 16384 points, not 32768; use octant"),
         ({"size": 4096, "published_scaling": True}, "published_scaling: covers up to 2048 points, not 4096"),

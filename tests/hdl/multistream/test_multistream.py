@@ -156,7 +156,6 @@ def test_a_wrong_twiddle_is_caught(build_core, monkeypatch):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"scaling": "block"}, "scaling: block needs a frame buffer, which multistream lacks"),
         ({"min_size": 8, "streams": 3}, "streams: multistream takes a power of two, not 3"),
         ({"min_size": 32, "streams": 4}, "streams: must be at most size / min_size = 2, not 4"),
     ],
