@@ -68,6 +68,7 @@ class Comparison:
     ranked_by: Column
     baseline: Row | None
     title: str = "FFT cores compared"
+    conclusion: str | None = None
     skipped: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 

@@ -44,7 +44,7 @@ def terminal_text(comparison: Comparison, width: int) -> str:
         settings = [_Field((plain(key),), partial(_setting, key), left=True) for key in keys]
         parts += ["Config keys that differ\n" + "\n\n".join(table([_name(1)], settings))]
     notes = (textwrap.fill(note, width, subsequent_indent="  ") for note in comparison.notes())
-    return "\n\n".join([*parts, "\n".join(notes)])
+    return "\n\n".join(filter(None, [*parts, "\n".join(notes), comparison.conclusion]))
 
 
 def _name(lines: int) -> _Field:

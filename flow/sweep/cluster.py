@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fftforge.errors import InputError, ToolError
+from fftforge.flow.tools.cache import tell
 
 __all__ = ["QUEUES", "Workers", "local_jobs", "open_client"]
 
@@ -124,7 +125,14 @@ def _queue_cluster(queue: str, options: Mapping[str, Any], gigabytes: float) -> 
     settings = {key: value for key, value in defaults.items() if not site.get(key)} | dict(options)
     try:
         chosen = settings.get("scheduler_options") or site.get("scheduler-options") or {}
+        if not (settings.get("interface") or site.get("interface") or {"host", "interface"} & chosen.keys()):
+            # Whoever reaches a scheduler can run code as this user, so opening it is the user's choice.
+            chosen = chosen | {"host": _LOOPBACK}
+            tell("The scheduler listens on this host only; jobs elsewhere need --queue-option interface=NAME")
         settings["scheduler_options"] = _NO_DASHBOARD | chosen
+        extra = settings.get("worker_extra_args") or site.get("worker-extra-args") or []
+        extra = shlex.split(extra) if isinstance(extra, str) else extra
+        settings["worker_extra_args"] = ["--no-dashboard", "--dashboard-address", f"{_LOOPBACK}:0", *extra]
         return kind(**{"silence_logs": logging.CRITICAL} | settings)
     except (ValueError, TypeError, AttributeError) as error:
         raise InputError(f"--queue-option: {error}") from None

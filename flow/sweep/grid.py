@@ -5,8 +5,6 @@ import itertools
 import json
 import math
 import os
-import re
-from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from importlib import resources
@@ -16,12 +14,12 @@ from typing import Any
 from fftforge.errors import InputError
 from fftforge.flow.config import FLOW_KEYS, Overrides, config_from_values, parse_overrides, presets
 from fftforge.flow.record import Depth
+from fftforge.flow.sweep.names import point_names
 from fftforge.flow.sweep.point import Invalid, Point
-from fftforge.flow.tools import digest
-from fftforge.flow.yamlfile import Document, fold_key, fold_keys, read_value, read_yaml
+from fftforge.flow.yamlfile import Document, fold_keys, read_value, read_yaml
 from fftforge.hdl import keys
 from fftforge.hdl.registry import architecture_keys
-from fftforge.hdl.spec import IDENTIFIER, KEYS
+from fftforge.hdl.spec import KEYS
 
 __all__ = ["DEPTHS", "MAX_POINTS", "Sweep", "check_keys", "read_sweep"]
 
@@ -30,7 +28,6 @@ MAX_POINTS = 1000
 
 _DEPTH = keys.Key("depth", keys.choice(*DEPTHS), "synth", "How far each point is taken")
 _SQNR = next(key for key in FLOW_KEYS if key.name == "sqnr_db")
-_LONGEST_NAME = 50
 
 Values = dict[str, Any]
 
@@ -75,7 +72,7 @@ def read_sweep(
         for entries in itertools.product(*axes)
     ]
     points, skipped, seen = [], [], dict[str, str]()
-    for name, combination in zip(_names(base.get("name"), combinations), combinations, strict=True):
+    for name, combination in zip(point_names(base.get("name"), combinations), combinations, strict=True):
         values = base | combination | {"name": name}
         try:
             identity = _identity(values)
@@ -178,40 +175,3 @@ def _listed(entries: Any, where: str) -> list[Any]:
 def _entry(axis: str, entry: Any) -> Values:
     linked = isinstance(entry, dict) and not axis.startswith("librelane")
     return _flat(entry if linked else {axis: entry})
-
-
-def _names(prefix: Any, combinations: list[Values]) -> list[str]:
-    """From the values and not the position, so that points keep their folders when an axis grows."""
-    words = [
-        [str(prefix or ""), *(_word(key, value) for key, value in values.items())] for values in combinations
-    ]
-    names = [re.sub(r"[^a-z0-9]+", "_", "_".join(parts).lower()).strip("_") for parts in words]
-    uses = Counter(name for name, _ in {*zip(names, map(repr, combinations), strict=True)})
-    return [
-        _identifier(name if uses[name] == 1 and len(name) <= _LONGEST_NAME else _with_digest(name, values))
-        for name, values in zip(names, combinations, strict=True)
-    ]
-
-
-def _with_digest(name: str, values: Values) -> str:
-    return f"{name[: _LONGEST_NAME - 7]}_{digest(ascii(values))[:6]}"
-
-
-def _word(key: str, value: Any) -> str:
-    """`sdf`, `data12`, `no_inverse`: a word says enough alone, and a number takes the start of its key."""
-    key = key.removeprefix("librelane.")
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return key if value else f"no_{key}"
-    if isinstance(value, str) and value[:1].isalpha():
-        return fold_key(value)
-    figures = "_".join(map(str, value)) if isinstance(value, list) else str(value)
-    return key.partition("_")[0] + figures.replace(".", "p")
-
-
-def _identifier(name: str) -> str:
-    try:
-        return str(IDENTIFIER.parse(name))
-    except ValueError:
-        return f"fft_{name}".rstrip("_")

@@ -1,0 +1,1 @@
+"""From a question to the smallest core that answers it."""

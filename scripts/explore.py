@@ -1,0 +1,74 @@
+"""`fftforge explore`."""
+
+from pathlib import Path
+
+import click
+
+from fftforge.files import write_text
+from fftforge.flow.compare.text import plain
+from fftforge.flow.explore.answer import DEFAULT_BEST, check_replaceable, explore, folder_for
+from fftforge.flow.explore.goal import DEFAULT_MAX_CLOCK_MHZ, Goal
+from fftforge.flow.sweep.cluster import Workers
+from fftforge.scripts._compare import Output, output_options, runs_option, worker_options
+from fftforge.scripts._options import set_option
+
+
+@click.command()
+@click.option("--size", required=True, metavar="N", help="Points of the transform.")
+@click.option("--sqnr", required=True, metavar="DB", help="The least SQNR.")
+@click.option("--rate", required=True, metavar="MS/S", help="The least throughput, over all streams.")
+@click.option(
+    "--max-clock",
+    default=f"{DEFAULT_MAX_CLOCK_MHZ:g}",
+    show_default=True,
+    metavar="MHZ",
+    help="Leave out cores that would need a faster clock.",
+)
+@click.option(
+    "--best",
+    type=click.IntRange(min=1),
+    default=DEFAULT_BEST,
+    show_default=True,
+    metavar="N",
+    help="How many cores to synthesise.",
+)
+@click.option(
+    "--output",
+    "-o",
+    "file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the winner's config here.  [default: beside the runs]",
+)
+@runs_option
+@set_option
+@output_options
+@worker_options
+def command(
+    size: str,
+    sqnr: str,
+    rate: str,
+    max_clock: str,
+    best: int,
+    file: Path | None,
+    runs: Path,
+    overrides: tuple[str, ...],
+    output: Output,
+    workers: Workers,
+) -> int:
+    """Find the smallest core for a size, an SQNR and a throughput.
+
+    The model searches architectures, scaling and word lengths; the best few are synthesised; and the
+    winner is written as a config. --set fixes a key, such as inverse=false or data_width=12.
+    """
+    goal = Goal.parse(size, sqnr, rate, max_clock, overrides)
+    folder = folder_for(goal, runs)
+    file = file.expanduser() if file else folder / f"fft{goal.size}.yaml"
+    check_replaceable(file)
+    answer = explore(goal, folder, best, workers)
+    if answer.winner is None or answer.config_text is None:
+        output.show(answer.comparison, folder, status="failed", winner=None, config=None)
+        return 1
+    write_text(file, answer.config_text)
+    output.show(answer.comparison, folder, status="passed", winner=answer.winner.name, config=file)
+    click.echo(f"Wrote {plain(str(file))}", err=True)
+    return 0
