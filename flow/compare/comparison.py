@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from fftforge.errors import InputError
 from fftforge.flow.compare.columns import COLUMNS, Column, figures, finite
@@ -12,7 +12,7 @@ from fftforge.flow.compare.pareto import on_front
 from fftforge.flow.compare.text import plain
 from fftforge.flow.record import RECORD_NAME, Record
 
-__all__ = ["Basis", "Comparison", "Row", "compare"]
+__all__ = ["Basis", "Comparison", "Row", "compare", "is_power"]
 
 _STAGES = {"harden": "layout", "synth": "synthesis estimate", "model": "model only"}
 _OBJECTIVES = ("cell_area_um2", "rate_msps", "sqnr_db", "energy_per_transform_nj")
@@ -26,9 +26,13 @@ class Basis:
     depth: str
     timing_library: str | None
 
+    @property
+    def stage(self) -> str:
+        return _STAGES[self.depth]
+
     def __str__(self) -> str:
         library = f", timing library: {plain(self.timing_library or 'unknown')}"
-        return _STAGES[self.depth] + library * (self.depth != "model")
+        return self.stage + library * (self.depth != "model")
 
 
 @dataclass(eq=False)
@@ -114,6 +118,14 @@ class Comparison:
             return "-"
         change = 100 * ratio if column.unit == "%" else ratio
         return "!" * self.is_mixed(row, column) + (f"{ratio:,.2f}x" if column.has_ratio else f"{change:+.1f}")
+
+    def standing(self, row: Row, column: Column) -> Literal["better", "worse", "level"]:
+        """How the figure stands to the baseline's. A clock or a figure of another basis is neither."""
+        ratio = self.ratio(row, column)
+        if ratio is None or column.key == "clock_mhz" or self.is_mixed(row, column):
+            return "level"
+        change = ratio - 1 if column.has_ratio else ratio * (10 if column.unit == "%" else 0.1)
+        return "level" if abs(change) < 0.005 else "better" if column.cost(change) < 0 else "worse"
 
     def fronts(self, columns: Sequence[Column]) -> list[list[Row]]:
         """A Pareto front for each basis and size, of the runs that passed and have these figures."""

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import yaml
-
 from fftforge.errors import FftforgeError, InputError, ToolError
 from fftforge.flow.compare.comparison import Comparison, compare
-from fftforge.flow.compare.text import plain
+from fftforge.flow.compare.text import config_yaml, plain
 from fftforge.flow.explore.candidates import Candidate, candidates
 from fftforge.flow.explore.goal import Goal
 from fftforge.flow.record import Record
@@ -75,8 +73,7 @@ def explore(goal: Goal, folder: Path, best: int = DEFAULT_BEST, workers: Workers
     area, sqnr, clock = winner.metrics["cell_area_um2"], winner.metrics["sqnr_db"], winner.config["clock_mhz"]
     figures = f"{area:,.0f} um2 of cells before layout, {sqnr:.1f} dB, at {clock:g} MHz"
     comparison.conclusion = f"{winner.name} is the smallest found: {figures}."
-    values = {key: value for key, value in by_name[winner.name].values.items() if key != "name"}
-    text = yaml.safe_dump(values, sort_keys=False, default_flow_style=None)
+    text = config_yaml(by_name[winner.name].values | {"name": None})
     return Answer(comparison, winner, f"{_HEADING}: the smallest {goal}\n# {figures}\n{text}")
 
 
