@@ -13,7 +13,7 @@ __all__ = ["CHECKS", "FORMAT", "METRICS", "RECORD_NAME", "Depth", "Record", "fin
 
 FORMAT = 1
 RECORD_NAME = "result.json"
-Depth = Literal["synth", "harden"]
+Depth = Literal["model", "synth", "harden"]
 
 # Every record has these checks and metrics, and may have more.
 CHECKS = ("rtl_sim", "gate_sim", "layout_sim", "drc", "lvs", "antenna", "setup", "hold")
@@ -148,7 +148,7 @@ def _damage(data: dict[str, Any]) -> str | None:
         return f"it lacks {', '.join(missing)}"
     if data["status"] not in ("passed", "failed", "incomplete"):
         return f"status is {data['status']!r}"
-    if data.get("depth", "harden") not in ("synth", "harden"):
+    if data.get("depth", "harden") not in ("model", "synth", "harden"):
         return f"depth is {data['depth']!r}"
     for key in _SHAPES.keys() & data.keys():
         value, (types, entry_types) = data[key], _SHAPES[key]

@@ -4,6 +4,7 @@ import csv
 import io
 from typing import Any
 
+from fftforge.flow.compare.breakdown import breakdown
 from fftforge.flow.compare.columns import COLUMNS, finite
 from fftforge.flow.compare.comparison import Comparison, Row
 from fftforge.flow.compare.text import plain
@@ -59,6 +60,7 @@ def _run(comparison: Comparison, row: Row) -> dict[str, Any]:
         "record": str(record.path),
         "figures": row.figures,
         "vs_baseline": {key: comparison.ratio(row, column) for key, column in COLUMNS.items()},
+        "parts": breakdown(record),
         "checks": record.checks,
         "failures": record.failures,
         "config": record.config,

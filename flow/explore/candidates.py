@@ -50,7 +50,12 @@ class Candidate:
 
 def candidates(goal: Goal, architecture: str) -> list[Candidate]:
     """The cheapest config for each variant of the architecture. InputError says why there is none."""
-    base = {"architecture": architecture, "size": goal.size, "streams": 1, "rounding": "half_odd"} | goal.fixed
+    base = {
+        "architecture": architecture,
+        "size": goal.size,
+        "streams": 1,
+        "rounding": "half_odd",
+    } | goal.fixed
     variants, core = _variants(base)
     base["clock_mhz"] = goal.clock_for(_samples_per_cycle(core, goal.size, base["streams"]))
 
@@ -65,7 +70,9 @@ def candidates(goal: Goal, architecture: str) -> list[Candidate]:
         if narrowest := _narrowest(goal, base, variant):
             # One more bit at the ports leaves more of the noise to the inside, which may then be narrower.
             wider = _tuned(goal, base, variant | {"data_width": narrowest.values["data_width"] + 1})
-            chosen.append(_cheapest([narrowest, wider] if wider and "data_width" not in base else [narrowest]))
+            chosen.append(
+                _cheapest([narrowest, wider] if wider and "data_width" not in base else [narrowest])
+            )
     return chosen
 
 

@@ -44,7 +44,9 @@ class Goal:
         return cls(
             _parsed("--size", _KINDS["size"], size),
             _parsed("--sqnr", _KINDS["sqnr_db"], sqnr),
-            _parsed("--rate", keys.number(1e-6, 10_000, _RATE_UNITS), str(rate).lower().replace("s/s", "sps")),
+            _parsed(
+                "--rate", keys.number(1e-6, 10_000, _RATE_UNITS), str(rate).lower().replace("s/s", "sps")
+            ),
             _parsed("--max-clock", _KINDS["clock_mhz"], max_clock),
             fixed,
         )

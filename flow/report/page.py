@@ -32,7 +32,13 @@ def html_text(comparison: Comparison) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"plain": plain, "lines": _lines, "units": _units, "yaml": config_yaml, "finite": finite}
+    environment.filters |= {
+        "plain": plain,
+        "lines": _lines,
+        "units": _units,
+        "yaml": config_yaml,
+        "finite": finite,
+    }
     return environment.from_string((files / "report.html").read_text(encoding="utf-8")).render(
         comparison=comparison,
         highlights=list(_highlights(comparison)),

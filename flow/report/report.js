@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const runs = Object.entries(data.runs).map(([number, run]) => ({ ...run, number: Number(number) }));
 
 const SYMBOLS = ["circle", "diamond", "square", "triangle-up", "cross", "x"];
-const KINDS = { memory: "#2b5d8c", arithmetic: "#5fa8d3", registers: "#9ccfb5", clock: "#f2c14e", leakage: "#c9695a" };
+const KINDS = { macros: "#14233a", memory: "#2b5d8c", arithmetic: "#5fa8d3", registers: "#9ccfb5", clock: "#f2c14e", leakage: "#c9695a" };
 const UNITS = { area: "um2", power: "mW" };
 const MOST_LABELS = 12;
 const MOST_BARS = 40;

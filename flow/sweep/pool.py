@@ -23,7 +23,7 @@ __all__ = ["Pool", "Task"]
 T = TypeVar("T")
 
 # These choose the PDK and the tools, so a worker must not go by its own.
-_PASSED_ON = ("FFTFORGE_PDK", "FFTFORGE_PDK_DATA", "PDK_ROOT", "FFTFORGE_TOOLS")
+_PASSED_ON = ("FFTFORGE_PDK", "FFTFORGE_PDK_DATA", "PDK_ROOT", "FFTFORGE_TOOLS", "FFTFORGE_BIT_CELLS")
 _PATIENCE_SECONDS = 15
 
 
