@@ -77,7 +77,7 @@ def figures(record: Record) -> dict[str, float | None]:
 
 
 def samples_per_transform(config: dict[str, Any]) -> float | None:
-    """Those of all streams, in the mode that records describe, which need not be the one with most streams."""
+    """Those of all streams, in the mode that records describe, which may not be the one with most."""
     if config.get("streams", 1) == 1:
         return finite(config.get("size"))
     not_hardware = {"name", *(key.name for key in FLOW_KEYS)}

@@ -43,7 +43,7 @@ def gather(
     """Read the records, and synthesise each config that has none. `overrides` change the configs."""
     runs, gathered = Path(runs), Gathered()
     wanted: list[Path | Config] = []
-    for source in map(os.fspath, sources):
+    for source in (os.fspath(given) for given in sources):
         try:
             wanted += _records_in(source, runs) or [load_config(source, overrides)]
         except InputError as error:

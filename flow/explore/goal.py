@@ -8,7 +8,7 @@ from fftforge.errors import InputError
 from fftforge.flow.compare.columns import figures
 from fftforge.flow.config import FLOW_KEYS, Overrides, parse_overrides
 from fftforge.flow.record import Record
-from fftforge.flow.sweep.grid import check_keys
+from fftforge.flow.sweep.grid import checked
 from fftforge.hdl import keys
 from fftforge.hdl.spec import KEYS
 from fftforge.sim.stimulus import SIGMA
@@ -36,11 +36,8 @@ class Goal:
     def parse(cls, size: object, sqnr: object, rate: object, max_clock: object, overrides: Overrides) -> Self:
         """From values as people type them, such as `50 dB` and `40 MS/s`."""
         fixed = {key: value for key, value in parse_overrides(overrides).items() if value is not None}
-        check_keys(fixed, "--set")
         for name in fixed.keys() & _OWN_OPTIONS.keys():
             raise InputError(f"--set {name}: use {_OWN_OPTIONS[name]}")
-        for name in fixed.keys() & _KINDS.keys():
-            fixed[name] = _parsed(f"--set {name}", _KINDS[name], fixed[name])
         return cls(
             _parsed("--size", _KINDS["size"], size),
             _parsed("--sqnr", _KINDS["sqnr_db"], sqnr),
@@ -48,7 +45,7 @@ class Goal:
                 "--rate", keys.number(1e-6, 10_000, _RATE_UNITS), str(rate).lower().replace("s/s", "sps")
             ),
             _parsed("--max-clock", _KINDS["clock_mhz"], max_clock),
-            fixed,
+            checked(fixed, "--set"),
         )
 
     def __str__(self) -> str:
@@ -56,7 +53,7 @@ class Goal:
 
     @property
     def least_data_width(self) -> int:
-        """A narrower input would lose the SQNR before the core sees it, where no measure of the core shows."""
+        """A narrower input would lose the SQNR before the core sees it, which no figure would show."""
         sigma_in_steps = 10 ** (self.sqnr_db / 20) / math.sqrt(12)
         return max(4, 1 + math.ceil(math.log2(sigma_in_steps / SIGMA)))
 

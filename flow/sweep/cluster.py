@@ -23,6 +23,7 @@ QUEUES = {
     "oar": "OARCluster",
 }
 _QUEUE_JOBS = 8
+_CONNECT_SECONDS = 10
 _LOOPBACK = "127.0.0.1"
 _NO_DASHBOARD = {"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"}
 
@@ -78,7 +79,7 @@ def open_client(workers: Workers, tasks: int, gigabytes: float) -> Iterator[Any]
         stack.enter_context(dask.config.set({f"distributed.{key}": value for key, value in quiet.items()}))
         if workers.scheduler:
             try:
-                client = Client(workers.scheduler, timeout=10, set_as_default=False)
+                client = Client(workers.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
             except (ValueError, TypeError) as error:
                 raise InputError(f"--scheduler {workers.scheduler}: not a Dask address: {error}") from None
             except (OSError, RuntimeError) as error:
@@ -122,7 +123,8 @@ def _queue_cluster(queue: str, options: Mapping[str, Any], gigabytes: float) -> 
         raise ToolError(f"--queue {queue}: {submit} is not on PATH; run this on a host that can submit jobs")
     site = dask.config.get(f"jobqueue.{queue}")
     defaults = {"cores": 1, "processes": 1, "memory": f"{gigabytes + 0.5}GiB"}
-    settings = {key: value for key, value in defaults.items() if not site.get(key)} | dict(options)
+    settings: dict[str, Any] = {key: value for key, value in defaults.items() if not site.get(key)}
+    settings |= options
     try:
         chosen = settings.get("scheduler_options") or site.get("scheduler-options") or {}
         if not (settings.get("interface") or site.get("interface") or {"host", "interface"} & chosen.keys()):

@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import os
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from importlib import resources
@@ -21,13 +22,13 @@ from fftforge.hdl import keys
 from fftforge.hdl.registry import architecture_keys
 from fftforge.hdl.spec import KEYS
 
-__all__ = ["DEPTHS", "MAX_POINTS", "Sweep", "check_keys", "read_sweep"]
+__all__ = ["DEPTHS", "MAX_POINTS", "Sweep", "checked", "read_sweep"]
 
 DEPTHS = ("model", "synth", "harden")
 MAX_POINTS = 1000
 
+_SECTIONS = ("base", "axes", "depth")
 _DEPTH = keys.Key("depth", keys.choice(*DEPTHS), "synth", "How far each point is taken")
-_SQNR = next(key for key in FLOW_KEYS if key.name == "sqnr_db")
 
 Values = dict[str, Any]
 
@@ -52,16 +53,15 @@ def read_sweep(
     """`overrides` change the base config, and `depth` takes the place of the file's."""
     file = Path(file)
     document = read_yaml(file)
-    for key in document.values.keys() - {"base", "axes", "depth"}:
+    for key in (key for key in document.values if key not in _SECTIONS):
         hint = "A sweep file has base, axes and depth; config keys go under base or axes"
-        raise InputError(f"{document.where(key)}: {key}: unknown key. {hint}")
+        raise InputError(f"{document.where(key)}: {key}: unknown key. {_suggestion(key, _SECTIONS)}{hint}")
     try:
         chosen_depth: Depth = _DEPTH.parse(depth or document.values.get("depth"))
     except InputError as error:
         raise InputError(f"{document.where('depth')}: {error}") from None
     axes = _axes(document)
-    changes = _flat(parse_overrides(overrides))
-    check_keys(changes, "--set")
+    changes = checked(_flat(parse_overrides(overrides)), "--set")
     if swept := changes.keys() & {key for axis in axes for entry in axis for key in entry}:
         raise InputError(f"--set {min(swept)}: the sweep varies this key; change its axis instead")
     base = _base(document, file) | changes
@@ -90,22 +90,30 @@ def read_sweep(
     return Sweep(file.stem, chosen_depth, folder, points, skipped)
 
 
-def check_keys(names: Collection[str], where: str) -> None:
-    """Refuse a key that no config has: a misspelling must not pass for an invalid combination."""
-    known = [key.name for own in (KEYS, FLOW_KEYS, *architecture_keys().values()) for key in own]
-    for name in names:
+def checked(values: Values, where: str) -> Values:
+    """`values` in their normal forms. A misspelt key or value must not pass for an invalid combination."""
+    known = {key.name: key for own in (*architecture_keys().values(), KEYS, FLOW_KEYS) for key in own}
+    normal = dict(values)
+    for name, value in values.items():
         if name not in known and not name.startswith("librelane."):
-            close = difflib.get_close_matches(name, known, n=1)
-            hint = (
-                f"Did you mean {close[0]}?" if close else f"The keys are: {', '.join(dict.fromkeys(known))}"
-            )
-            raise InputError(f"{where}: {name}: unknown config key. {hint}")
+            hint = _suggestion(name, known) or f"The keys are: {', '.join(known)}"
+            raise InputError(f"{where}: {name}: unknown config key. {hint}".strip())
+        if name in known and value is not None:
+            try:
+                normal[name] = json.loads(json.dumps(known[name].parse(value)))  # Tuples become lists.
+            except InputError as error:
+                raise InputError(f"{where}: {error}") from None
+    return normal
+
+
+def _suggestion(name: str, known: Collection[str]) -> str:
+    return "".join(f"Did you mean {close}? " for close in difflib.get_close_matches(name, known, n=1))
 
 
 def _identity(values: Values) -> str:
     """Equal for points that build the same thing. The word-length search is left to the workers."""
     resolved = config_from_values(values | {"sqnr_db": None}).resolved()
-    sqnr_db = _SQNR.parse(values.get("sqnr_db"))
+    sqnr_db = values.get("sqnr_db")
     # The search changes only the lengths that are not given, so a default is not the same as its value.
     given = sorted(key for key, value in values.items() if value is not None) if sqnr_db else []
     return json.dumps([resolved | {"name": "", "sqnr_db": sqnr_db}, given], sort_keys=True)
@@ -134,8 +142,8 @@ def _base(document: Document, file: Path) -> Values:
     if base is not None and not isinstance(base, dict):
         raise InputError(f"{where}: base: must be a preset, a config file, or indented `key: value` lines")
     values = _flat(base or {})
-    for key in values:
-        check_keys([key], document.where("base", key))
+    for key, value in values.items():
+        values[key] = checked({key: value}, document.where("base", key))[key]
     return values
 
 
@@ -148,9 +156,8 @@ def _axes(document: Document) -> list[list[Values]]:
     axes, owners = [], dict[str, str]()
     for name, entries in _flat(given).items():
         where = document.where("axes", name)
-        axis = [_entry(name, entry) for entry in _listed(entries, f"{where}: {name}")]
+        axis = [checked(_entry(name, entry), where) for entry in _listed(entries, f"{where}: {name}")]
         for key in (key for entry in axis for key in entry):
-            check_keys([key], where)
             if key == "name":
                 raise InputError(f"{where}: name: cannot be swept; points are named after their values")
             if owners.setdefault(key, name) != name:
@@ -165,8 +172,10 @@ def _axes(document: Document) -> list[list[Values]]:
 
 
 def _listed(entries: Any, where: str) -> list[Any]:
-    if isinstance(entries, str):  # A list that was typed without its brackets.
-        entries = [read_value(part, where) for part in entries.split(",") if part.strip()]
+    if isinstance(entries, list) and len(entries) == 1 and re.fullmatch(r"[\w. ]+(;[\w. ]+)+", str(entries[0])):
+        entries = entries[0]
+    if isinstance(entries, str):  # A list that was typed without its brackets, or with semicolons.
+        entries = [read_value(part, where) for part in re.split("[,;]", entries) if part.strip()]
     if entries is None or entries == []:
         raise InputError(f"{where}: the axis has no values; list them, as in [8, 10, 12]")
     return entries if isinstance(entries, list) else [entries]

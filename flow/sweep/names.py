@@ -39,7 +39,7 @@ def _word(key: str, value: Any) -> str:
         return key if value else f"no_{key}"
     if isinstance(value, str) and value[:1].isalpha():
         return fold_key(value)
-    figures = "_".join(map(str, value)) if isinstance(value, list) else str(value)
+    figures = "_".join(map(str, value)) if isinstance(value, list) else str(value).removesuffix(".0")
     return key.partition("_")[0] + figures.replace(".", "p")
 
 

@@ -58,7 +58,7 @@ class Pool:
         if self._client is None:
             self._client = self._stack.enter_context(open_client(self._workers, len(tasks), self._gigabytes))
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        waiting, running = enumerate(tasks), {}
+        waiting, running = enumerate(tasks), dict[Any, int]()
         at_once = (self._workers.scheduler and self._workers.jobs) or len(tasks)
         while True:
             for index, task in islice(waiting, at_once - len(running)):
