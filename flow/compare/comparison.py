@@ -222,7 +222,9 @@ def _baseline(rows: Sequence[Row], wanted: str | None) -> Row | None:
         return next((row for row in rows if row.record.passed), None)
     place = os.path.realpath(wanted)
     found = [row for row in rows if wanted in (row.label, row.record.name)] or [
-        row for row in rows if place in (os.path.realpath(row.record.path), os.path.realpath(_place(row.record)))
+        row
+        for row in rows
+        if place in (os.path.realpath(row.record.path), os.path.realpath(_place(row.record)))
     ]
     if len(found) != 1:
         cause = "several runs have that name; give the path of one" if found else "no such run"

@@ -57,7 +57,7 @@ def _run(comparison: Comparison, row: Row) -> dict[str, Any]:
         "pareto": row.pareto,
         "same_basis_as_baseline": row.basis == baseline.basis if baseline else None,
         "vectorless_power": row.vectorless,
-        "record": str(record.path),
+        "record": str(record.path.absolute()),
         "figures": row.figures,
         "vs_baseline": {key: comparison.ratio(row, column) for key, column in COLUMNS.items()},
         "parts": breakdown(record),

@@ -91,5 +91,5 @@ def _search(goal: Goal, folder: Path, pool: Pool) -> tuple[list[Candidate], list
         else:
             found += outcome
     if not found:
-        raise InputError("\n  ".join([f"no architecture gives a {goal}", *reasons]))
+        raise InputError("\n  ".join([f"no architecture can build the {goal}", *reasons]))
     return sorted(found, key=lambda candidate: candidate.rough_area), reasons

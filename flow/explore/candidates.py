@@ -50,7 +50,7 @@ class Candidate:
 
 def candidates(goal: Goal, architecture: str) -> list[Candidate]:
     """The cheapest config for each variant of the architecture. InputError says why there is none."""
-    base = {
+    base: Values = {
         "architecture": architecture,
         "size": goal.size,
         "streams": 1,

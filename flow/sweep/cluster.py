@@ -127,13 +127,13 @@ def _queue_cluster(queue: str, options: Mapping[str, Any], gigabytes: float) -> 
     settings |= options
     try:
         chosen = settings.get("scheduler_options") or site.get("scheduler-options") or {}
-        if not (settings.get("interface") or site.get("interface") or {"host", "interface"} & chosen.keys()):
-            # Whoever reaches a scheduler can run code as this user, so opening it is the user's choice.
-            chosen = chosen | {"host": _LOOPBACK}
-            tell("The scheduler listens on this host only; jobs elsewhere need --queue-option interface=NAME")
-        settings["scheduler_options"] = _NO_DASHBOARD | chosen
         extra = settings.get("worker_extra_args") or site.get("worker-extra-args") or []
         extra = shlex.split(extra) if isinstance(extra, str) else extra
+        if not (settings.get("interface") or site.get("interface") or {"host", "interface"} & chosen.keys()):
+            # Whoever reaches a scheduler can run code as this user, so opening it is the user's choice.
+            chosen, extra = chosen | {"host": _LOOPBACK}, ["--host", _LOOPBACK, *extra]
+            tell("The scheduler listens on this host only; jobs elsewhere need --queue-option interface=NAME")
+        settings["scheduler_options"] = _NO_DASHBOARD | chosen
         settings["worker_extra_args"] = ["--no-dashboard", "--dashboard-address", f"{_LOOPBACK}:0", *extra]
         return kind(**{"silence_logs": logging.CRITICAL} | settings)
     except (ValueError, TypeError, AttributeError) as error:
@@ -143,6 +143,8 @@ def _queue_cluster(queue: str, options: Mapping[str, Any], gigabytes: float) -> 
 
 
 def _submit_jobs(cluster: Any, queue: str, jobs: int) -> None:
+    from distributed import Status
+
     async def submit() -> None:
         cluster.scale(jobs=jobs)
         await cluster  # Without this, a refused job is only logged, and the sweep waits for ever.
@@ -150,4 +152,8 @@ def _submit_jobs(cluster: Any, queue: str, jobs: int) -> None:
     try:
         cluster.sync(submit)
     except (OSError, RuntimeError, ValueError) as error:
-        raise ToolError(f"--queue {queue}: the jobs were not accepted: {error}") from None
+        for job in cluster.workers.values():
+            if job.job_id is None:  # Dask refuses to close a cluster with a job that never started.
+                job.status = Status.failed
+        cause = " ".join(str(error).rpartition("stderr:")[2].split()) or str(error)
+        raise ToolError(f"--queue {queue}: the jobs were not accepted: {cause}") from None

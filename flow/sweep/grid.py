@@ -172,7 +172,11 @@ def _axes(document: Document) -> list[list[Values]]:
 
 
 def _listed(entries: Any, where: str) -> list[Any]:
-    if isinstance(entries, list) and len(entries) == 1 and re.fullmatch(r"[\w. ]+(;[\w. ]+)+", str(entries[0])):
+    if (
+        isinstance(entries, list)
+        and len(entries) == 1
+        and re.fullmatch(r"[\w. ]+(;[\w. ]+)+", str(entries[0]))
+    ):
         entries = entries[0]
     if isinstance(entries, str):  # A list that was typed without its brackets, or with semicolons.
         entries = [read_value(part, where) for part in re.split("[,;]", entries) if part.strip()]

@@ -85,7 +85,7 @@ class Pool:
                 if self._client.status == "closed":
                     raise ToolError("the Dask scheduler has gone; the same command resumes") from None
                 if not told and not self._client.scheduler_info().get("workers"):
-                    tell("Waiting for a Dask worker; after Ctrl-C the same command resumes")
+                    tell("Waiting for a Dask worker; its log may say why. Ctrl-C loses no finished point")
                     told = True
 
 

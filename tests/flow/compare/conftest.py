@@ -15,7 +15,7 @@ LOOPBACK_GUARD = """
 import socket, sys
 
 def guard(event, arguments):
-    if event in ("socket.bind", "socket.connect") and arguments[0].family in (socket.AF_INET, socket.AF_INET6):
+    if event in ("socket.bind", "socket.connect") and arguments[0].family != socket.AF_UNIX:
         if arguments[1][0] not in ("127.0.0.1", "::1", "localhost"):
             with open(__file__ + ".refused", "a") as file:
                 print(event, arguments[1], file=file)
@@ -67,7 +67,9 @@ def start(tmp_path_factory, monkeypatch):
 def made_up():
     """`made_up("a", area=10, sqnr=40)` saves a record with invented figures, as `runs/a/result.json`."""
 
-    def save(name, area=100, sqnr=40, *, failed=None, library="own", path=None, config=(), metrics=(), **fields):
+    def save(
+        name, area=100, sqnr=40, *, failed=None, library="own", path=None, config=(), metrics=(), **fields
+    ):
         record = Record(
             Path(path or f"runs/{name}/result.json").absolute(),
             **{"status": "failed" if failed else "passed", "depth": "synth"} | fields,

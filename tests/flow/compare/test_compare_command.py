@@ -12,7 +12,7 @@ from fftforge.flow.config import load_config
 from fftforge.flow.sweep.point import Invalid
 
 CHECKOUT = Path(__file__).resolve().parents[3]
-AWKWARD = "it's <script> \"=cmd\" $(touch ran) [exit 1]"
+AWKWARD = 'it\'s <script> "=cmd" $(touch ran) [exit 1]'
 
 
 def names(done):
@@ -121,5 +121,7 @@ def test_make_compare(made_up, configs, shown):
     made_up("odd", path=f"{AWKWARD}/result.json")
     make = ["make", "-f", CHECKOUT / "make/compare.mk", "-o", "install", f"BIN={Path(sys.executable).parent}"]
     subprocess.run([*make, "compare", *([f"CONFIGS={configs}"] if configs else [])], check=True)
-    assert [line["name"] for line in csv.DictReader(Path("runs/compare.csv").read_text().splitlines())] == shown
+    assert [
+        line["name"] for line in csv.DictReader(Path("runs/compare.csv").read_text().splitlines())
+    ] == shown
     assert Path("runs/compare.html").is_file() and not Path("ran").exists()

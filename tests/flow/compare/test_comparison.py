@@ -49,10 +49,19 @@ def test_failed_incomplete_and_unmeasured_runs_are_shown_but_never_ranked(made_u
         ("killed", None, False),
         ("unmeasured", None, False),
     ]
-    assert [comparison.ratio_text(row, AREA) for row in comparison.rows] == ["1.00x", "2.00x", "3.00x", *"---"]
+    assert [comparison.ratio_text(row, AREA) for row in comparison.rows] == [
+        "1.00x",
+        "2.00x",
+        "3.00x",
+        *"---",
+    ]
     assert comparison.ratio_text(comparison.rows[1], SQNR) == "+20.0"
     assert [comparison.standing(comparison.rows[1], column) for column in (AREA, SQNR)] == ["worse", "better"]
-    assert [row.checks for row in comparison.rows[2:5]] == ["2 passed, 1 skipped", "FAILED setup", "INCOMPLETE"]
+    assert [row.checks for row in comparison.rows[2:5]] == [
+        "2 passed, 1 skipped",
+        "FAILED setup",
+        "INCOMPLETE",
+    ]
 
 
 @pytest.mark.parametrize("other", [{"depth": "harden"}, {"library": "foundry"}])
@@ -69,7 +78,9 @@ def test_runs_that_were_measured_differently_are_ranked_apart_and_marked(made_up
 
 def test_vectorless_power_is_marked(made_up):
     methods = ("simulated activity", "vectorless estimate")
-    comparison = compare([made_up(how[0], metrics={"power_mw": 2.5}, methods={"power_mw": how}) for how in methods])
+    comparison = compare(
+        [made_up(how[0], metrics={"power_mw": 2.5}, methods={"power_mw": how}) for how in methods]
+    )
     assert [comparison.figure_text(row, POWER) for row in comparison.rows] == ["2.50", "~2.50"]
     assert comparison.ratio_text(comparison.rows[1], POWER) == "!1.00x"
 
@@ -84,17 +95,24 @@ def test_a_smaller_transform_pushes_no_larger_one_off_the_front(made_up):
     [("mimo128", 128, (160, 200)), ("multistream2048", 2048, (23, 50)), ("inplace_small", 64, (5, 12.5))],
 )
 def test_the_rate_counts_every_stream_of_the_mode_that_was_timed(made_up, preset, cycles, rates):
-    record = made_up("a", config=load_config(preset).resolved(), metrics={"cycles_per_transform": cycles})
+    record = made_up("a", metrics={"cycles_per_transform": cycles})
+    record.config = load_config(preset).resolved()
     assert (figures(record)["rate_msps"], figures(record)["max_rate_msps"]) == rates
     record.checks["setup"] = "failed"
     assert figures(record)["rate_msps"] is None
 
 
 def test_coverage_is_never_rounded_up_to_full():
-    assert [COLUMNS["test_coverage"].text(share) for share in (0.99999, 0.58, 1)] == ["99.99", "58.00", "100.00"]
+    assert [COLUMNS["test_coverage"].text(share) for share in (0.99999, 0.58, 1)] == [
+        "99.99",
+        "58.00",
+        "100.00",
+    ]
 
 
-@pytest.mark.parametrize(("wanted", "cause"), [("z", "no such run"), ("bad", "did not pass"), ("a", "several")])
+@pytest.mark.parametrize(
+    ("wanted", "cause"), [("z", "no such run"), ("bad", "did not pass"), ("a", "several")]
+)
 def test_a_baseline_must_be_one_run_that_passed(made_up, wanted, cause):
     records = [made_up("a"), made_up("a", path="old/a/result.json"), made_up("bad", failed="setup")]
     with pytest.raises(InputError, match=cause):
@@ -108,7 +126,9 @@ def test_a_narrow_terminal_gets_every_column_and_only_the_keys_that_differ(made_
     assert all(word in text for word in ("12,346", "Max rate", "Checks", "radix")) and "rounding" not in text
 
 
-@pytest.mark.parametrize("name", ["=cmd|' /C calc'!A0", "+1", "-1+1", "@SUM(A1)", ' "=1', "a;=1", "\t=1", "\uff1d1"])
+@pytest.mark.parametrize(
+    "name", ["=cmd|' /C calc'!A0", "+1", "-1+1", "@SUM(A1)", ' "=1', "a;=1", "\t=1", "\uff1d1"]
+)
 def test_no_csv_cell_is_a_formula(made_up, name):
     records = [made_up("a"), made_up(name, sqnr=30, path="b.json", library=name, config={name: name})]
     records[1].checks[name] = f"skipped;{name}"

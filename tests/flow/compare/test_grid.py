@@ -6,7 +6,14 @@ from fftforge.errors import InputError
 from fftforge.flow.sweep.grid import read_sweep
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "sweeps"
-CLEAN = "base:\n  architecture: sdf\n  size: 16\naxes:\n  data_width: [8, 10]\n  inverse: [true, false]\ndepth: model\n"
+CLEAN = """base:
+  architecture: sdf
+  size: 16
+axes:
+  data_width: [8, 10]
+  inverse: [true, false]
+depth: model
+"""
 BASE = "base: {architecture: sdf, size: 16}\n"
 
 
@@ -72,17 +79,25 @@ def test_a_sweep_reads_the_same_however_it_is_saved(saved):
 
 
 def test_a_unit_does_not_change_a_point():
-    assert sweep_of(BASE + "axes: {clock_mhz: [40 MHz, 0.05 GHz]}") == sweep_of(BASE + "axes: {clock_mhz: [40, 50]}")
+    assert sweep_of(BASE + "axes: {clock_mhz: [40 MHz, 0.05 GHz]}") == sweep_of(
+        BASE + "axes: {clock_mhz: [40, 50]}"
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (BASE + "axes:\n  data_widht: [8]", "line 3: data_widht: unknown config key. Did you mean data_width"),
+        (
+            BASE + "axes:\n  data_widht: [8]",
+            "line 3: data_widht: unknown config key. Did you mean data_width",
+        ),
         (BASE + "axis:\n  size: [8]", "line 2: axis: unknown key. Did you mean axes"),
         (BASE + "axes:\n  radix: [2]\n  Radix: [4]", "line 4: Radix: duplicate key"),
         (BASE + "axes:\n  radix: []", "line 3: radix: the axis has no values"),
-        (BASE + "axes:\n  radix: [2]\n  pair: [{radix: 4}]", "line 4: radix: is already set by the axis radix"),
+        (
+            BASE + "axes:\n  radix: [2]\n  pair: [{radix: 4}]",
+            "line 4: radix: is already set by the axis radix",
+        ),
         (BASE + "axes:\n  name: [a, b]", "line 3: name: cannot be swept"),
         (BASE + "axes:\n  scaling: [full, sqtr]", "line 3: scaling: must be one of full, .*, not 'sqtr'"),
         (BASE + "axes: {radix: [2]}\ndepth: deep", "line 3: depth: must be one of model, synth, harden"),
@@ -92,7 +107,10 @@ def test_a_unit_does_not_change_a_point():
         ("axes: {radix: [2]}", "no point is a valid config: architecture: missing"),
         ("My sweep\n" + CLEAN, "line 2: bad YAML"),
         (BASE + f"axes: {{clock_mhz: {[*range(1, 1002)]}}}", "1,001 points, over the limit of 1,000"),
-        ("a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9)), "the limit of"),
+        (
+            "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9)),
+            "the limit of",
+        ),
     ],
     ids=lambda value: value[-30:],
 )

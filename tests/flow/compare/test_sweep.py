@@ -59,12 +59,12 @@ def statuses(out):
 
 
 def test_a_failed_point_stops_no_other_and_only_it_runs_again(fftforge):
-    write_sweep(4, 9, 10, more="  sqnr_db: [35]\n")
-    blocker = FOLDER / "data9_sqnr35/model"
+    write_sweep(4, 11, 12, more="  sqnr_db: [35]\n")
+    blocker = FOLDER / "data11_sqnr35/model"
     blocker.parent.mkdir(parents=True)
     blocker.write_text("in the way")
     done = fftforge("sweep", "s.yaml", "--json")
-    assert (done.status, statuses(done.out)) == (1, {"data10_sqnr35": "passed", "data9_sqnr35": "failed"})
+    assert (done.status, statuses(done.out)) == (1, {"data12_sqnr35": "passed", "data11_sqnr35": "failed"})
     assert "skipped: data4_sqnr35: sqnr_db: this config reaches at most" in done.err
     assert (FOLDER / "report.html").is_file() and (FOLDER / "report.csv").is_file()
 
@@ -149,7 +149,7 @@ def test_a_sweep_outlives_one_of_two_workers(start):
     (task,) = eventually(lambda: tasks_of(doomed))
     doomed.kill()
     eventually(lambda: has_ended(task))
-    out, err = sweep.communicate(timeout=300)
+    out, err = sweep.communicate(timeout=120)
     assert (sweep.returncode, list(statuses(out).values())) == (0, ["passed"] * 4), err
     assert survivor.poll() is None
 
@@ -183,7 +183,7 @@ def test_a_sweep_runs_as_slurm_jobs_and_cancels_them(start, slurm):
     write_sweep(8, 9)
     options = ["--queue", "slurm", "--jobs", "1", "--queue-option", "walltime=02:00:00", "--json"]
     sweep = start("fftforge", "sweep", "s.yaml", *options, "--queue-option", "queue=short", **PIPES)
-    out, err = sweep.communicate(timeout=300)
+    out, err = sweep.communicate(timeout=120)
     assert (sweep.returncode, statuses(out)) == (0, {"data8": "passed", "data9": "passed"}), err
     assert "listens on this host only" in err
     (script,) = (path.read_text() for path in Path().glob("job.*"))
@@ -195,7 +195,7 @@ def test_a_queue_that_refuses_or_is_missing_ends_the_sweep(start, fftforge, slur
     write_sweep(8)
     (slurm / "sbatch").write_text("#!/bin/sh\necho 'invalid partition' >&2; exit 1\n")
     sweep = start("fftforge", "sweep", "s.yaml", "--queue", "slurm", **PIPES)
-    _, err = sweep.communicate(timeout=300)
+    _, err = sweep.communicate(timeout=120)
     assert sweep.returncode == 1 and "were not accepted" in err and "invalid partition" in err
     assert "Traceback" not in err
 
