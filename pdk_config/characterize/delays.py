@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -22,7 +22,9 @@ _LOADS = 5
 _LIGHTEST_LOAD = 0.0008
 _SCREENING_SLEW = 0.1
 _SETTLING = 14.0
-_CLOSE_ENOUGH = 0.98
+_CLOSE_ENOUGH = 0.02
+
+_Combine = Callable[[Iterable[float]], float]
 
 
 @dataclass(frozen=True)
@@ -61,18 +63,20 @@ def measure_delays(bench: Bench) -> dict[str, Any]:
     experiments = list(_storage_experiments(bench, storage) if storage else _gate_experiments(bench, truth))
     strength = int(circuit.cell.rpartition("_")[2])
     screened = _run(bench, experiments, [_SCREENING_SLEW], 0.005 * strength)
-    slowest = [experiments[index] for index in _slowest(screened)]
+    # The fast corner is there for hold checks, for which the worst case is the quickest.
+    worst = min if circuit.corner.process == "ff" else max
+    chosen = [experiments[index] for index in _worst_cases(screened, worst)]
     moved = {edge.experiment for edge in screened if edge.responses}
     still = [each for index, each in enumerate(experiments) if index not in moved]
     quiet = _by_pin(_run(bench, still, QUIET_SLEWS, _LIGHTEST_LOAD), "energy", QUIET_SLEWS)
-    loads = _loads(bench, slowest, 0.02 * strength) if slowest else []
+    loads = _loads(bench, chosen, 0.02 * strength) if chosen else []
     return {
         "truth": {} if storage else truth,
         "leakage_nw": leakage,
         "capacitance": _by_pin(screened, "capacitance", [_SCREENING_SLEW]),
         "quiet_energy": quiet,
         "loads": loads,
-        "arcs": _arcs([_run(bench, slowest, SLEWS, load) for load in loads], quiet, storage),
+        "arcs": _arcs([_run(bench, chosen, SLEWS, load) for load in loads], quiet, storage, worst),
     }
 
 
@@ -180,14 +184,14 @@ def _read_edge(bench: Bench, trace: Trace, experiment: int, change: Change, load
     return _Edge(experiment, change.pin, change.level, change.slew, capacitance, energy, responses)
 
 
-def _slowest(edges: Sequence[_Edge]) -> list[int]:
-    """Few experiments that between them hold the slowest case of every path through the cell."""
+def _worst_cases(edges: Sequence[_Edge], worst: _Combine) -> list[int]:
+    """Few experiments that between them hold the worst case of every path through the cell."""
     delays: dict[tuple[object, ...], dict[int, float]] = defaultdict(dict)
     for edge in edges:
         for output, response in edge.responses.items():
             delays[edge.pin, edge.rising, output, response.rising][edge.experiment] = response.delay
     open_paths = [
-        {index for index, delay in path.items() if delay >= max(path.values()) * _CLOSE_ENOUGH}
+        {index for index, delay in path.items() if abs(delay / worst(path.values()) - 1) <= _CLOSE_ENOUGH}
         for path in delays.values()
     ]
     chosen = []
@@ -224,7 +228,10 @@ def _direction(rising: bool) -> str:
 
 
 def _arcs(
-    by_load: Sequence[Sequence[_Edge]], quiet: dict[str, dict[str, list[float]]], storage: Storage | None
+    by_load: Sequence[Sequence[_Edge]],
+    quiet: dict[str, dict[str, list[float]]],
+    storage: Storage | None,
+    worst: _Combine,
 ) -> list[dict[str, Any]]:
     """Tables over slew and load: the worst delay and slew of the cases run, and their mean energy."""
     samples: dict[tuple[str, str, str], Any] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
@@ -243,7 +250,7 @@ def _arcs(
                 tables[f"{way}_power"][edge.slew, column].append(energy / len(edge.responses))
 
     def table(name: str, points: dict[tuple[float, int], list[float]]) -> list[list[float]]:
-        combine: Any = fmean if name.endswith("power") else max
+        combine: _Combine = fmean if name.endswith("power") else worst
         return [[combine(points[slew, column]) for column in range(len(by_load))] for slew in SLEWS]
 
     return [

@@ -83,6 +83,16 @@ def test_delay_grows_with_load_and_from_fast_to_slow(libraries):
             assert np.all(np.diff(np.reshape(table.numbers("values"), (5, 5))) > 0), name
 
 
+def test_the_fast_corner_has_each_path_at_its_quickest(libraries):
+    def from_b1_over_a1(library):
+        timings = library.named("cell")[f"{LIBRARY}__a21oi_1"].named("pin")["Y"].all("timing")
+        delays = {each.attributes["related_pin"]: each.all("cell_rise")[0] for each in timings}
+        return delays["B1"].look_up(0.05, 0.01) / delays["A1"].look_up(0.05, 0.01)
+
+    # B1 pulls up through one or both of the A transistors, and A1 always through one.
+    assert from_b1_over_a1(libraries[2]) < 0.8 < from_b1_over_a1(libraries[0])
+
+
 def test_every_sampled_pin_has_both_checks(libraries):
     for library, name in itertools.product(libraries, filter(storage_of, CELLS)):
         for pin in pins(library.named("cell")[f"{LIBRARY}__{name}"], "input"):
@@ -93,14 +103,14 @@ def test_every_sampled_pin_has_both_checks(libraries):
                 assert kinds in ({"setup", "hold"}, {"recovery", "removal"}), name
 
 
-@pytest.mark.parametrize("cell", ["nand2_1", "dlxtp_1"])
-def test_the_committed_tables_are_what_the_generator_gives(libraries, tmp_path, monkeypatch, cell):
+@pytest.mark.parametrize(("cell", "index"), [("dlxtp_1", 0), ("a21oi_1", 1), ("a21oi_1", 2)])
+def test_the_committed_tables_are_what_the_generator_gives(libraries, tmp_path, monkeypatch, cell, index):
     monkeypatch.setenv("FFTFORGE_TOOLS", "pinned")
-    corner = Corner("tt_025C_1v80")
+    corner = Corner(timing_data.CORNERS[index].partition("_")[2])
     (tmp_path / "fresh.lib").write_text(
         library_text(corner, [characterise_cell(extracted((cell,)), cell, corner)])
     )
-    found = differences(read_liberty(tmp_path / "fresh.lib"), libraries[0])
+    found = differences(read_liberty(tmp_path / "fresh.lib"), libraries[index])
     assert "missing" not in found and found["delay"]
     assert max(abs(each.error) for kind in found.values() for each in kind) < 0.015
 
@@ -117,7 +127,7 @@ def test_a_slower_cell_and_a_lost_arc_are_seen(libraries):
     assert len(found["missing"]) == 4
 
 
-@pytest.mark.parametrize("index", [0, pytest.param(2, marks=pytest.mark.long)])
+@pytest.mark.parametrize("index", [0, 2])
 def test_delays_are_near_the_foundrys(libraries, shared, index):
     foundry = timing_data.from_folder(shared / "sky130").liberty[timing_data.CORNERS[index]]
     found = differences(libraries[index], read_liberty(foundry))
