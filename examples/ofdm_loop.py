@@ -66,7 +66,9 @@ def plot(sent: Complex, received: Complex, path: Path) -> None:
 
 @click.command(help=__doc__)
 @click.option("--engine", type=click.Choice(ENGINES), default="model", show_default=True)
-@click.option("--symbols", type=click.IntRange(1, 1000), default=4, show_default=True, help="For each stream.")
+@click.option(
+    "--symbols", type=click.IntRange(1, 1000), default=4, show_default=True, help="For each stream."
+)
 @click.option(
     "--plot",
     "picture",
@@ -93,7 +95,9 @@ def main(engine: str, symbols: int, picture: Path, overrides: tuple[str, ...]) -
         evm = evm_db(sent[:, stream], received[:, stream])
         click.echo(f"stream {stream}  EVM {evm:.1f} dB ({100 * 10 ** (evm / 20):.3f}%)")
     errors = symbol_errors(sent, received)
-    click.echo(f"{errors} of {sent.size} points wrong, {overflows} overflows; engine {engine}; plot {picture}")
+    click.echo(
+        f"{errors} of {sent.size} points wrong, {overflows} overflows; engine {engine}; plot {picture}"
+    )
     if errors:
         raise SystemExit(1)
 

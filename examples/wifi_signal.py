@@ -103,7 +103,7 @@ def read_capture(path: Path) -> Complex:
         raise fftforge.InputError(f"{path}: its samples must be finite, and not all zero")
     if len(values) != 3 * SIZE and len(values) < 3 * SIZE + PREFIX:
         raise fftforge.InputError(
-            f"{path}: has {len(values)} samples; it needs {3 * SIZE}, or a packet of {3 * SIZE + PREFIX} or more"
+            f"{path}: has {len(values)} samples; it needs {3 * SIZE}, or at least {3 * SIZE + PREFIX}"
         )
     return np.asarray(values / np.abs(values).max() @ [1, 1j])
 

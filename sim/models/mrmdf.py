@@ -59,9 +59,10 @@ def _twiddle_differences(path: Datapath, word: Pair, step: Step, plan: MrmdfPlan
 
 
 def _constant_bank(path: Datapath, word: Pair, rotation: Rotation, width: int, plan: ProductPlan) -> Pair:
-    routes = [route for lanes in bank_routes(rotation) for route in lanes]
+    # A frame that is shorter than the rotation's order uses only the first routes.
+    routes = [route for lanes in bank_routes(rotation) for route in lanes][: word[0].shape[-1]]
     powers, mirrored, turns = np.array([(r.power, r.mirrored, r.quarter_turns) for r in routes]).T
-    re, im = (part.reshape(len(part), -1, rotation.order) for part in word)
+    re, im = (part.reshape(len(part), -1, len(routes)) for part in word)
     re, im = np.where(mirrored, im, re), np.where(mirrored, re, im)
     for power in set(powers.tolist()) - {BYPASS}:
         chosen = np.flatnonzero(powers == power)

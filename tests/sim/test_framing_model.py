@@ -34,7 +34,11 @@ def test_the_first_stage_is_bit_0_and_a_smaller_size_uses_the_high_bits(build_co
     core = build_core(architecture="sdf", size=32, min_size=8, scaling="sqrt", scaling_schedule=True)
     values = [
         core.mode_values(mode)["scaling_schedule"]
-        for mode in (Mode(32), Mode(32, scaling_schedule=(1, 1, 0, 0, 0)), Mode(8, scaling_schedule=(1, 0, 0)))
+        for mode in (
+            Mode(32),
+            Mode(32, scaling_schedule=(1, 1, 0, 0, 0)),
+            Mode(8, scaling_schedule=(1, 0, 0)),
+        )
     ]
     assert values == [0b10101, 0b00011, 0b00100]
 

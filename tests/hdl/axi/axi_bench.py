@@ -51,7 +51,7 @@ async def stream(dut):
             await source.wait()
         return [(await sink.recv()).tdata for burst in job["bursts"] for _ in burst["frames"]]
 
-    received = await with_timeout(send_and_receive(), 1, "ms")
+    received = await with_timeout(send_and_receive(), 50, "us")
     await ClockCycles(dut.clk, 50)
     assert sink.empty() and sink.idle(), "more came out than went in"
     frames = [flags | {"beats": list(beats)} for flags, beats in zip(frames, received, strict=True)]

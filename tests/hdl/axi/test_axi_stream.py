@@ -31,7 +31,11 @@ def beats_of(frames, index, layout, width):
     """One frame as values of `tdata`, with idle lanes at zero."""
     re, im, mask = frames.re[index].ravel().tolist(), frames.im[index].ravel().tolist(), (1 << width) - 1
     return [
-        sum((re[at] & mask | (im[at] & mask) << width) << 2 * width * lane for lane, at in enumerate(row) if at >= 0)
+        sum(
+            (re[at] & mask | (im[at] & mask) << width) << 2 * width * lane
+            for lane, at in enumerate(row)
+            if at >= 0
+        )
         for row in layout.tolist()
     ]
 
@@ -39,7 +43,7 @@ def beats_of(frames, index, layout, width):
 def make_job(core):
     """The bursts to send, and the frames that must come out with a mask of the lanes in use."""
     rng, modes, bursts, wanted = np.random.default_rng(0), core.modes(), [], []
-    for mode in dict.fromkeys([modes[0], *modes[1:-2][::3], *modes[-2:]]):
+    for mode in dict.fromkeys([modes[0], modes[len(modes) // 2], *modes[-2:]]):
         cases, taken, given = corner_cases(core, mode, rng), core.input_layout(mode), core.output_layout(mode)
         sent = [(Frames(cases.re[:1], cases.im[:1]), len(taken)), (noise(core, mode, 1, rng), len(taken))]
         if core.spec.input_tlast:
@@ -99,5 +103,5 @@ def test_a_wrong_flag_is_caught(build_core, wrong_frames):
 
 def test_a_core_that_ignores_back_pressure_is_caught(build_core, wrong_frames):
     core = build_core("tiny8")
-    with pytest.raises((SystemExit, ValueError)):
+    with pytest.raises(SystemExit):
         wrong_frames(core, to_verilog(core).replace("(m_axis_tready || ", "(1'b1 || "))

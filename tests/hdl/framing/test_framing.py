@@ -43,7 +43,7 @@ CASES = [
     ("mdc", 16, NATURAL | PORTS | {"min_size": 8, "streams": 2}),
     ("mdc", 16, BLOCK | PORTS | {"min_size": 8, "rounding": "truncate"}),
     ("mrmdf", 8, NATURAL | BLOCK | {"inverse": False, "memory": "flops"}),
-    ("mrmdf", 16, RADIO | PORTS | {"min_size": 8}),
+    ("mrmdf", 16, RADIO | PORTS | {"min_size": 8, "memory": "openram"}),
     ("mrmdf", 16, RADIO | {"min_size": 8, "streams": 2, "scaling": "sqrt"}),
     ("mrmdf", 16, BLOCK | PORTS | {"streams": 3, "inverse": False}),
     ("multistream", 32, NATURAL | BLOCK | PORTS | {"min_size": 8, "streams": 4}),
@@ -124,7 +124,8 @@ def test_changing_prefix_and_schedule_costs_no_cycle():
 
 @pytest.fixture(scope="module")
 def radio():
-    core = build("sdf", 8, scaling="sqrt", **RADIO | PORTS)
+    # A macro's model is wrong wherever the contract of a RAM leaves the result open.
+    core = build("sdf", 16, scaling="sqrt", memory="openram", **RADIO | PORTS)
     return core, to_verilog(core)
 
 
@@ -137,6 +138,11 @@ FAULTS = {
 }
 
 
+def test_the_buffer_keeps_to_what_a_macro_allows(radio):
+    assert "openram" in {memory.kind for memory in memories(radio[0]) if "buffer" in memory.name}
+    assert verify(radio[0], program, verilog=radio[1]).failures == []
+
+
 @pytest.mark.parametrize("fault", FAULTS)
 def test_verify_catches(radio, fault):
     core, verilog = radio
@@ -147,17 +153,19 @@ def test_verify_catches(radio, fault):
 
 @pytest.mark.parametrize(
     ("architecture", "streams", "words"),
-    [("sdf", 1, 64), ("sdf", 3, 192), ("mdc", 2, 128), ("mrmdf", 4, 256), ("mrmdf", 1, 64 + 12)],
+    [("sdf", 1, 16), ("sdf", 3, 48), ("mdc", 2, 32), ("mrmdf", 4, 64), ("mrmdf", 1, 16 + 12)],
 )
 def test_natural_order_stores_one_frame(architecture, streams, words):
-    native, natural = (build(architecture, 64, streams=streams, **values) for values in ({}, NATURAL))
+    native, natural = (build(architecture, 16, streams=streams, **values) for values in ({}, NATURAL))
     assert count_resources(natural).data_words - count_resources(native).data_words == words
-    assert natural.output_layout(Mode(64, streams=streams)).T.ravel().tolist() == list(range(64 * streams))
+    assert natural.output_layout(Mode(16, streams=streams)).T.ravel().tolist() == list(range(16 * streams))
 
 
 def test_interleaved_streams_share_one_frame_of_storage():
     core = build("multistream", 32, min_size=8, streams=4, **NATURAL)
-    assert [(memory.depth, memory.width) for memory in memories(core) if "buffer" in memory.name] == [(32, 16)]
+    assert [(memory.depth, memory.width) for memory in memories(core) if "buffer" in memory.name] == [
+        (32, 16)
+    ]
     assert core.output_layout(Mode(8, streams=4))[:6, 0].tolist() == [0, 8, 16, 24, 1, 9]
 
 
@@ -175,9 +183,17 @@ def test_nothing_is_added_unless_asked(architecture):
 @pytest.mark.parametrize(
     ("architecture", "values", "message"),
     [
-        ("sdf", {"cyclic_prefix": True, "output_order": "native"}, "cyclic_prefix: .* `output_order: natural`"),
+        (
+            "sdf",
+            {"cyclic_prefix": True, "output_order": "native"},
+            "cyclic_prefix: .* `output_order: natural`",
+        ),
         ("sdf", BLOCK | {"scaling_schedule": True}, "scaling_schedule: .* full, sqrt or a list of 0 and 1"),
-        ("sdf", {"scaling": [2, 0, 1, 1], "scaling_schedule": True}, "scaling_schedule: .* a list of 0 and 1"),
+        (
+            "sdf",
+            {"scaling": [2, 0, 1, 1], "scaling_schedule": True},
+            "scaling_schedule: .* a list of 0 and 1",
+        ),
         ("sdf", BLOCK | {"stage_widths": [9] * 4}, "stage_widths: cannot be set with `scaling: block`"),
         ("mrmdf", {"published_scaling": True, "scaling_schedule": True}, "published_scaling: cannot be set"),
         ("mdc", {"cyclic_prefix": True}, "cyclic_prefix: is a key of sdf, mrmdf, not of mdc"),

@@ -54,6 +54,7 @@ def test_small_preset(small):
     [
         {"size": 8, "data_width": 32, "twiddle_width": 32, "scaling": [0, 3, 1], "streams": 3},
         {"size": 128, "streams": 1, "inverse": False, "twiddle_rom": "octant", "scaling": "none", **NARROW},
+        {"size": 32, "min_size": 16, "streams": 1, "inverse": False, **NARROW},
         {"size": 256, "min_size": 128, "streams": 1, "inverse": False, "published_scaling": True, **NARROW},
         long(
             {"size": 32, "data_width": 4, "twiddle_width": 4, "rounding": "truncate", "transpose": "delays"}
@@ -118,13 +119,19 @@ def test_modes_that_the_core_lacks_mean_its_largest(small, monkeypatch):
     assert np.array_equal(result.values, run_model(core, mode, frames).values)
 
 
+@pytest.mark.parametrize("size", [32, 64, 128])
+def test_a_frame_may_enter_at_any_stage(size):
+    core = mrmdf(size=size, min_size=8, inverse=False)
+    assert [check_accuracy(core, mode) for mode in core.modes()] == [[]] * len(core.modes())
+
+
 @pytest.mark.parametrize(("log2_size", "edges"), [(3, 0), (4, 50)])
 def test_a_bypassed_module_gets_no_clock(small, tmp_path, log2_size, edges):
     (clock,) = set(re.findall(r"always @\(posedge (\w*m7c_gate\w*)\)", small[1]))
     bench = f"""module bench;
         reg clk = 0, rst = 1; integer edges = 0;
-        mrmdf_small core(.clk(clk), .rst(rst), .s_axis_tvalid(!rst), .s_axis_tdata(56'd0), .m_axis_tready(1'b1),
-                         .inverse(1'b0), .log2_size(3'd{log2_size}), .streams(3'd4));
+        mrmdf_small core(.clk(clk), .rst(rst), .s_axis_tvalid(!rst), .s_axis_tdata(56'd0),
+                         .m_axis_tready(1'b1), .inverse(1'b0), .log2_size(3'd{log2_size}), .streams(3'd4));
         always #5 clk = !clk;
         always @(posedge core.{clock}) edges = edges + 1;
         initial begin #20 rst = 0; #100 edges = 0; #500 $display("%0d", edges); $finish; end
