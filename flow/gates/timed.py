@@ -90,7 +90,10 @@ class TimedNetlist:
 
     def compile(self, sources: Sequence[Path], top: str) -> list[str | Path]:
         """The command that runs the bench in `folder`. `sources` are the bench and the macros' models."""
-        files = [path.absolute() for path in sources]
+        # Icarus cannot read back its own output if a source's path has a quote in it.
+        files = [f"source{number}.v" for number in range(len(sources))]
+        for name, path in zip(files, sources, strict=True):
+            shutil.copyfile(path, self.folder / name)
         run_tool(
             [tools.program("iverilog"), "-g2012", "-s", top, "-o", "run.vvp", "netlist.v", *files],
             self.folder,
