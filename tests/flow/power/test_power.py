@@ -70,11 +70,13 @@ def test_icarus_and_opensta_alone_find_the_same_power(hardened, build_core, icar
     theirs = read_vcd(tmp_path / "waves.vcd", circuit.netlist, "waves.tb.dut")
     assert theirs.cycles == ours.cycles
     assert np.nansum(theirs.toggles) == pytest.approx(ours.toggles.sum(), 0.05)
+    waves = (tmp_path / "waves.vcd").read_text()
+    start = int(re.search(r"^#(\d+)", waves, re.M)[1])  # OpenSTA takes all waves to start at time 0.
+    (tmp_path / "waves.vcd").write_text(re.sub(r"(?m)^#(\d+)", lambda at: f"#{int(at[1]) - start}", waves))
     (tmp_path / "sta").mkdir()
     script = "read_vcd -scope waves/tb/dut ../waves.vcd\nreport_power -digits 5 > ../power.txt"
     circuit.run_sta(script, tmp_path / "sta")
     watts = float(re.search(r"^Total +\S+ +\S+ +\S+ +(\S+)", (tmp_path / "power.txt").read_text(), re.M)[1])
-    print("FIG0", 1000*watts)
     assert 1000 * watts == pytest.approx(hardened.metrics["power_mw"], 0.03)
     (found,) = power_from_waves(hardened, tmp_path / "waves.vcd", "waves.tb.dut")
     assert found["total_mw"] == pytest.approx(1000 * watts, 0.01)
