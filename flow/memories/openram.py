@@ -9,12 +9,13 @@ from pathlib import Path
 
 from fftforge.errors import ToolError
 from fftforge.flow.memories.bit_cells import BitCells, require_bit_cells
+from fftforge.flow.memories.wiring import wiring_faults
 from fftforge.flow.tools import Wheel, cached_folder, digest, unpack_wheel
 from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.packages import install_conda, read_lock
 from fftforge.hdl.memory.macro import Macro
 
-__all__ = ["VERSION", "compiled", "run_openram"]
+__all__ = ["VERSION", "compiled", "cpu_seconds", "run_openram"]
 
 VERSION = "1.2.48"
 _WHEEL = Wheel("openram", VERSION, "aa3b40f0a1707a6f3aeec48cdc84c741b4119dada03d563996f3a81e62e5fe00")
@@ -32,6 +33,7 @@ _SETTINGS = {
 }
 # OpenRAM insists on these files, though it reads them only to run other tools.
 _PLACEHOLDERS = ("ngspice/sky130.lib.spice", "magic/sky130A.magicrc", "netgen/setup.tcl")
+_LOG = "openram.log"
 _SECONDS_BETWEEN_REPORTS = 15
 
 
@@ -40,6 +42,11 @@ def compiled(macro: Macro) -> Path:
     cells = require_bit_cells()
     key = digest(_WHEEL.sha256, repr(_SETTINGS), cells.fingerprint)
     return cached_folder(f"macros/{macro.name}-{key}", lambda folder: run_openram(macro, cells, folder))
+
+
+def cpu_seconds(macro: Macro) -> float:
+    """What building the macro took."""
+    return float(re.findall(r"^CPU seconds: (\S+)", (compiled(macro) / _LOG).read_text(), re.M)[0])
 
 
 def run_openram(macro: Macro, cells: BitCells, folder: Path, *, plain_router: bool = False) -> None:
@@ -60,14 +67,16 @@ def run_openram(macro: Macro, cells: BitCells, folder: Path, *, plain_router: bo
     (folder / "compiler").symlink_to(home)
     command: list[str | Path] = [python, "-u", "-s", _COMPILER / "compile_macro.py", "settings.py"]
     tell(f"Compiling {macro.name} with OpenRAM; this is done once")
-    log, began = folder / "openram.log", time.monotonic()
+    log, began = folder / _LOG, time.monotonic()
     status = _follow([*command, *["plain"] * plain_router], folder, environment, log, _reporter(macro))
     (folder / "compiler").unlink()
     if status or not all(any(folder.glob(f"{macro.name}*.{kind}")) for kind in ("gds", "lef", "lib", "v")):
-        last = "\n".join(log.read_text(errors="replace").splitlines()[-3:])
-        raise ToolError(
-            f"OpenRAM could not build {macro.name}:\n{last}\n  log: {log}\n  try: `memory: latches`"
-        )
+        problems = log.read_text(errors="replace").splitlines()[-3:]
+    else:
+        problems = wiring_faults(folder / f"{macro.name}.gds")[:3]
+    if problems or status:
+        advice = [f"  log: {log}", "  try: `memory: latches`"]
+        raise ToolError("\n".join([f"OpenRAM could not build {macro.name}:", *problems, *advice]))
     tell(f"  {macro.name}: done in {time.monotonic() - began:.0f} s")
 
 

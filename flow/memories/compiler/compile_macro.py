@@ -1,6 +1,7 @@
-"""Runs OpenRAM on the config file that is its first argument. A second argument keeps the slow router."""
+"""Runs OpenRAM on the config file in its first argument. A second argument keeps the slow router."""
 
 import sys
+import time
 from types import ModuleType
 from typing import Any
 
@@ -34,6 +35,7 @@ def _main() -> None:
     macro: Any = openram.sram()
     macro.save()
     openram.end_openram()
+    print(f"CPU seconds: {time.process_time():.1f}")
 
 
 if __name__ == "__main__":

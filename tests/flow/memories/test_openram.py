@@ -11,6 +11,7 @@ from fftforge.flow.memories.campaign import run_campaign
 from fftforge.flow.memories.export import export_memory
 from fftforge.flow.memories.models import openram_model_failures
 from fftforge.flow.memories.views import macro_views
+from fftforge.flow.memories.wiring import wiring_faults
 from fftforge.flow.tools import cached_folder, program
 from fftforge.hdl.memory.macro import Macro
 from fftforge.hdl.memory.single import SingleMemory
@@ -39,7 +40,7 @@ def test_the_views_agree_and_the_tools_read_them(tmp_path):
         f"read_liberty {{{views.liberty}}}\nputs PINS=[llength [get_lib_pins {MACRO.name}/dout1*]]\n"
     )
     output = run_tool([program("sta"), "-no_splash", "-exit", "read.tcl"], tmp_path)
-    assert "PINS=12" in output and "warning" not in output.lower()
+    assert output == "PINS=13\n"  # The bus and its bits, and no warning.
 
 
 def test_a_core_works_with_openrams_own_model(build_core):
@@ -67,6 +68,17 @@ def test_a_single_memory_comes_with_its_macro(tmp_path):
 def test_a_failure_of_the_compiler_names_its_log(bit_cells, tmp_path):
     with pytest.raises(ToolError, match=r"(?s)could not build.*openram\.log.*memory: latches"):
         openram.run_openram(dataclasses.replace(MACRO, words=0), bit_cells, tmp_path)
+
+
+def test_a_real_macro_without_its_top_vias_is_refused(tmp_path):
+    layout = kdb.Layout()
+    layout.read(str(macro_views(MACRO).gds))
+    assert wiring_faults(macro_views(MACRO).gds) == []
+    layout.clear_layer(layout.layer(70, 44))
+    layout.write(str(tmp_path / "cut.gds"))
+    assert {"din0[0] reaches no cell", "vccd1", "vssd1"} <= {
+        fault.split(" is in ")[0] for fault in wiring_faults(tmp_path / "cut.gds")
+    }
 
 
 def differing_layers(first, second, cell):
