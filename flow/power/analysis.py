@@ -60,13 +60,14 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
     where = {cell.name: place for cell, place in places(netlist, circuit.clock).items()}
     macros = {cell.name: cell.module for cell in netlist.of_kind("macro")}
     unmeasured = set(macros.values()) - blocks.keys()
-    names, milliwatts = _instance_powers(circuit, activities, clock_mhz)
+    names, milliwatts, clock_input = _instance_powers(circuit, activities, clock_mhz)
     # Each part has its place, and its dynamic and its leakage power for each activity. Fill cells only leak.
     parts = [
         (where.get(name, Place("leakage", SHARED)), milliwatts[:, at, :2].sum(axis=1), milliwatts[:, at, 2])
         for at, name in enumerate(names)
         if name not in macros
     ]
+    parts.append((Place("clock", SHARED), clock_input, np.zeros(len(activities))))
     alike = defaultdict(list)
     for instance, nets in circuit.flat.nets.items() if blocks else ():
         alike[instance.module, where[instance.name]].append(nets)
@@ -106,8 +107,9 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
 
 def _instance_powers(
     circuit: Circuit, activities: Sequence[Activity], clock_mhz: float
-) -> tuple[list[str], NDArray[np.float64]]:
-    """The instances; and by activity and instance, the internal, switching, leakage and total mW."""
+) -> tuple[list[str], NDArray[np.float64], NDArray[np.float64]]:
+    """The instances; and by activity and instance, the internal, switching, leakage and total mW; and
+    by activity, the mW that the clock input's own net takes."""
     netlist = circuit.netlist
     pins = [
         (cell.pins[pin], f"{cell.name}/{pin}")
@@ -122,9 +124,12 @@ def _instance_powers(
                 rates = activity.toggles * clock_mhz * 1e6 / activity.cycles
                 columns = np.column_stack([rates, activity.duty])[: len(netlist.names)]
                 print(" ".join(f"{value:.6g}" for value in columns.flat).replace("nan", "-"), file=file)
+        (folder / "clock.txt").write_text(circuit.clock, encoding="utf-8")
         circuit.run_sta(_SCRIPT.read_text(), folder)
-        found, names, *rows = (folder / "powers.txt").read_text(encoding="utf-8").splitlines()
+        found, joules, names, *rows = (folder / "powers.txt").read_text(encoding="utf-8").splitlines()
     if int(found) < sum(len(cell.inputs) + len(cell.outputs) for cell in netlist.cells if cell.type):
         raise ToolError(f"OpenSTA knows only {found} of the {len(pins)} pins of {circuit.path}; is it flat?")
     watts = np.array([np.array(row.split(), dtype=float) for row in rows])
-    return names.split(), 1000 * watts.reshape(len(activities), -1, 4)
+    toggles = np.array([each.toggles[netlist.input_net(circuit.clock)] / each.cycles for each in activities])
+    clock_input = 1e9 * float(joules) * toggles * clock_mhz
+    return names.split(), 1000 * watts.reshape(len(activities), -1, 4), clock_input

@@ -10,7 +10,7 @@ __all__ = ["GROUPS", "SHARED", "Place", "places"]
 
 GROUPS = ("clock", "memory", "arithmetic", "registers")
 SHARED = "(shared)"
-_MEMORY = re.compile(r"(delay_line|latch_ring|store|(\w+_)?(ram|memory))\d*")
+_MEMORY = re.compile(r"(delay_line|tapped_line|latch_ring|store|(\w+_)?(ram|memory))\d*")
 _ARRAY_BIT = re.compile(r"\[\d+\]\[\d+\]$")
 
 _Path = tuple[str, ...]

@@ -12,6 +12,13 @@ proc lines_of {name} {
     return $lines
 }
 
+# For one toggle. No instance drives this net, though before layout it reaches every flip-flop with no gate.
+proc clock_input_joules {corner} {
+    set net [get_nets [lindex [lines_of clock.txt] 0]]
+    set volts [[[lindex [get_libs *] 0] default_operating_conditions] voltage]
+    expr {0.5 * [$net capacitance $corner max] * $volts**2}
+}
+
 proc write_powers {} {
     foreach line [lines_of pins.txt] {
         regexp {^(\d+) (.*)} $line -> net name
@@ -27,6 +34,7 @@ proc write_powers {} {
     set corner [sta::cmd_corner]
     set out [open powers.txt w]
     puts $out [expr {[llength $pins] / 2}]
+    puts $out [clock_input_joules $corner]
     puts $out [join [lmap cell $cells {plain_name $cell}] " "]
     foreach activity [lines_of activity.txt] {
         foreach {pin at} $pins {

@@ -10,7 +10,10 @@ import pytest
 from fftforge.errors import InputError
 from fftforge.flow.gates.circuit import Circuit
 from fftforge.flow.gates.core_sim import CoreSimulation
+from fftforge.flow.gates.timed import Activity
 from fftforge.flow.gates.writer import header
+from fftforge.flow.layout.constraints import sdc_text
+from fftforge.flow.power.analysis import analyse
 from fftforge.flow.power.cores import measure_core
 from fftforge.flow.power.runs import power_from_waves
 from fftforge.flow.power.vcd import read_vcd
@@ -38,6 +41,18 @@ def test_the_record_splits_each_modes_power(hardened, capfd):
     status, output, _ = power(capfd, hardened.path)
     assert status == 0
     assert re.search(rf"8-point FFT +{hardened.metrics['power_mw']} ", output)
+
+
+def test_before_layout_the_clock_input_pays_for_the_pins_on_it(parse, tmp_path):
+    flops = "".join(f"@dfxtp_1 f{at} (.CLK(clk), .D(d), .Q(q{at}));" for at in range(100))
+    netlist = parse(f"module top(input clk, d); {flops} endmodule")
+    (tmp_path / "top.sdc").write_text(sdc_text("clk", 10))
+    toggles = np.zeros(len(netlist.names))
+    toggles[netlist.input_net("clk")] = 2
+    circuit = Circuit(parse.path, "top", tmp_path / "top.sdc")
+    (found,) = analyse(circuit, [Activity(1, toggles, toggles / 4)], 10)
+    farads = 100 * (1.8e-15 + 1.6e-15)  # A clock pin, and its wire.
+    assert found.groups_mw["clock"] == pytest.approx(1e3 * farads * 1.8**2 * 10e6, 0.1)
 
 
 def test_silence_takes_less_than_noise(hardened, capfd):
@@ -79,7 +94,7 @@ def test_icarus_and_opensta_alone_find_the_same_power(hardened, build_core, icar
     watts = float(re.search(r"^Total +\S+ +\S+ +\S+ +(\S+)", (tmp_path / "power.txt").read_text(), re.M)[1])
     assert 1000 * watts == pytest.approx(hardened.metrics["power_mw"], 0.03)
     (found,) = power_from_waves(hardened, tmp_path / "waves.vcd", "waves.tb.dut")
-    assert found["total_mw"] == pytest.approx(1000 * watts, 0.01)
+    assert found["total_mw"] == pytest.approx(1000 * watts, 0.02)
     print(
         "FIG",
         np.nansum(theirs.toggles),
