@@ -24,6 +24,7 @@ def open_chromium() -> Iterator[Browser]:
 
 
 def show(page: Page, report: Path) -> None:
+    page.set_default_timeout(180_000)  # A busy machine takes long over Plotly's 5 MB.
     page.goto(report.absolute().as_uri())
     page.wait_for_selector("body[data-drawn]")
 
@@ -33,7 +34,7 @@ def draw(page: Page, png: Path) -> None:
     bottom = page.locator("#pareto").evaluate("section => section.getBoundingClientRect().bottom + scrollY")
     width = page.evaluate("innerWidth")
     shot = page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": width, "height": bottom + 14})
-    Image.open(io.BytesIO(shot)).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(
+    Image.open(io.BytesIO(shot)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3).save(
         png, optimize=True
     )
 

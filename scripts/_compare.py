@@ -96,7 +96,9 @@ def output_options(command: _Command) -> _Command:
 def ranking_options(command: _Command) -> _Command:
     """The command receives `baseline` and `rank_by`, each `str | None`."""
     baseline = click.option(
-        "--baseline", metavar="RUN", help="The run that ratios refer to.  [default: the first that passed]"
+        "--baseline",
+        metavar="RUN",
+        help="The run that ratios refer to.  [default: the first of the commonest size]",
     )
     rank_by = click.option(
         "--rank-by",

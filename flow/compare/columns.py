@@ -49,6 +49,7 @@ COLUMNS = {
         Column("fmax_mhz", "Fmax", "MHz", "more"),
         Column("rate_msps", "Rate", "MS/s", "more"),
         Column("max_rate_msps", "Max rate", "MS/s", "more"),
+        Column("cycles_per_transform", "Period", "cycles", "less"),
         Column("latency_cycles", "Latency", "cycles", "less"),
         Column("sqnr_db", "SQNR", "dB", "more"),
         Column("power_mw", "Power", "mW", "less"),
@@ -67,7 +68,7 @@ def finite(value: Any) -> float | None:
 def figures(record: Record) -> dict[str, float | None]:
     values = {key: finite(record.metrics.get(key)) for key in COLUMNS}
     clock = values["clock_mhz"] = finite(record.config.get("clock_mhz"))
-    fmax, cycles = values["fmax_mhz"], finite(record.metrics["cycles_per_transform"])
+    fmax, cycles = values["fmax_mhz"], values["cycles_per_transform"]
     if cycles and cycles >= 1 and (samples := samples_per_transform(record.config)):
         if fmax:
             values["max_rate_msps"] = round(fmax * samples / cycles, 6)

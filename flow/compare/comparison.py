@@ -11,11 +11,14 @@ from fftforge.flow.compare.columns import COLUMNS, Column, figures, finite
 from fftforge.flow.compare.pareto import on_front
 from fftforge.flow.compare.text import plain
 from fftforge.flow.record import RECORD_NAME, Record
+from fftforge.hdl.registry import architecture_keys
+from fftforge.hdl.spec import KEYS
 
-__all__ = ["Basis", "Comparison", "Row", "compare", "is_power"]
+__all__ = ["Basis", "Comparison", "Row", "compare", "is_power", "most_peers"]
 
 _STAGES = {"harden": "layout", "synth": "synthesis estimate", "model": "model only"}
 _OBJECTIVES = ("cell_area_um2", "rate_msps", "sqnr_db", "energy_per_transform_nj")
+_SAME_AT_ANY_DEPTH = ("clock_mhz", "cycles_per_transform", "latency_cycles", "sqnr_db", "memory_bits")
 _MODEL_OBJECTIVES = ("memory_bits", "sqnr_db")
 
 
@@ -45,6 +48,17 @@ class Row:
     basis: Basis
     rank: int | None = None
     pareto: bool = False
+
+    @property
+    def family(self) -> str:
+        return plain(self.record.config.get("architecture") or "other Verilog")
+
+    @property
+    def kind(self) -> str:
+        """Such as `mrmdf, 128 points, 4 streams`."""
+        counts = {"points": self.record.config.get("size"), "streams": self.record.config.get("streams")}
+        words = (f"{plain(count)} {what}" for what, count in counts.items() if count not in (None, 1))
+        return ", ".join([self.family, *words])
 
     @property
     def vectorless(self) -> bool:
@@ -87,8 +101,10 @@ class Comparison:
 
     @property
     def differing_keys(self) -> list[str]:
-        configs = [row.record.config for row in self.rows]
-        names = dict.fromkeys(key for config in configs for key in config if key != "name")
+        """A key that a run lacks, being another architecture's or newer, counts as having its default."""
+        defaults = {key.name: key.default for own in (KEYS, *architecture_keys().values()) for key in own}
+        names = dict.fromkeys(key for row in self.rows for key in row.record.config if key != "name")
+        configs = [defaults | row.record.config for row in self.rows]
         return [key for key in names if any(config.get(key) != configs[0].get(key) for config in configs)]
 
     def ratio(self, row: Row, column: Column) -> float | None:
@@ -104,7 +120,7 @@ class Comparison:
 
     def is_mixed(self, row: Row, column: Column) -> bool:
         """Whether the figure and the baseline's were measured in different ways."""
-        if self.baseline is None or column.key in ("clock_mhz", "latency_cycles", "sqnr_db", "memory_bits"):
+        if self.baseline is None or column.key in _SAME_AT_ANY_DEPTH:
             return False
         other_method = is_power(column) and row.vectorless != self.baseline.vectorless
         return row.basis != self.baseline.basis or other_method
@@ -116,8 +132,11 @@ class Comparison:
     def ratio_text(self, row: Row, column: Column) -> str:
         if (ratio := self.ratio(row, column)) is None:
             return "-"
-        change = 100 * ratio if column.unit == "%" else ratio
-        return "!" * self.is_mixed(row, column) + (f"{ratio:,.2f}x" if column.has_ratio else f"{change:+.1f}")
+        if column.has_ratio:
+            text = f"{ratio:#.2g}x" if 0 < ratio < 0.1 else f"{ratio:,.2f}x"
+        else:
+            text = f"{100 * ratio:+.2f}" if column.unit == "%" else f"{ratio:+.1f}"
+        return "!" * self.is_mixed(row, column) + text
 
     def standing(self, row: Row, column: Column) -> Literal["better", "worse", "level"]:
         """How the figure stands to the baseline's. A clock or a figure of another basis is neither."""
@@ -155,7 +174,10 @@ def is_power(column: Column) -> bool:
 
 
 def compare(records: Sequence[Record], baseline: str | None = None, rank_by: str | None = None) -> Comparison:
-    """`baseline` is a run's name or path, by default the first that passed. `rank_by` is a key of COLUMNS."""
+    """`baseline` is a run's name or path; by default the first that passed, of the commonest size and basis.
+
+    `rank_by` is a key of COLUMNS.
+    """
     rows = [
         Row(label, record, figures(record), Basis(record.depth, record.tools.get("timing_library")))
         for label, record in zip(_labels(records), records, strict=True)
@@ -197,6 +219,11 @@ def _peers(rows: Sequence[Row]) -> Iterator[list[Row]]:
     yield from groups.values()
 
 
+def most_peers(rows: Sequence[Row]) -> list[Row]:
+    """The runs that passed and have the commonest size and basis."""
+    return max(_peers(rows), key=len, default=[])
+
+
 def _front(rows: Sequence[Row], columns: Sequence[Column]) -> list[Row]:
     costs = {
         row: [column.cost(value) for column in columns if (value := row.figures[column.key]) is not None]
@@ -219,7 +246,7 @@ def _labels(records: Sequence[Record]) -> list[str]:
 
 def _baseline(rows: Sequence[Row], wanted: str | None) -> Row | None:
     if wanted is None:
-        return next((row for row in rows if row.record.passed), None)
+        return peers[0] if (peers := most_peers(rows)) else None
     place = os.path.realpath(wanted)
     found = [row for row in rows if wanted in (row.label, row.record.name)] or [
         row

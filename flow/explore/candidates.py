@@ -1,6 +1,7 @@
 """One architecture's cheapest ways to meet a goal, found with the model."""
 
 import itertools
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,7 @@ from fftforge.flow.sweep.names import point_names
 from fftforge.hdl.core import Core
 from fftforge.hdl.registry import core_class, make_core
 from fftforge.hdl.resources import count_resources
+from fftforge.sim.accuracy import measure_sqnr
 from fftforge.sim.engines import open_simulator
 from fftforge.sim.script import Script
 from fftforge.sim.stimulus import noise
@@ -61,24 +63,18 @@ def candidates(goal: Goal, architecture: str) -> list[Candidate]:
 
     # The variants differ in structure and little in noise, so the first one chooses the scaling for all.
     scalings = [base["scaling"]] if "scaling" in base else _SCALINGS
-    trials = (_narrowest(goal, base, variants[0] | {"scaling": scaling}) for scaling in scalings)
-    if not (found := [candidate for candidate in trials if candidate]):
-        raise InputError(f"does not reach {goal.sqnr_db:g} dB with any word lengths that are left to choose")
-    best = _cheapest(found).values
-    chosen = []
-    for variant in (variant | {"scaling": best["scaling"]} for variant in variants):
-        if narrowest := _narrowest(goal, base, variant):
-            # One more bit at the ports leaves more of the noise to the inside, which may then be narrower.
-            wider = _tuned(goal, base, variant | {"data_width": narrowest.values["data_width"] + 1})
-            chosen.append(
-                _cheapest([narrowest, wider] if wider and "data_width" not in base else [narrowest])
-            )
-    return chosen
+    sketches = (_sketch(goal, base | variants[0] | {"scaling": scaling}) for scaling in scalings)
+    for sketch in sorted(filter(None, sketches), key=rough_area):
+        scaling = {"scaling": sketch.spec.resolved()["scaling"]}
+        if found := list(filter(None, (_cheapest(goal, base, variant | scaling) for variant in variants))):
+            return found
+    raise InputError(f"does not reach {goal.sqnr_db:g} dB with any word lengths that are left to choose")
 
 
 def rough_area(core: Core) -> float:
     """In um2, from the count of parts. It only decides which cores are synthesised, and is never reported."""
-    parts, data, twiddle = count_resources(core), core.spec.data_width, core.spec.twiddle_width
+    parts, data = count_resources(core), core.spec.data_width
+    twiddle = min(core.spec.twiddle_width, data + 2)  # Products are cut off, so further bits cost little.
     return (
         19 * parts.memory_bits
         + 200 * parts.butterflies * data
@@ -113,7 +109,7 @@ def _variants(base: Values) -> tuple[list[Values], Core]:
     for choice in itertools.product(*(_ALTERNATIVES[name] for name in names)):
         variant = dict(zip(names, choice, strict=True))
         try:
-            valid.append((variant, make_core(config_from_values(base | variant).spec)))
+            valid.append((variant, _core(base | variant)))
         except InputError as error:
             refusals.append(error)
     if not valid:
@@ -130,10 +126,30 @@ def _samples_per_cycle(core: Core, size: int, streams: int) -> float:
     return modes[0].size * modes[0].streams / cycles_per_transform(core)
 
 
-def _narrowest(goal: Goal, base: Values, choices: Values) -> Candidate | None:
-    widths = [base["data_width"]] if "data_width" in base else range(goal.least_data_width, _WIDEST + 1)
-    tuned = (_tuned(goal, base, choices | {"data_width": width}) for width in widths)
-    return next(filter(None, tuned), None)
+def _core(values: Values) -> Core:
+    return make_core(config_from_values(values).spec)
+
+
+def _data_widths(goal: Goal) -> Sequence[int]:
+    fixed = goal.fixed.get("data_width")
+    return [fixed] if fixed else range(goal.least_data_width, _WIDEST + 1)
+
+
+def _sketch(goal: Goal, values: Values) -> Core | None:
+    """A core with the narrowest ports that can reach the SQNR. Its inner word lengths are not yet chosen."""
+    for width in _data_widths(goal):
+        with suppress(InputError):
+            core = _core({"data_width": width, "twiddle_width": width} | values)
+            generous = _core({"data_width": width} | core.word_lengths() | values)
+            if measure_sqnr(generous, generous.modes()[0]) >= goal.sqnr_db:
+                return core
+    return None
+
+
+def _cheapest(goal: Goal, base: Values, choices: Values) -> Candidate | None:
+    """Of the two narrowest port widths that work: the wider leaves more of the noise to the inside."""
+    tuned = (_tuned(goal, base, choices | {"data_width": width}) for width in _data_widths(goal))
+    return min(itertools.islice(filter(None, tuned), 2), key=lambda found: found.rough_area, default=None)
 
 
 def _tuned(goal: Goal, base: Values, choices: Values) -> Candidate | None:
@@ -146,7 +162,3 @@ def _tuned(goal: Goal, base: Values, choices: Values) -> Candidate | None:
         lengths = {key: resolved[key] for key in core.word_lengths()}
         return Candidate({"name": name} | base | choices | lengths, rough_area(core))
     return None
-
-
-def _cheapest(found: list[Candidate]) -> Candidate:
-    return min(found, key=lambda candidate: candidate.rough_area)

@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from fftforge.flow.compare.columns import COLUMNS, Column, finite
-from fftforge.flow.compare.comparison import Comparison, Row
+from fftforge.flow.compare.comparison import Comparison, Row, most_peers
 from fftforge.flow.compare.text import config_yaml, plain
 from fftforge.flow.report.attachments import picture, timing_report
 from fftforge.flow.report.plots import colours, plot_data
@@ -55,9 +55,8 @@ def html_text(comparison: Comparison) -> str:
 
 
 def _highlights(comparison: Comparison) -> Iterator[tuple[str, Column, Row]]:
-    """The best run by each of a few figures, among those of the deepest basis that has a ranked run."""
-    ranked = [row for row in comparison.rows if row.rank]
-    peers = [row for row in ranked if row.basis == ranked[0].basis]
+    """The best run by each of a few figures, in the largest group that has one size and one basis."""
+    peers = most_peers([row for row in comparison.rows if row.rank])
     for key, title in _HIGHLIGHTS.items():
         costs = {row: COLUMNS[key].cost(value) for row in peers if (value := row.figures[key]) is not None}
         if len(costs) > 1:

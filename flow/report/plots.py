@@ -6,7 +6,6 @@ from typing import Any
 from fftforge.flow.compare.breakdown import breakdown
 from fftforge.flow.compare.columns import Column
 from fftforge.flow.compare.comparison import Basis, Comparison, Row, is_power
-from fftforge.flow.compare.text import plain
 
 __all__ = ["colours", "plot_data"]
 
@@ -23,8 +22,8 @@ _AXES = (
 
 def colours(comparison: Comparison) -> dict[Row, str]:
     """One colour for each architecture."""
-    families = dict(zip(sorted(set(map(_family, comparison.rows))), itertools.cycle(_PALETTE)))
-    return {row: families[_family(row)] for row in comparison.rows}
+    families = dict(zip(sorted({row.family for row in comparison.rows}), itertools.cycle(_PALETTE)))
+    return {row: families[row.family] for row in comparison.rows}
 
 
 def plot_data(comparison: Comparison) -> dict[str, Any]:
@@ -39,7 +38,7 @@ def plot_data(comparison: Comparison) -> dict[str, Any]:
         "runs": {
             number: {
                 "label": row.label,
-                "family": _family(row),
+                "family": row.family,
                 "colour": colour[row],
                 "basis": comparison.bases.index(row.basis),
                 "figures": row.figures,
@@ -55,10 +54,6 @@ def plot_data(comparison: Comparison) -> dict[str, Any]:
             for pair in itertools.combinations_with_replacement(columns, 2)
         },
     }
-
-
-def _family(row: Row) -> str:
-    return plain(row.record.config.get("architecture") or "other Verilog")
 
 
 def _mark(basis: Basis, bases: list[Basis]) -> str:

@@ -6,6 +6,7 @@ const runs = Object.entries(data.runs).map(([number, run]) => ({ ...run, number:
 const SYMBOLS = ["circle", "diamond", "square", "triangle-up", "cross", "x"];
 const KINDS = { macros: "#14233a", memory: "#2b5d8c", arithmetic: "#5fa8d3", registers: "#9ccfb5", clock: "#f2c14e", leakage: "#c9695a" };
 const UNITS = { area: "um2", power: "mW" };
+const PLACES = [[-1, 0], [1, 0], [0, -1], [-1, -1], [1, 1], [1, -1], [-1, 1], [0, 1]];
 const MOST_LABELS = 12;
 const MOST_BARS = 40;
 const OPTIONS = { responsive: true, displaylogo: false, modeBarButtons: [["resetScale2d", "toImage"]] };
@@ -16,6 +17,7 @@ const unitText = (unit) => unit.replace("um2", "\u00b5m\u00b2");
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most / 2)}\u2026${text.slice(1 - most / 2)}` : text);
 const basisMark = (run) => (data.bases.length > 1 ? ` (${data.bases[run.basis].mark})` : "");
 const field = (parent, name) => parent.querySelector(`[name=${name}]`);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
 const unique = (items) => [...new Set(items)];
 
 function draw(plot, traces, { xaxis, yaxis, ...rest }) {
@@ -23,7 +25,7 @@ function draw(plot, traces, { xaxis, yaxis, ...rest }) {
   const layout = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1b2430" },
     margin: { l: 10, r: 12, t: 30, b: 10 },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemsizing: "constant" },
     hoverlabel: { align: "left" },
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     xaxis: { ...axis, ...xaxis },
@@ -68,20 +70,22 @@ function paretoAxis(key, log) {
   return { title: { text, standoff: 8 }, type: log ? "log" : "linear", showline: true, ...(log && { dtick: "D2", minorloglabels: "complete" }) };
 }
 
-// Names go to the runs on a front first, on the side that has room, and never over another name.
-function labels(plot, named, x, y) {
+// Each name takes the first place around its point that covers no point and no other name, or is left out.
+function labels(plot, named, shown, x, y) {
   const { xaxis, yaxis } = plot._fullLayout;
-  const taken = [];
+  const centre = (run) => [xaxis.d2p(coordinate(run, x)), yaxis.d2p(coordinate(run, y))];
+  const overlap = (a, b) => Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
+  const taken = shown.map(centre).map(([x, y]) => ({ x, y, width: 10, height: 10 }));
   return named.flatMap((run) => {
     const text = shortened(run.label, 30);
-    const [left, top] = [xaxis.d2p(coordinate(run, x)), yaxis.d2p(coordinate(run, y))];
-    const width = 6 * text.length + 10;
-    const side = left + width < xaxis._length ? 1 : -1;
-    const box = { from: Math.min(left, left + side * width), to: Math.max(left, left + side * width), top };
-    if (!isFinite(left + top) || taken.some((other) => other.from < box.to && box.from < other.to && Math.abs(other.top - top) < 13)) return [];
+    const [[left, top], width, height] = [centre(run), 5.7 * text.length, 12];
+    const box = PLACES.map(([across, down]) => ({ x: left + across * (width / 2 + (down ? 2 : 9)), y: top + 13 * down, width, height }))
+      .filter(({ x, y }) => x > width / 2 && x < xaxis._length - width / 2 && y > 0 && y < yaxis._length - height / 2)
+      .find((place) => !taken.some((other) => overlap(place, other)));
+    if (!box) return [];
     taken.push(box);
-    const place = { x: xaxis.p2r(left), y: yaxis.p2r(top), xshift: 7 * side, yshift: -8, xanchor: side > 0 ? "left" : "right" };
-    return [{ ...place, text: asText(text), showarrow: false, font: { size: 11, color: "#3c4756" } }];
+    const place = { x: xaxis.p2r(left), y: yaxis.p2r(top), xshift: box.x - left, yshift: top - box.y };
+    return [{ ...place, text: asText(text), showarrow: false, bgcolor: "#fff", borderpad: 0, font: { size: 11, color: "#3c4756" } }];
   });
 }
 
@@ -121,9 +125,9 @@ async function drawPareto(figure) {
   });
   const [xaxis, yaxis] = [paretoAxis(x, field(figure, "xlog").checked), paretoAxis(y, field(figure, "ylog").checked)];
   const plot = await draw(figure.querySelector(".plot"), [...lines, ...markers], { xaxis, yaxis, showlegend: true });
-  const named = unique([...best, ...(shown.length <= MOST_LABELS / 2 ? shown : [])]).slice(0, MOST_LABELS);
+  const named = unique([...best, ...(shown.length < MOST_LABELS ? shown : [])]).slice(0, MOST_LABELS);
   // Fixed ranges, or Plotly would widen the axes to make room for the names.
-  return Plotly.relayout(plot, { annotations: labels(plot, named, x, y), "xaxis.autorange": false, "yaxis.autorange": false });
+  return Plotly.relayout(plot, { annotations: labels(plot, named, shown, x, y), "xaxis.autorange": false, "yaxis.autorange": false });
 }
 
 async function setUpPareto(figure) {
@@ -137,29 +141,33 @@ async function setUpPareto(figure) {
   plot.on("plotly_click", ({ points }) => (location.hash = `run-${points[0].customdata}`));
 }
 
-// Rows go by number, since two names may be the same once they are shortened.
-function drawBars(figure, names, traces, showlegend) {
+// Rows go by number, since two names may be the same once they are shortened. A row with no value is a heading.
+function drawBars(figure, names, traces) {
   figure.hidden = !names.length;
   if (figure.hidden) return null;
   const plot = figure.querySelector(".plot");
   const unit = unitText(UNITS[figure.dataset.figure]);
   const rows = names.map((_, index) => index);
-  const height = 22 * names.length + (showlegend ? 110 : 80);
+  const height = 22 * names.length + 56;
   plot.style.height = `${height}px`;
   const bars = traces.map((trace) => ({
     ...trace,
     type: "bar",
     orientation: "h",
     y: rows,
-    hovertext: trace.x.map((value, row) => `${asText(names[row])}<br>${trace.name}: ${value.toLocaleString("en")} ${unit}`),
+    hovertext: trace.x.map((value, row) => `${asText(names[row])}<br>${trace.name}: ${value?.toLocaleString("en")} ${unit}`),
     hoverinfo: "text",
   }));
-  const ticktext = names.map((name) => asText(shortened(name, plot.clientWidth < 450 ? 20 : 40)));
+  const ticktext = names
+    .map((name) => asText(shortened(name, plot.clientWidth < 450 ? 24 : 40)))
+    .map((name, row) => (traces[0]?.x[row] === null ? `<b>${name}</b>` : name));
   return draw(plot, bars, {
     height,
+    margin: { l: 10, r: 30, t: 8, b: 10 },
     barmode: "stack",
     bargap: 0.3,
-    showlegend,
+    showlegend: false,
+    modebar: { orientation: "v" },
     xaxis: { title: { text: unit, standoff: 6 }, fixedrange: true },
     yaxis: { tickvals: rows, ticktext, range: [names.length - 0.5, -0.5], ticklabelstandoff: 6, showgrid: false, fixedrange: true },
   });
@@ -168,24 +176,36 @@ function drawBars(figure, names, traces, showlegend) {
 const partsOf = (run, figure) => run.parts[figure.dataset.figure][figure.dataset.by];
 const hasParts = (run, figure) => Object.keys(partsOf(run, figure)).length > 0;
 
+function legendEntry(name, colour) {
+  const [entry, swatch] = ["span", "i"].map((tag) => document.createElement(tag));
+  swatch.style.background = colour;
+  entry.append(swatch, name);
+  return entry;
+}
+
 function drawKinds(figure) {
   const all = runs.filter((run) => hasParts(run, figure));
   const shown = all.slice(0, MOST_BARS);
-  if (all.length > shown.length) figure.querySelector("figcaption").append(`, for the first ${MOST_BARS} runs`);
+  if (all.length > shown.length) figure.querySelector("b").append(`, for the first ${MOST_BARS} runs`);
+  const startsBasis = (run, index) => data.bases.length > 1 && run.basis !== shown[index - 1]?.basis;
+  const rows = shown.flatMap((run, index) => (startsBasis(run, index) ? [{ label: data.bases[run.basis].mark }, run] : [run]));
   const kinds = unique([...Object.keys(KINDS), ...shown.flatMap((run) => Object.keys(partsOf(run, figure)))]);
-  const traces = kinds
-    .map((kind) => ({ name: asText(kind), x: shown.map((run) => partsOf(run, figure)[kind] ?? 0), marker: { color: KINDS[kind] ?? "#8793a3" } }))
-    .filter((trace) => trace.x.some(Boolean));
-  return drawBars(figure, shown.map((run) => run.label + basisMark(run)), traces, true);
+  const isVisible = (kind) => shown.some((run) => partsOf(run, figure)[kind] > sum(Object.values(partsOf(run, figure))) / 1000);
+  const traces = kinds.filter(isVisible).map((kind) => {
+    const color = KINDS[kind] ?? "#8793a3";
+    figure.querySelector("figcaption").append(legendEntry(kind, color));
+    return { name: asText(kind), x: rows.map((row) => (row.parts ? (partsOf(row, figure)[kind] ?? 0) : null)), marker: { color } };
+  });
+  return drawBars(figure, rows.map((row) => row.label), traces);
 }
 
 function drawModules(figure, run) {
   const parts = Object.entries(partsOf(run, figure)).sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
   const values = parts.map(([, value]) => value);
-  const total = values.reduce((sum, value) => sum + value, 0);
+  const total = sum(values);
   const text = values.map((value) => (total ? `${((100 * value) / total).toFixed(0)}%` : ""));
   const trace = { name: figure.dataset.figure, x: values, text, textposition: "outside", cliponaxis: false, marker: { color: run.colour } };
-  return drawBars(figure, parts.map(([name]) => name), [trace], false);
+  return drawBars(figure, parts.map(([name]) => name), [trace]);
 }
 
 function setUpParts(section) {

@@ -102,6 +102,19 @@ def test_the_rate_counts_every_stream_of_the_mode_that_was_timed(made_up, preset
     assert figures(record)["rate_msps"] is None
 
 
+def test_another_architectures_key_differs_only_away_from_its_default(made_up):
+    records = [made_up("a"), made_up("b")]
+    records[1].config = load_config("mdc64", ["size=8"]).resolved()
+    assert compare(records).differing_keys == ["architecture"]
+    records[0].config["radix"] = 4
+    assert compare(records).differing_keys == ["architecture", "radix"]
+
+
+def test_the_baseline_is_by_default_of_the_commonest_size(made_up):
+    comparison = compare([made_up("odd", 0.42, config={"size": 64}), made_up("b"), made_up("c")])
+    assert (comparison.baseline.label, comparison.ratio_text(comparison.rows[0], AREA)) == ("b", "0.0042x")
+
+
 def test_coverage_is_never_rounded_up_to_full():
     assert [COLUMNS["test_coverage"].text(share) for share in (0.99999, 0.58, 1)] == [
         "99.99",

@@ -31,7 +31,6 @@ def opened(browser, comparison, folder):
     report = folder / "a report.html"
     report.write_text(html_text(comparison), encoding="utf-8")
     page, events = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True), []
-    page.set_default_timeout(120_000)
     page.on(
         "request",
         lambda request: request.url.startswith((report.as_uri(), "data:")) or events.append(request),
@@ -80,7 +79,7 @@ def test_the_table_sorts_by_number_within_each_basis_and_a_failed_run_stays_last
     heading.click()
     assert listed(page) == ["layout", "small", "beaten", "exact", "broken"]
     assert "!55.56x" in page.locator("#figures tr", has_text="500").inner_text()
-    assert page.locator(".highlights").count() == 0  # One layout, and estimates are not set against it.
+    assert page.locator(".highlights a").all_inner_texts() == ["small", "small", "exact"]
 
 
 def test_the_pareto_plot_follows_the_chosen_axes_and_leaves_out_failures(page):
@@ -101,7 +100,10 @@ def test_the_pareto_plot_follows_the_chosen_axes_and_leaves_out_failures(page):
 def test_area_and_power_are_split_by_kind_and_by_module(page):
     area, power = (f"[data-figure={figure}][data-by=modules]" for figure in ("area", "power"))
     kinds = traces(page, "[data-figure=area][data-by=groups]")
-    assert {trace["name"]: trace["x"] for trace in kinds} == {"memory": [6, 1000], "clock": [3, 0]}
+    assert {trace["name"]: trace["x"] for trace in kinds} == {
+        "memory": [None, 6, 1000],
+        "clock": [None, 3, 0],
+    }
     assert page.locator(f"{area} .ytick").all_text_contents() == ["stage2", "stage10"]
     assert (traces(page, area)[0]["x"], traces(page, power)[0]["x"]) == ([5, 4], [2])
     page.locator("#parts select").select_option(label="exact (synthesis)")
