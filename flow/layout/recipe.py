@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fftforge.flow.layout.adders import Adders
-from fftforge.flow.layout.netlist import Netlist
+from fftforge.flow.layout.netlist import Cell, Netlist
 
 __all__ = ["EFFORTS", "Effort"]
 
@@ -39,28 +39,31 @@ EFFORTS = {
     "fastest": Effort(trees="gates", carries="prefix", abc=_FAST_LOGIC),
 }
 
-_BUFFER = "sky130_fd_sc_hd__buf_4"
-_GATE_FANOUT = 10
-_BUFFER_FANOUT = 24
 _CLOCK_PINS = {"CLK", "CLK_N", "GATE_N"}
+# The pins that a gate may drive, then those that each buffer may, weakest first. A clock is ideal before
+# layout, so its buffers only keep each load within the tables of the timing library.
+_DATA_FANOUT = (10, {"buf_2": 32})
+_CLOCK_FANOUT = (40, {"buf_2": 64, "buf_4": 128})
+
+
+def _is_clock_pin(cell: Cell, port: str) -> bool:
+    return port in _CLOCK_PINS or (port == "GATE" and "clkp" not in cell["type"]) or "clk" in port.lower()
 
 
 def _buffer_fanout(netlist: Netlist) -> None:
-    """Give wide nets a buffer tree, so that timing before layout is fair. Placement builds its own."""
+    """Give wide nets a buffer tree, so that figures before layout are fair. Placement builds its own."""
     for net, readers in netlist.readers().items():
-        if any(
-            port in _CLOCK_PINS or (port == "GATE" and "clkp" not in cell["type"]) or "clk" in port.lower()
-            for cell, port, _ in readers
-        ):
-            continue
-        while len(readers) > _GATE_FANOUT:
-            groups = -(-len(readers) // _BUFFER_FANOUT)
+        is_clock = any(_is_clock_pin(cell, port) for cell, port, _ in readers)
+        unbuffered, drives = _CLOCK_FANOUT if is_clock else _DATA_FANOUT
+        while len(readers) > unbuffered:
+            groups = -(-len(readers) // max(drives.values()))
             buffers = []
             for group in range(groups):
-                branch = netlist.net()
-                for cell, port, index in readers[group::groups]:
+                branch, pins = netlist.net(), readers[group::groups]
+                for cell, port, index in pins:
                     cell["connections"][port][index] = branch
-                buffer = netlist.add(_BUFFER, {"A": [net]}, {"X": [branch]}, prefix="fanout_estimate_")
+                kind = next(f"sky130_fd_sc_hd__{name}" for name, most in drives.items() if len(pins) <= most)
+                buffer = netlist.add(kind, {"A": [net]}, {"X": [branch]}, prefix="fanout_estimate_")
                 buffers.append((buffer, "A", 0))
             readers = buffers
 
