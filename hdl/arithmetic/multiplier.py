@@ -110,8 +110,10 @@ def two_products(
     top_width = twiddle_width - 2 * top_row
     top_minus_one, top_minus_two = (1 << top_width) - 1, (1 << top_width) - 2
     top_reaches_two = top_width == 3
+    # A row that lies wholly below the cut rounds to 0.
+    first_row = max(0, (cut - width + 1) // 2)
     # Rows enter with their sign bit inverted, and this constant stands in for all the sign extensions.
-    sign_weights = sum(2 << (width + 2 * row) for row in range(rows)) >> cut
+    sign_weights = sum(2 << (width + 2 * row) for row in range(first_row, rows)) >> cut
     start = (rounding_offset(plan.fraction - cut, plan.rounding) - sign_weights) % (1 << sum_width)
 
     @always_comb
@@ -141,7 +143,7 @@ def two_products(
                 if subtract:
                     once[:] = ~once
                     twice[:] = ~twice
-            for row in range(rows):
+            for row in range(first_row, rows):
                 minus_two[:] = 0
                 minus_one[:] = 0
                 plus_one[:] = 0

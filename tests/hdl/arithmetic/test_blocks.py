@@ -122,6 +122,7 @@ def rotate_by_table(exponent, word, result, overflow, plan):
     [
         (4, ProductPlan(4, "truncate")),
         (4, ProductPlan(17, "half_up", 1)),
+        *((width, ProductPlan(16, "convergent", 1)) for width in (6, 7, 8)),  # Rows wholly below the cut.
         (16, ProductPlan(13, "half_odd", 1)),
         (16, ProductPlan(16, "convergent", 4)),
         (49, ProductPlan(32, "convergent")),
