@@ -6,4 +6,6 @@ stage_widths: [12, 13, 13, 14, 15, 15, 17, 17, 17, 18]
 twiddle_width: 11
 product_guard_bits: 1
 rounding: half_odd
-clock_mhz: 50
+memory: latches
+optimize: energy
+clock_mhz: 25

@@ -6,4 +6,5 @@ stage_widths: [14, 15, 15, 16, 16, 17]
 twiddle_width: 13
 product_guard_bits: 1
 rounding: half_odd
-clock_mhz: 50
+optimize: energy
+clock_mhz: 25

@@ -7,4 +7,5 @@ twiddle_width: 10
 product_guard_bits: 1
 scaling: sqrt
 rounding: half_odd
+optimize: area
 clock_mhz: 20

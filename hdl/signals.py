@@ -89,7 +89,7 @@ def words(count: int, width: int) -> Sequence[Word]:
 class Context:
     """The clock, the synchronous reset, and how storage is built.
 
-    `memory` is the config key. `for_verilog` is true when the blocks will be converted and not simulated.
+    `memory` and `optimize` are the config keys. `for_verilog` is true when the blocks will be converted.
     `macros` lets `auto` pick OpenRAM macros. `testing` exists with `bist`, and is high during the self-test.
     Derive a context with `dataclasses.replace`, so that it keeps all of these.
     """
@@ -100,3 +100,4 @@ class Context:
     for_verilog: bool = False
     macros: bool = False
     testing: Sig | None = None
+    optimize: str = "speed"

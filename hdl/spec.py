@@ -96,6 +96,12 @@ KEYS = (
         "Adds `s_axis_tlast` and `short_frame`: a frame that ends early is filled with zeros, and flagged",
     ),
     Key("memory", keys.choice("auto", "flops", "latches", "openram"), "auto", "What storage is built from"),
+    Key(
+        "optimize",
+        keys.choice("speed", "area", "energy"),
+        "speed",
+        "In pipelines, `area` leaves out registers, and `energy` adds cells that keep idle logic still",
+    ),
     Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
 )
 
@@ -132,6 +138,7 @@ class Spec:
     bin_index: bool
     input_tlast: bool
     memory: str
+    optimize: str
     bist: bool
     options: Mapping[str, Any] = field(hash=False)
 

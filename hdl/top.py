@@ -100,7 +100,8 @@ def core_block(
 
 def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool, macros: bool) -> Context:
     testing = bit() if core.spec.bist else None
-    return Context(ports["clk"], ports["rst"], core.spec.memory, for_verilog, macros, testing)
+    spec = core.spec
+    return Context(ports["clk"], ports["rst"], spec.memory, for_verilog, macros, testing, spec.optimize)
 
 
 @block

@@ -4,7 +4,7 @@ from myhdl import always_comb, block, intbv
 
 from fftforge.hdl.signals import Block, Sig, Word, ranged
 
-__all__ = ["butterfly", "butterfly_results"]
+__all__ = ["butterfly", "butterfly_results", "zero_unless"]
 
 
 def butterfly_results(width: int, *, turning: bool = False) -> tuple[Word, Word]:
@@ -16,6 +16,21 @@ def butterfly_results(width: int, *, turning: bool = False) -> tuple[Word, Word]
         Word(ranged(*total), ranged(*either if turning else total)),
         Word(ranged(*difference), ranged(*either if turning else difference)),
     )
+
+
+@block
+def zero_unless(active: Sig, word: Word, operand: Word) -> Block:
+    """Zeros keep the adders behind `operand` still while nothing needs their result."""
+
+    @always_comb
+    def isolate() -> None:
+        operand.re.next = 0
+        operand.im.next = 0
+        if active:
+            operand.re.next = word.re
+            operand.im.next = word.im
+
+    return isolate
 
 
 @block

@@ -12,8 +12,10 @@ from fftforge.hdl.wiring import connect, register
 
 __all__ = ["delay_line"]
 
-# A shorter line is no smaller or more frugal as anything but flip-flops.
+# A shorter line is always made of flip-flops.
 _SHORTEST_MEMORY = 8
+# A shorter one is a plain shift register, which is small but writes every word on every shift.
+_SHORTEST_RING = {"speed": _SHORTEST_MEMORY, "area": 16, "energy": 4}
 # The self-test takes in shorter ones, so that even an 8-point core has a memory.
 _SHORTEST_TESTED = 4
 
@@ -25,12 +27,13 @@ def delay_line(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: in
     A reset loses the contents: until `depth` more shifts, `outgoing` may be anything, X included.
     """
     tested = ctx.testing is not None
-    if depth < (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
+    if depth >= (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
+        kind = ram_kind(ctx, depth, len(incoming), ring=not tested)
+        if tested or kind != "latches":
+            return _ram_ring(replace(ctx, memory=kind), shift, incoming, outgoing, depth)
+    if depth < _SHORTEST_RING[ctx.optimize]:
         return _shift_register(ctx.clk, shift, incoming, outgoing, depth)
-    kind = ram_kind(ctx, depth, len(incoming), ring=not tested)
-    if tested or kind != "latches":
-        return _ram_ring(replace(ctx, memory=kind), shift, incoming, outgoing, depth)
-    shape = ring_shape(depth, len(incoming))
+    shape = ring_shape(depth, len(incoming), frugal=ctx.optimize == "energy")
     if shape.delay == depth:
         return latch_ring(ctx, shift, incoming, outgoing, shape)
     from_ring = unsigned(len(incoming))

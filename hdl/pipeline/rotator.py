@@ -1,6 +1,6 @@
 """The twiddle multiplications between the stages of a decimation-in-frequency pipeline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from myhdl import always_comb, block, intbv
@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from fftforge.hdl.arithmetic.constant import eighth_turn
 from fftforge.hdl.arithmetic.multiplier import ProductPlan, complex_multiplier, recode
-from fftforge.hdl.arithmetic.twiddle import twiddle_table, twiddles, word_rom
+from fftforge.hdl.arithmetic.twiddle import rom, twiddle_table, twiddles, word_rom
 from fftforge.hdl.core import bit_reversed
 from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
-from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned
-from fftforge.hdl.wiring import any_of, register_word
+from fftforge.hdl.signals import Block, Sig, Word, bit, constant, unsigned, words
+from fftforge.hdl.wiring import any_of, register, register_word, select_word
 
-__all__ = ["Rotation", "quarter_turn_select", "rotator"]
+__all__ = ["Rotation", "quarter_turn_select", "resting_rotator", "rotator"]
 
 # Up to this order, a table addressed by position is smaller than an exponent multiplier and an octant.
 _LARGEST_DIRECT_ORDER = 64
@@ -112,6 +112,65 @@ def rotator(pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, 
 
 
 @block
+def resting_rotator(
+    pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, plan: ProductPlan
+) -> Block:
+    """The same as a register and a `rotator`, for more area and less energy.
+
+    A word whose factor is 1 passes through a register of its own, while the multiplier's operands hold still.
+    """
+    count, width = len(incoming.lanes), incoming.width
+    waiting = replace(incoming.like(pipe), lanes=())
+    rotated = replace(waiting, lanes=words(count, width), overflow=bit())
+    turns, turned, take_operand, take_other = bit(), bit(), bit(), bit()
+    saturated, any_saturated, flags = bit(), bit(), tuple(bit() for _ in range(count))
+    address = unsigned(rotation.bits)
+    exponents = rotation.table() if rotation.is_general else rotation.table() & 1
+
+    @always_comb
+    def steer() -> None:
+        take_operand.next = pipe.advance and incoming.valid and turns
+        take_other.next = pipe.advance and incoming.valid and not turns
+        saturated.next = turned and any_saturated
+
+    parts = [
+        _locate(incoming.position, address, rotation),
+        rom(address, turns, exponents != 0),
+        register(pipe.clk, pipe.advance, turns, turned),
+        link_register(pipe, replace(incoming, lanes=()), waiting),
+        any_of(flags, any_saturated),
+        any_of((waiting.overflow, saturated), rotated.overflow),
+        link_register(pipe, rotated, outgoing),
+    ]
+    twiddle, next_twiddle = words(2, plan.twiddle_width)
+    if rotation.is_general:
+        parts.append(_recoded_twiddle(incoming.position, next_twiddle, rotation, plan))
+        parts.append(register_word(pipe.clk, take_operand, next_twiddle, twiddle))
+    for word, result, flag in zip(incoming.lanes, rotated.lanes, flags, strict=True):
+        operand, other, product = words(3, width)
+        parts += [
+            register_word(pipe.clk, take_operand, word, operand),
+            register_word(pipe.clk, take_other, word, other),
+            complex_multiplier(operand, twiddle, product, flag, plan)
+            if rotation.is_general
+            else eighth_turn(constant(1, 1), operand, product, flag, plan),
+            select_word(turned, other, product, result),
+        ]
+    return steer, parts
+
+
+@block
+def _locate(position: Sig, address: Sig, rotation: Rotation) -> Block:
+    low, high = rotation.lowest_bit, rotation.lowest_bit + rotation.bits
+
+    @always_comb
+    def locate() -> None:
+        address.next = position[high:low]
+
+    return locate
+
+
+@block
 def _recoded_twiddle(position: Sig, recoded: Word, rotation: Rotation, plan: ProductPlan) -> Block:
     address = unsigned(rotation.bits)
     if rotation.order > _LARGEST_DIRECT_ORDER:
@@ -121,13 +180,7 @@ def _recoded_twiddle(position: Sig, recoded: Word, rotation: Rotation, plan: Pro
             twiddle_table(address, twiddle),
             recode(twiddle, recoded, plan),
         )
-    low, high = rotation.lowest_bit, rotation.lowest_bit + rotation.bits
-
-    @always_comb
-    def locate() -> None:
-        address.next = position[high:low]
-
     re, im = (
         part[rotation.table()] + plan.recoding_offset for part in twiddles(rotation.order, plan.twiddle_width)
     )
-    return locate, word_rom(address, recoded, re, im)
+    return _locate(position, address, rotation), word_rom(address, recoded, re, im)

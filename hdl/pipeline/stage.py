@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb, block, intbv
 
-from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results
+from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results, zero_unless
 from fftforge.hdl.arithmetic.rounding import requantize_word
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.pipeline.link import Link, Pipeline, track_position
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
 from fftforge.hdl.spec import Rounding
-from fftforge.hdl.wiring import any_of, pack, register, unpack
+from fftforge.hdl.wiring import any_of, connect, pack, register, register_word, select, unpack
 
 __all__ = ["StagePlan", "StageTiming", "feedback_stage", "stage_control"]
 
@@ -50,7 +50,14 @@ class StageTiming:
 
 @block
 def stage_control(
-    pipe: Pipeline, incoming: Link, outgoing: Link, depth: int, timing: StageTiming, saturated: Sig
+    pipe: Pipeline,
+    incoming: Link,
+    outgoing: Link,
+    depth: int,
+    timing: StageTiming,
+    saturated: Sig,
+    *,
+    registered: bool = True,
 ) -> Block:
     """Drives `timing` and all of `outgoing` but its lanes. `saturated` counts only while pairing.
 
@@ -59,11 +66,12 @@ def stage_control(
     """
     phase = depth.bit_length() - 1
     block_bits = phase + 1
-    emit, pairs, early_overflow = bit(), bit(), bit()
+    emit, pairs, early_overflow, overflow = bit(), bit(), bit(), bit()
+    leaving = outgoing.upcoming if registered else outgoing.position
 
     @always_comb
     def decide() -> None:
-        draining = bool(outgoing.upcoming[phase])
+        draining = bool(leaving[phase])
         moves = incoming.valid or (draining and incoming.position[block_bits:] == 0)
         timing.pairing.next = incoming.position[phase]
         timing.shift.next = pipe.advance and moves
@@ -75,25 +83,34 @@ def stage_control(
         pairs.next = timing.shift and timing.pairing
 
     @always(pipe.clk.posedge)
+    def remember() -> None:
+        if pipe.rst:
+            early_overflow.next = 0
+        elif pipe.advance and incoming.valid:
+            early_overflow.next = not timing.pairing and (early_overflow or incoming.overflow)
+
+    # A flag waits for the block's own sums, since the words that leave earlier may be another frame's.
+    @always_comb
+    def flag() -> None:
+        overflow.next = timing.pairing and (early_overflow or incoming.overflow or saturated)
+
+    parts = [decide, enable, remember, flag, track_position(pipe, outgoing)]
+    for name, tag in outgoing.tags.items():
+        held = tag if registered else unsigned(len(tag))
+        parts.append(register(pipe.clk, pairs, incoming.tags[name], held))
+        if not registered:
+            parts.append(select(timing.pairing, held, incoming.tags[name], tag))
+    if not registered:
+        return parts, connect(emit, outgoing.valid), connect(overflow, outgoing.overflow)
+
+    @always(pipe.clk.posedge)
     def follow() -> None:
         if pipe.rst:
             outgoing.valid.next = 0
-            early_overflow.next = 0
         elif pipe.advance:
             outgoing.valid.next = emit
-            if incoming.valid:
-                early_overflow.next = not timing.pairing and (early_overflow or incoming.overflow)
 
-    # A flag waits for the block's own sums, since the words that leave earlier may be another frame's.
-    @always(pipe.clk.posedge)
-    def flag() -> None:
-        if timing.load:
-            outgoing.overflow.next = timing.pairing and (early_overflow or incoming.overflow or saturated)
-
-    parts = [track_position(pipe, outgoing)]
-    for name, tag in outgoing.tags.items():
-        parts.append(register(pipe.clk, pairs, incoming.tags[name], tag))
-    return decide, enable, follow, flag, parts
+    return parts, follow, register(pipe.clk, timing.load, overflow, outgoing.overflow)
 
 
 @block
@@ -106,11 +123,13 @@ def feedback_stage(
     quarter_turn: Sig | None = None,
     halve: Sig | None = None,
     line: Callable[[Pipeline, Sig, Sig, Sig, int], Block] = delay_line,
+    registered: bool = True,
 ) -> Block:
     """Each block of 2 * depth beats leaves as its sums, then its differences, depth + 1 advances later.
 
     While `quarter_turn` is high, the later word of a pair is first multiplied by -j. While `halve` is high,
-    one more bit is dropped. `line` stands in for `delay_line`.
+    one more bit is dropped. `line` stands in for `delay_line`. Unless `registered`, the output is
+    combinational, and an advance earlier.
     """
     count, line_width = len(incoming.lanes), max(plan.in_width, plan.stored_width)
     timing, saturated = StageTiming.new(), bit()
@@ -118,22 +137,26 @@ def feedback_stage(
     storing, flags = words(count, line_width), tuple(bit() for _ in range(count))
     earlier, differences = words(count, plan.in_width), words(count, plan.stored_width)
     parts = [
-        stage_control(pipe, incoming, outgoing, plan.depth, timing, saturated),
+        stage_control(pipe, incoming, outgoing, plan.depth, timing, saturated, registered=registered),
         pack(storing, to_line),
         line(pipe, timing.shift, to_line, from_line, plan.depth),
         unpack(from_line, earlier),
         unpack(from_line, differences),
         any_of(flags, saturated),
     ]
-    for lane in zip(earlier, incoming.lanes, differences, storing, outgoing.lanes, flags, strict=True):
-        parts.append(_lane(pipe.clk, timing, plan, quarter_turn, halve, *lane))
+    isolated = pipe.optimize == "energy"
+    results = words(count, plan.out_width) if registered else outgoing.lanes
+    for lane in zip(earlier, incoming.lanes, differences, storing, results, flags, strict=True):
+        parts.append(_lane(timing.pairing, plan, quarter_turn, halve, *lane, isolated=isolated))
+    if registered:
+        for result, held in zip(results, outgoing.lanes, strict=True):
+            parts.append(register_word(pipe.clk, timing.load, result, held))
     return parts
 
 
 @block
 def _lane(
-    clk: Sig,
-    timing: StageTiming,
+    pairing: Sig,
     plan: StagePlan,
     quarter_turn: Sig | None,
     halve: Sig | None,
@@ -143,34 +166,20 @@ def _lane(
     storing: Word,
     result: Word,
     saturated: Sig,
+    *,
+    isolated: bool,
 ) -> Block:
+    """If `isolated`, the butterfly gets zeros between pairs: it rests, and its results need no selecting."""
     exact_sum, exact_difference = butterfly_results(plan.in_width, turning=quarter_turn is not None)
     total, difference = Word.of(plan.out_width), Word.of(plan.stored_width)
     sum_saturated, difference_saturated = bit(), bit()
     lift, rounding = plan.unstored_bits, plan.rounding
 
-    @always_comb
-    def store() -> None:
-        saturated.next = sum_saturated or difference_saturated
-        if timing.pairing:
-            storing.re.next = difference.re
-            storing.im.next = difference.im
-        else:
-            storing.re.next = later.re
-            storing.im.next = later.im
-
-    @always(clk.posedge)
-    def deliver() -> None:
-        if timing.load:
-            if timing.pairing:
-                result.re.next = total.re
-                result.im.next = total.im
-            else:
-                result.re.next = waited.re << lift
-                result.im.next = waited.im << lift
+    operands = (Word.of(earlier.width), Word.of(later.width)) if isolated else (earlier, later)
 
     return (
-        butterfly(earlier, later, exact_sum, exact_difference, quarter_turn),
+        [zero_unless(pairing, *pair) for pair in zip((earlier, later), operands, strict=True) if isolated],
+        butterfly(*operands, exact_sum, exact_difference, quarter_turn),
         requantize_word(exact_sum, total, sum_saturated, drop=plan.drop, rounding=rounding, halve=halve),
         requantize_word(
             exact_difference,
@@ -180,6 +189,34 @@ def _lane(
             rounding=rounding,
             halve=halve,
         ),
-        store,
-        deliver,
+        any_of((sum_saturated, difference_saturated), saturated),
+        _choose(pairing, difference, later, 0, storing, isolated),
+        _choose(pairing, total, waited, lift, result, isolated),
     )
+
+
+@block
+def _choose(pairing: Sig, computed: Word, passing: Word, lift: int, result: Word, isolated: bool) -> Block:
+    """`computed` while `pairing`, else `passing` with `lift` more low bits."""
+    width = result.width
+    span, keeps = 1 << (width - 1), bool(isolated)
+
+    @always_comb
+    def choose() -> None:
+        re = intbv(0, min=-span, max=span)
+        im = intbv(0, min=-span, max=span)
+        other = intbv(0, min=-span, max=span)
+        re[:] = 0
+        im[:] = 0
+        if pairing or keeps:
+            re[:] = computed.re
+            im[:] = computed.im
+        if not pairing:
+            other[:] = passing.re << lift
+            re[:] = re | other
+            other[:] = passing.im << lift
+            im[:] = im | other
+        result.re.next = re
+        result.im.next = im
+
+    return choose

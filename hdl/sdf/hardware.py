@@ -7,7 +7,7 @@ from myhdl import always_comb, block
 from fftforge.hdl.arithmetic.rounding import requantize_word
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
 from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
-from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, rotator
+from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, resting_rotator, rotator
 from fftforge.hdl.pipeline.schedule import SCHEDULE_TAG, scheduled_halving
 from fftforge.hdl.pipeline.stage import feedback_stage
 from fftforge.hdl.sdf.plan import SdfPlan, Step
@@ -37,24 +37,48 @@ def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: Sdf
                     named(f"entry{index}", _entry(pipe, first, before if index else None, link, step))
                 )
         before, link = link, link.like(pipe, step.stage.out_width)
-        parts.append(named(f"stage{index}", _stage(pipe, before, link, step, pending)))
+        registered = _has_register(step.rotation, spec.optimize)
+        parts.append(named(f"stage{index}", _stage(pipe, before, link, step, pending, registered)))
         pending = step.rotation if step.rotation and not step.rotation.is_general else None
         if step.rotation and step.rotation.order > 4:
             before, link = link, link.like(pipe)
-            parts.append(named(f"rotator{index}", rotator(pipe, before, link, step.rotation, plan.product)))
+            rotate = rotator if registered else resting_rotator
+            parts.append(named(f"rotator{index}", rotate(pipe, before, link, step.rotation, plan.product)))
     requested_mask = unsigned(spec.log2_size) if pipe.varies else None
     if pipe.varies:
         parts.append(size_mask(source.mode["log2_size"], requested_mask, spec))
     return parts, named("ends", pipeline_ends(ctx, pipe, source, first, link, sink, requested_mask))
 
 
+def _has_register(rotation: Rotation | None, optimize: str) -> bool:
+    """Whether the stage before `rotation` ends in one. A `resting_rotator` brings its own."""
+    if rotation is None:
+        return optimize == "speed"
+    if rotation.order == 4:
+        return optimize != "area"
+    # Resting pays where the factor changes from beat to beat.
+    return optimize != "energy" or rotation.lowest_bit > 0
+
+
 @block
-def _stage(pipe: Pipeline, incoming: Link, outgoing: Link, step: Step, pending: Rotation | None) -> Block:
+def _stage(
+    pipe: Pipeline, incoming: Link, outgoing: Link, step: Step, pending: Rotation | None, registered: bool
+) -> Block:
     """`pending` is a rotation before this stage whose factor -j is still to be applied."""
     quarter_turn = bit() if pending else None
     is_scheduled = SCHEDULE_TAG in incoming.tags
     halve = bit() if is_scheduled or step.halving_sizes else None
-    parts = [feedback_stage(pipe, incoming, outgoing, step.stage, quarter_turn=quarter_turn, halve=halve)]
+    parts = [
+        feedback_stage(
+            pipe,
+            incoming,
+            outgoing,
+            step.stage,
+            quarter_turn=quarter_turn,
+            halve=halve,
+            registered=registered,
+        )
+    ]
     if pending:
         parts.append(quarter_turn_select(incoming, quarter_turn, pending))
     if is_scheduled:
