@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from fftforge.flow.dft.bursts import Bursts
 from fftforge.flow.dft.chains import ENABLE, RESET, trace_chains
 from fftforge.flow.dft.fault_sim import FaultSimulator, Rows
 from fftforge.flow.dft.faults import CLASSES, Fault, FaultClass, FaultList
@@ -146,7 +147,7 @@ def generate_tests(
     shapes = [1] + [2] * bool(netlist.of_kind("latch")) + [0] * (RESET in netlist.ports)
     campaigns = [_Campaign(Frames(netlist, chains, clock, captures), rng) for captures in shapes]
     remaining = dict.fromkeys(faults.targets)
-    patterns = []
+    patterns: list[Pattern] = []
     with _deep_recursion(8 * len(netlist.cells)):
         for campaign in campaigns:
             for _ in range(_MOST_RANDOM_BATCHES):
@@ -155,6 +156,11 @@ def generate_tests(
                     < len(faults.targets) / 1000 + 1
                 ):
                     break
+        if netlist.of_kind("latch"):
+            patterns, caught = Bursts(Frames(netlist, chains, clock, 1, repeatable=True), rng).catch(
+                remaining
+            )
+            faults.classes |= dict.fromkeys(caught, "detected")
         _solve(campaigns, free, remaining, faults.classes, rng, deadline)
         for campaign in campaigns:
             kept, caught = campaign.finish()

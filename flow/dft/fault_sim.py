@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fftforge.flow.dft.frames import OUTPUT, Model
 from fftforge.flow.gates.functions import cubes, everything, variable
 
-__all__ = ["FaultSimulator", "Rows", "Sites"]
+__all__ = ["FaultSimulator", "Rows", "Sites", "as_columns", "as_rows", "compiled"]
 
 Rows = NDArray[np.uint8]  # A row for each pattern, of 0 and 1.
 Sites = Sequence[tuple[int, int]]
@@ -18,7 +18,7 @@ _Function = Callable[[Sequence[int], Sequence[int], int], int]
 
 
 @cache
-def _function(table: int, inputs: int) -> _Function:
+def compiled(table: int, inputs: int) -> _Function:
     """Python for a table, which takes the values, the indices of its inputs among them, and all ones."""
 
     def spelled(rows: int) -> list[str]:
@@ -49,6 +49,18 @@ def _function(table: int, inputs: int) -> _Function:
     return function
 
 
+def as_columns(rows: Rows) -> list[int]:
+    """An integer for each column, with a bit for each row."""
+    packed = np.packbits(rows.T, axis=1, bitorder="little")
+    return [int.from_bytes(column.tobytes(), "little") for column in packed]
+
+
+def as_rows(columns: Sequence[int], count: int) -> Rows:
+    size = -(-count // 8)
+    octets = np.frombuffer(b"".join(column.to_bytes(size, "little") for column in columns), dtype=np.uint8)
+    return np.unpackbits(octets.reshape(len(columns), size), axis=1, count=count, bitorder="little").T
+
+
 class FaultSimulator:
     """`readers` leaves out logic that nothing observes."""
 
@@ -59,7 +71,7 @@ class FaultSimulator:
         self._functions: dict[int, _Function] = {}
         for node in sorted(self.alive | {0, 1}):
             if (table := graph.tables[node]) is not None:
-                self._functions[node] = _function(table, len(graph.inputs[node]))
+                self._functions[node] = compiled(table, len(graph.inputs[node]))
             for source in dict.fromkeys(graph.inputs[node]):
                 self.readers[source].append(node)
         self._values: list[int] = []
@@ -70,19 +82,14 @@ class FaultSimulator:
         """Simulate the good circuit. `rows` has a column for each of the model's variables."""
         inputs, ones = self.model.graph.inputs, (1 << len(rows)) - 1
         values = [0] * len(inputs)
-        for node, column in zip(
-            self.model.variables, np.packbits(rows.T, axis=1, bitorder="little"), strict=True
-        ):
-            values[node] = int.from_bytes(column.tobytes(), "little")
+        for node, column in zip(self.model.variables, as_columns(rows), strict=True):
+            values[node] = column
         for node, function in self._functions.items():
             values[node] = function(values, inputs[node], ones)
         self._values, self._ones, self._seen = values, ones, dict.fromkeys(self.observed, ones)
 
     def read(self, nodes: Sequence[int]) -> Rows:
-        count = self._ones.bit_length()
-        data = b"".join(self._values[node].to_bytes(-(-count // 8), "little") for node in nodes)
-        octets = np.frombuffer(data, dtype=np.uint8).reshape(len(nodes), -(-count // 8))
-        return np.unpackbits(octets, axis=1, count=count, bitorder="little").T
+        return as_rows([self._values[node] for node in nodes], self._ones.bit_length())
 
     def detections(self, sites: Sites, stuck: int) -> int:
         """The patterns, as bits, in which this fault changes something that is observed."""

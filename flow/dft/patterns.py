@@ -103,10 +103,10 @@ class Program:
         return (len(self.patterns) + 2) * (self.length + 1) + sum(len(each.cycles) for each in self.patterns)
 
     def sample(self, count: int) -> "Program":
-        """With at most `count` patterns of each shape."""
+        """With at most `count` patterns of each shape. Bursts of any length are one shape."""
         shapes: dict[tuple[int, bool], list[Pattern]] = {}
         for pattern in self.patterns:
-            shapes.setdefault((len(pattern.cycles), pattern.pulsed), []).append(pattern)
+            shapes.setdefault((min(len(pattern.cycles), 3), pattern.pulsed), []).append(pattern)
         return replace(self, patterns=[pattern for some in shapes.values() for pattern in some[:count]])
 
     def steps(self) -> Iterator[Step]:

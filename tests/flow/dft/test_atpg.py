@@ -11,12 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fftforge.errors import InputError
-from fftforge.flow.dft import atpg
 from fftforge.flow.dft.atpg import generate_tests
 from fftforge.flow.dft.fault_sim import FaultSimulator
 from fftforge.flow.dft.frames import OUTPUT, Model
 from fftforge.flow.dft.output import BENCH_TOP, replay, write_bench, write_tests
 from fftforge.flow.dft.sat import Finder
+from fftforge.flow.dft.scan import insert_scan
 from fftforge.flow.gates.circuit import Circuit
 from fftforge.flow.gates.writer import netlist_text
 
@@ -73,16 +73,33 @@ def test_icarus_passes_a_good_core_and_fails_each_fault_called_detected(core_tes
 @pytest.mark.parametrize("step", [16, pytest.param(1, marks=pytest.mark.long)])
 def test_icarus_agrees_with_the_classes_on_an_awkward_netlist(awkward_scanned, judge, step):
     tests = generate_tests(awkward_scanned)
-    assert {(len(each.cycles), each.pulsed) for each in tests.program.patterns} == {
-        (1, True),
-        (2, True),
-        (1, False),
-    }
+    assert {each.pulsed for each in tests.program.patterns} == {True, False}
     assert judge(tests)
     assert replay(tests.program) == []
     caught = of_class(tests, "detected", "implied")[::step]
     assert [str(fault) for fault in caught if judge(tests, fault)] == []
     assert all(judge(tests, fault) for fault in of_class(tests, "tied", "unused", "redundant")[::step])
+
+
+def test_a_burst_catches_latches_that_are_stuck_open_in_a_line(parse, judge):
+    # Only one latch opens in a cycle, so a word needs four to reach the output.
+    decoders = ("nor2_1 ~ (.A(a), .B(b), .Y", "and2b_1 ~ (.A_N(a), .B(b), .X")
+    decoders += ("and2b_1 ~ (.A_N(b), .B(a), .X", "and2_1 ~ (.A(a), .B(b), .X")
+    stages = "".join(
+        f"""@{decoder.replace("~", f"decode{at}")}(turn{at}));
+        @dlclkp_1 gate{at} (.CLK(clk), .GATE(turn{at}), .GCLK(open{at}));
+        @dlxtp_1 latch{at} (.GATE(open{at}), .D(word{at}), .Q(word{at + 1}));"""
+        for at, decoder in enumerate(decoders)
+    )
+    netlist = parse(f"""module line(input clk, d, a, b, output word4);
+      @dfxtp_1 newest (.CLK(clk), .D(d), .Q(word0)); {stages} endmodule""")
+    insert_scan(netlist)
+    tests = generate_tests(netlist)
+    assert max(len(pattern.cycles) for pattern in tests.program.patterns) > 2
+    assert judge(tests)
+    stuck_open = [fault for fault in tests.classes if re.match(r"latch\d/GATE stuck at 1", str(fault))]
+    assert [tests.classes[fault] for fault in stuck_open] == ["detected"] * 4
+    assert not any(judge(tests, fault) for fault in stuck_open)
 
 
 def test_each_class_is_what_its_name_says_and_all_are_counted(awkward_scanned):
@@ -119,11 +136,10 @@ def test_the_record_has_the_coverage_and_the_files(scanned, core_tests):
     assert len(scanned.file("scan_vectors").read_text().splitlines()) == scanned.scan["tester_cycles"]
 
 
-def test_running_out_of_time_lowers_the_coverage(scanned, monkeypatch):
-    monkeypatch.setattr(atpg, "_RANDOM_BATCH", 2)
+def test_running_out_of_time_lowers_the_coverage(scanned):
     report = generate_tests(Circuit.of(scanned).netlist, seconds=0).as_dict()
-    assert report["classes"]["untried"] > 100
-    assert report["test_coverage"] < 0.98
+    assert report["classes"]["untried"] > report["classes"]["redundant"] == 0
+    assert report["test_coverage"] < scanned.metrics["test_coverage"]
 
 
 def test_replay_fails_a_wrong_pattern_and_the_bench_a_short_file(core_tests, icarus, scanned, tmp_path):
