@@ -18,7 +18,7 @@ SUITES = {
     ],
     "speed": [
         ("wifi64", {}, 0.99, 60),
-        ("sdf64", {"size": 256, "name": "sdf256", "clock_mhz": 20}, 0.99, 600),
+        ("sdf64", {"size": 512, "name": "sdf512", "clock_mhz": 10}, 0.99, 600),
     ],
 }
 

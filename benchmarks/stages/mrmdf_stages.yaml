@@ -1,7 +1,7 @@
-# The smallest MRMDF that has all of the radix-8 modules and can stop two modules before them
+# The smallest MRMDF with every kind of module, with 8-bit words; it can stop one stage or two
 architecture: mrmdf
-size: 256
-min_size: 64
+size: 128
+min_size: 32
 streams: 4
 data_width: 8
 twiddle_width: 8
