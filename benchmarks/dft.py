@@ -4,22 +4,20 @@
 """
 
 import sys
+from pathlib import Path
 
 from fftforge.flow.config import load_config
 from fftforge.flow.dft.faults import CLASSES
 from fftforge.flow.harden import synth
 
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
-# For each design: its preset, overrides, least test coverage, and most seconds.
+# For each design: its config, the least test coverage, and the most seconds.
 SUITES = {
     "coverage": [
-        *((preset, {}, 0.98, None) for preset in ("tiny8", *(f"{name}_small" for name in SMALL))),
-        ("wifi64", {}, 0.99, None),
+        *((preset, 0.98, None) for preset in ("tiny8", *(f"{name}_small" for name in SMALL))),
+        ("wifi64", 0.99, None),
     ],
-    "speed": [
-        ("wifi64", {}, 0.99, 60),
-        ("sdf64", {"size": 512, "name": "sdf512", "clock_mhz": 10}, 0.99, 600),
-    ],
+    "speed": [("wifi64", 0.99, 60), (str(Path(__file__).with_name("sdf512.yaml")), 0.99, 600)],
 }
 
 
@@ -27,8 +25,8 @@ def main(suite: str) -> int:
     columns = ["design", "cells", "test", "fault", "patterns", *CLASSES, "CPU s", "target"]
     print("|", " | ".join(columns), "|")
     missed = 0
-    for preset, overrides, least, longest in SUITES[suite]:
-        record = synth(load_config(preset, overrides | {"scan": True}), "runs/scan")
+    for source, least, longest in SUITES[suite]:
+        record = synth(load_config(source, {"scan": True}), "runs/scan")
         if record.scan is None:
             sys.exit("\n".join(record.failures))
         scan, seconds = record.scan, record.steps[-1]["cpu_seconds"]
