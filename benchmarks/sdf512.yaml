@@ -1,0 +1,9 @@
+# About 30,000 cells, half of them latches in delay lines, which are the hardest to test
+architecture: sdf
+size: 512
+data_width: 14
+twiddle_width: 12
+inverse: false
+product_guard_bits: 1
+rounding: half_odd
+clock_mhz: 10
