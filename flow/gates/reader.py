@@ -7,6 +7,7 @@ from pathlib import Path
 from fftforge.errors import InputError
 from fftforge.flow.gates.library import Library
 from fftforge.flow.gates.netlist import Cell, Netlist, Port
+from fftforge.sim.samples.encoding import sniff_encoding
 
 __all__ = ["SUPPLIES", "read_netlist"]
 
@@ -14,6 +15,7 @@ SUPPLIES = ("VPWR", "VGND", "VPB", "VNB", "vccd1", "vssd1")
 
 _NAME = r"\\\S+|[A-Za-z_][\w$]*"
 _IGNORED = re.compile(r"(\\\S+)|//[^\n]*|/\*.*?\*/|\(\*.*?\*\)|`(?:timescale|default_nettype)[^\n]*", re.S)
+_SUPPLIES_ONLY = re.compile(r"`ifdef\s+USE_POWER_PINS\b[^`]*(?:`else([^`]*))?`endif")
 _STATEMENT = re.compile(r"\s*(?:endmodule\b|((?:[^;\\]++|\\\S++)*+);)")
 _MODULE = re.compile(rf"module\s+({_NAME})\s*(?:\((.*)\))?\s*", re.S)
 _DECLARATION = re.compile(
@@ -48,7 +50,10 @@ class _Module:
 def read_netlist(path: Path, library: Library, top: str | None = None) -> Netlist:
     """Flatten the module `top`, by default the one that no other uses. A module with no body is a macro."""
     try:
-        modules = _modules(path.read_text(encoding="utf-8", errors="replace"))
+        raw = path.read_bytes()
+        modules = _modules(raw.decode(sniff_encoding(raw), errors="replace"))
+        if not modules:
+            raise InputError("it has no module")
         if top is None:
             used = {kind for module in modules.values() for kind, _, _ in module.instances}
             tops = [name for name, module in modules.items() if name not in used and module.instances]
@@ -67,7 +72,7 @@ def read_netlist(path: Path, library: Library, top: str | None = None) -> Netlis
 
 
 def _modules(text: str) -> dict[str, _Module]:
-    text = _IGNORED.sub(lambda found: found[1] or " ", text)
+    text = _SUPPLIES_ONLY.sub(r"\1", _IGNORED.sub(lambda found: found[1] or " ", text))
     modules, module, position = {}, None, 0
     while found := _STATEMENT.match(text, position):
         position, statement = found.end(), found[1]

@@ -31,6 +31,13 @@ def test_a_netlist_goes_through_both_commands(run, awkward, parse, tmp_path):
     assert "redundant" in run("atpg", "one.v", "-o", "tests")[1]
 
 
+def test_a_routed_netlist_with_supplies_keeps_them_on_every_cell(run, hardened, tmp_path):
+    assert run("scan", hardened.file("powered_netlist"), "-o", "powered.v")[0] == 0
+    text = (tmp_path / "powered.v").read_text()
+    assert text.count(".VPWR(VPWR)") == text.count("sky130_fd_sc_hd__")
+    assert json.loads(run("atpg", "powered.v", "-o", "tests", "--json")[1])["test_coverage"] > 0.99
+
+
 def test_bad_input_is_named_and_nothing_is_lost(run, awkward, parse, tmp_path):
     text = parse.path.read_text()
     (tmp_path / "kept.v").write_text("mine")

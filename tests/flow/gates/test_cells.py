@@ -10,6 +10,7 @@ from fftforge.errors import InputError
 from fftforge.flow.gates.cell_models import modelled_cells
 from fftforge.flow.gates.functions import cubes, evaluate, reduced, variable
 from fftforge.flow.gates.library import load_library
+from fftforge.flow.gates.reader import read_netlist
 from fftforge.flow.gates.sdf import read_sdf
 from fftforge.flow.gates.writer import netlist_text
 from fftforge.flow.pdk import find_pdk
@@ -69,7 +70,7 @@ def test_hierarchy_odd_names_and_assigns_survive_reading_and_writing(parse):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "0 top modules"),
+        ("", "has no module"),
         (ONE + "\n" + ONE.replace("top", "second"), "2 top modules"),
         (ONE.removesuffix("endmodule"), "ends in the middle"),
         (ONE.replace("(.A(a), .Y(y))", "(a, y)"), "named pins"),
@@ -83,6 +84,16 @@ def test_hierarchy_odd_names_and_assigns_survive_reading_and_writing(parse):
 def test_a_bad_netlist_is_refused_with_its_path(parse, text, message):
     with pytest.raises(InputError, match=rf"netlist\] \$1.v: .*{message}"):
         parse(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_netlist_from_windows_with_optional_supplies_reads_the_same(parse, library, encoding):
+    plain = netlist_text(parse(ONE))
+    powered = parse.path.read_text().replace(
+        "(.A", "(\r\n`ifdef USE_POWER_PINS\r\n.VPWR(vdd),\r\n`endif\r\n.A"
+    )
+    parse.path.write_text(powered, encoding)
+    assert netlist_text(read_netlist(parse.path, library)) == plain
 
 
 def test_sdf_gives_typical_picoseconds_falling_first(tmp_path):
