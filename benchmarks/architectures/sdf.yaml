@@ -1,0 +1,12 @@
+# One stream, radix 2^3
+name: sdf_64
+architecture: sdf
+size: 64
+radix: 8
+stage_widths: [10, 10, 10, 10, 10, 10]
+data_width: 10
+twiddle_width: 9
+product_guard_bits: 2
+scaling: sqrt
+rounding: half_odd
+clock_mhz: 20
