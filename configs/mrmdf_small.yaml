@@ -1,9 +1,8 @@
-# A very small four-stream MRMDF of 8 or 16 points, for trying the flow
+# A very small four-stream MRMDF of 8 points, for trying the flow
 architecture: mrmdf
-size: 16
-min_size: 8
-data_width: 7
-twiddle_width: 6
+size: 8
+data_width: 6
+twiddle_width: 5
 transpose: delays
 scaling: sqrt
 rounding: half_odd

@@ -4,10 +4,9 @@
 architectures: install
 	$(BIN)/fftforge compare benchmarks/architectures/*.yaml --csv runs/architectures.csv
 
-# The comparison of docs/mrmdf.md. All four cores get the effort that 40 MHz needs, with no search for it.
+# The comparison of docs/mrmdf.md. At a slow clock, all four cores get the synthesis effort with the least area.
 four-streams: install
-	$(BIN)/fftforge resources wimax2048 benchmarks/four_streams/*.yaml --synth --memories-apart \
-		--set 'librelane={FFTFORGE_EFFORT: fast}'
+	$(BIN)/fftforge resources wimax2048 benchmarks/four_streams/*.yaml --synth --memories-apart --set clock_mhz=10
 
 plots: install
 	$(BIN)/fftforge sqnr wimax2048 -o docs/images/wimax2048_sqnr.png

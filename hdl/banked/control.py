@@ -40,7 +40,8 @@ class Schedule:
 
     @classmethod
     def new(cls) -> "Schedule":
-        return cls(*(bit() for _ in range(6)), unsigned(4), unsigned(2), wrapping(2), unsigned(5))
+        flags = bit(), bit(), bit(), bit(), bit(), bit()
+        return cls(*flags, unsigned(4), unsigned(2), wrapping(2), unsigned(5))
 
 
 @block

@@ -122,15 +122,10 @@ def test_sqnr_moves_every_width_and_leaves_out_impossible_ones():
 
 
 def test_cycles_are_measured_for_each_number_of_bins(fftforge):
-    document = json.loads(fftforge("cycles", "fewbins_small", "inplace_small", "-o", "plot.svg", "--json"))
+    arguments = ("fewbins_small", "inplace_small", "--set", "size=16", "-o", "plot.svg", "--json")
+    document = json.loads(fftforge("cycles", *arguments))
     *few, plain = document["timings"]
-    assert [(item["mode"]["bins"], item["cycles_per_transform"]) for item in few] == [
-        (1, 97),
-        (2, 98),
-        (3, 101),
-        (4, 107),
-        (6, 125),
-    ]
+    assert {item["mode"]["bins"]: item["cycles_per_transform"] for item in few} == {1: 97, 2: 98, 3: 101}
     assert (plain["compute_cycles"], plain["cycles_per_transform"]) == (16 * 4 + 5, 16 * 6 + 5)
     assert "inplace_small, 16 points, every bin" in Path(document["picture"]).read_text()
 

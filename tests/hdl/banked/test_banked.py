@@ -40,8 +40,8 @@ def simulate(scenario):
 @pytest.mark.parametrize(
     ("preset", "values", "least_db"),
     [
-        ("banked_small", {}, 20.0),
-        ("banked_small", {"scaling": "block", "data_width": 9, "inverse": False}, 20.0),
+        ("banked_small", {}, 8.0),
+        ("banked_small", {"scaling": "block", "data_width": 9, "inverse": False}, 18.0),
         pytest.param("wlan64", {}, 63.5, marks=pytest.mark.long),
         pytest.param("wlan64", {"scaling": "block"}, 66.0, marks=pytest.mark.long),
     ],

@@ -87,7 +87,7 @@ def test_every_number_of_bins_and_every_first_bin():
 
 
 def test_a_count_that_is_not_offered_means_the_most(build_core, monkeypatch):
-    scenario = Scenario(core := build_core("fewbins_small"))
+    scenario = Scenario(core := build_core("fewbins_small", bins=6))
     offered = core.mode_values
     for count in (0, 7):
         monkeypatch.setattr(core, "mode_values", lambda mode, n=count: offered(mode) | {"bin_count": n})
@@ -134,7 +134,7 @@ def test_the_block_size_follows_the_bins_unless_it_is_set(build_core):
 def test_parts(build_core):
     found = count_resources(build_core("fewbins_small"))
     # The butterfly's multiplier and the CORDIC; the time buffer, engine, hand-over memory and bin buffer.
-    assert (found.butterflies, found.general_multipliers, found.data_words) == (1, 2, 16 + 4 + 4 + 6)
+    assert (found.butterflies, found.general_multipliers, found.data_words) == (1, 2, 8 + 4 + 4 + 3)
 
 
 @st.composite

@@ -38,11 +38,15 @@ def long(*values):
 
 @pytest.fixture(scope="module")
 def small(build_core):
-    core = build_core("mrmdf_small")
+    core = build_core("mrmdf_small", size=16, min_size=8, data_width=7, twiddle_width=6)
     return core, to_verilog(core)
 
 
-def test_small_preset(small):
+def test_small_preset(build_core):
+    assert verify(build_core("mrmdf_small"), program).failures == []
+
+
+def test_a_small_core_with_two_sizes(small):
     outcome = verify(small[0], program, verilog=small[1], engine="icarus")
     assert (outcome.failures, len(outcome.modes)) == ([], 16)
     assert (outcome.latency_cycles, outcome.cycles_per_transform) == (22, 16)
