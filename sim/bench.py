@@ -101,6 +101,6 @@ def _columns(path: Path, widths: tuple[int, ...]) -> list[Bits]:
 
 def read_trace(core: Core, folder: Path, errors: list[str]) -> Trace:
     (accepted,) = _columns(folder / "accepted.hex", (32,))
-    cycles, resets, delivered = _columns(folder / "delivered.hex", (32, 8, result_width(core)))
+    cycles, resets, delivered = _columns(folder / "delivered.hex", (32, 32, result_width(core)))
     numbers = [from_bits(bits, bits.shape[1], signed=False)[:, 0] for bits in (accepted, cycles, resets)]
     return Trace(numbers[0], numbers[1], numbers[2], delivered, errors)

@@ -24,8 +24,8 @@ wire [OUT_WIDTH-1:0] result;
 
 integer stimulus, expected, accepted, delivered, command, frames = 0, quiet = 0, cycle_limit;
 integer wave_from = 0, wave_cycles = 1 << 30;
-reg [31:0] cycle = 0, random = 32'h2545f491;
-reg [7:0] resets = 0, gaps = 0, stalls = 0;
+reg [31:0] cycle = 0, resets = 0, random = 32'h2545f491;
+reg [7:0] gaps = 0, stalls = 0;
 reg [OUT_WIDTH-1:0] offered = 0, wanted = 0, mask = 0;
 reg [8*256-1:0] wave = 0;
 reg have_command = 0, finished = 0, failed = 0, taken = 0, held = 0, was_valid = 0;

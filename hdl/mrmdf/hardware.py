@@ -1,6 +1,7 @@
 """The MRMDF pipeline in MyHDL: the chain of modules, their bypasses and their clock gates."""
 
 from dataclasses import replace
+from functools import partial
 
 from myhdl import always_comb, block
 
@@ -20,7 +21,8 @@ from fftforge.hdl.mrmdf.twiddles import (
     shared_rom,
 )
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
-from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
+from fftforge.hdl.pipeline.entry import entry, size_is
+from fftforge.hdl.pipeline.link import Link, Pipeline
 from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, rotator
 from fftforge.hdl.pipeline.schedule import SCHEDULE_TAG, scheduled_halving
 from fftforge.hdl.pipeline.stage import feedback_stage
@@ -55,7 +57,8 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
         if step.block_size in spec.sizes:
             before, link = link, transposed.like(pipe, step.stage.in_width)
             if pipe.varies:
-                parts.append(named(f"{step.name}_entry", _entry(pipe, transposed, before, link, step)))
+                feed = entry(pipe, transposed, before, link, step.block_size, partial(_fit, step=step))
+                parts.append(named(f"{step.name}_entry", feed))
             else:
                 link = transposed.with_new_data(step.stage.in_width)
                 parts.append(named(f"{step.name}_entry", _fit(transposed, link, step)))
@@ -150,18 +153,7 @@ def _gate_if_bypassed(pipe: Pipeline, clocked: Pipeline, step: Step) -> Block:
 def _size_is_one_of(frame_mask: Sig, sizes: frozenset[int], match: Sig) -> Block:
     matches = tuple(bit() for _ in sizes)
     pairs = zip(sorted(sizes), matches, strict=True)
-    return any_of(matches, match), [_size_is(frame_mask, size, found) for size, found in pairs]
-
-
-@block
-def _size_is(frame_mask: Sig, size: int, match: Sig) -> Block:
-    mask = size - 1
-
-    @always_comb
-    def compare() -> None:
-        match.next = frame_mask == mask
-
-    return compare
+    return any_of(matches, match), [size_is(frame_mask, size, found) for size, found in pairs]
 
 
 @block
@@ -171,21 +163,3 @@ def _fit(transposed: Link, fitted: Link, step: Step) -> Block:
     for word, result in zip(transposed.lanes, fitted.lanes, strict=True):
         parts.append(requantize_word(word, result, bit(), drop=step.entry_drop, rounding=step.stage.rounding))
     return parts
-
-
-@block
-def _entry(pipe: Pipeline, transposed: Link, previous: Link | None, link: Link, step: Step) -> Block:
-    """Feeds a step from M1 at its own size, from `previous` at larger sizes, and else not at all."""
-    fitted = transposed.with_new_data(step.stage.in_width)
-    direct, starts_here = replace(fitted, valid=bit()), bit()
-
-    @always_comb
-    def admit() -> None:
-        direct.valid.next = transposed.valid and starts_here
-
-    return (
-        admit,
-        _size_is(pipe.frame_mask, step.block_size, starts_here),
-        _fit(transposed, fitted, step),
-        select_link(starts_here, previous or direct, direct, link),
-    )

@@ -1,17 +1,18 @@
 """The SDF pipeline in MyHDL."""
 
-from dataclasses import replace
+from functools import partial
 
-from myhdl import always_comb, block
+from myhdl import block
 
 from fftforge.hdl.arithmetic.rounding import requantize_word
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
-from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
+from fftforge.hdl.pipeline.entry import entry, size_is
+from fftforge.hdl.pipeline.link import Link, Pipeline
 from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, resting_rotator, rotator
 from fftforge.hdl.pipeline.schedule import SCHEDULE_TAG, scheduled_halving
 from fftforge.hdl.pipeline.stage import feedback_stage
 from fftforge.hdl.sdf.plan import SdfPlan, Step
-from fftforge.hdl.signals import Block, Context, Sig, bit, named, unsigned
+from fftforge.hdl.signals import Block, Context, bit, named, unsigned
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.wiring import any_of
@@ -33,9 +34,12 @@ def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: Sdf
                 link = first.with_new_data(step.stage.in_width)
                 parts.append(named("entry", _fit(first, link, step)))
             else:
-                parts.append(
-                    named(f"entry{index}", _entry(pipe, first, before if index else None, link, step))
+                previous, size, fit = (
+                    before if index else None,
+                    2 * step.stage.depth,
+                    partial(_fit, step=step),
                 )
+                parts.append(named(f"entry{index}", entry(pipe, first, previous, link, size, fit)))
         before, link = link, link.like(pipe, step.stage.out_width)
         registered = _has_register(step.rotation, spec.optimize)
         parts.append(named(f"stage{index}", _stage(pipe, before, link, step, pending, registered)))
@@ -86,20 +90,9 @@ def _stage(
     elif step.halving_sizes:
         matches = tuple(bit() for _ in step.halving_sizes)
         for size, match in zip(sorted(step.halving_sizes), matches, strict=True):
-            parts.append(_size_is(pipe.frame_mask, size, match))
+            parts.append(size_is(pipe.frame_mask, size, match))
         parts.append(any_of(matches, halve))
     return parts
-
-
-@block
-def _size_is(frame_mask: Sig, size: int, match: Sig) -> Block:
-    mask = size - 1
-
-    @always_comb
-    def compare() -> None:
-        match.next = frame_mask == mask
-
-    return compare
 
 
 @block
@@ -110,22 +103,3 @@ def _fit(first: Link, fitted: Link, step: Step) -> Block:
     for word, result, flag in zip(first.lanes, fitted.lanes, flags, strict=True):
         parts.append(requantize_word(word, result, flag, drop=step.entry_drop, rounding=step.stage.rounding))
     return parts
-
-
-@block
-def _entry(pipe: Pipeline, first: Link, previous: Link | None, link: Link, step: Step) -> Block:
-    """Feeds a stage from the input at its own size, from `previous` at larger sizes, and else not at all."""
-    fitted = first.with_new_data(step.stage.in_width)
-    direct = replace(fitted, valid=bit())
-    starts_here = bit()
-
-    @always_comb
-    def admit() -> None:
-        direct.valid.next = first.valid and starts_here
-
-    return (
-        admit,
-        _size_is(pipe.frame_mask, 2 * step.stage.depth, starts_here),
-        _fit(first, fitted, step),
-        select_link(starts_here, previous or direct, direct, link),
-    )

@@ -74,7 +74,10 @@ def _rotations(stages: int, group_length: int) -> list[Rotation | None]:
 def _growing_widths(spec: Spec, rotations: list[Rotation | None]) -> list[int]:
     """A bit for each stage, and one ahead of the first rotator, which can raise a component by sqrt 2."""
     if spec.options["stage_widths"] is not None:
-        raise InputError("stage_widths: cannot be set with `scaling: none`, which keeps every bit")
+        raise InputError(
+            "stage_widths: cannot be set with `scaling: none`, which keeps every bit; "
+            "remove the key, or pass --set stage_widths=null"
+        )
     first = next(index for index, rotation in enumerate(rotations) if rotation and rotation.order > 4)
     return [spec.data_width + index + (index > first) for index in range(spec.log2_size + 1)]
 

@@ -13,10 +13,11 @@ from fftforge.flow.tools import program
 from fftforge.hdl.verilog import to_verilog
 from fftforge.sim import arithmetic, pipeline
 from fftforge.sim.accuracy import check_accuracy
-from fftforge.sim.engines import ENGINES, open_engine
+from fftforge.sim.engines import ENGINES, open_engine, open_simulator
 from fftforge.sim.model import run_model
+from fftforge.sim.scenario import Scenario
 from fftforge.sim.script import from_bits, to_bits
-from fftforge.sim.stimulus import corner_cases
+from fftforge.sim.stimulus import corner_cases, noise
 from fftforge.sim.verify import verify
 
 
@@ -100,6 +101,16 @@ def test_engines_agree(core, engine):
     assert wanted.overflow.any()
     assert np.array_equal(result.values, wanted.values)
     assert np.array_equal(result.overflow, wanted.overflow)
+
+
+def test_a_script_may_hold_hundreds_of_resets(core, verilog):
+    scenario, mode = Scenario(core), core.modes()[0]
+    frame = noise(core, mode, 1, scenario.rng)
+    for beats in [1] * 300 + [None]:
+        scenario.send(mode, frame, beats)
+    scenario.script.wait()
+    with open_simulator("icarus", core, program, verilog) as simulate:
+        assert scenario.differences(simulate(scenario.script)) == []
 
 
 def test_verilog_is_the_same_in_another_process(build_core):

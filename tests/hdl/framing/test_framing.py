@@ -40,6 +40,7 @@ CASES = [
     ("sdf", 8, {"cyclic_prefix": True, "inverse": False}),
     ("sdf", 8, BLOCK | {"data_width": 32, "twiddle_width": 32, "bin_index": True}),
     ("sdf", 16, BLOCK | {"cyclic_prefix": True, "data_width": 4, "rounding": "half_up", "bist": True}),
+    ("sdf", 16, RADIO | {"optimize": "area", "input_tlast": True}),
     ("mdc", 16, NATURAL | PORTS | {"min_size": 8, "streams": 2}),
     ("mdc", 16, BLOCK | PORTS | {"min_size": 8, "rounding": "truncate"}),
     ("mrmdf", 8, NATURAL | BLOCK | {"inverse": False, "memory": "flops"}),
