@@ -1,8 +1,11 @@
 """Finding the cheapest word lengths that reach a given SQNR."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from functools import cache
 from itertools import permutations
+from math import log10
+from statistics import fmean, stdev
 from typing import Any
 
 from fftforge.errors import InputError
@@ -13,11 +16,29 @@ from fftforge.sim.accuracy import measure_sqnr
 
 __all__ = ["cheapest_spec"]
 
-# The search has a seed of its own, and a margin of five times the spread between seeds.
-_SEED, _MARGIN_DB = 1_000_003, 0.09
+# The search has seeds of its own, and a margin of five times the spread between seeds.
+_SEED, _MARGIN = 1_000_003, 10 ** (0.09 / 10)
+# Even `sqrt` clips one sample in a few million, so the worst seeds are left out, and the spread widened.
+_SEEDS, _FREAK_SEEDS, _SPREADS = 12, 2, 7
 _MOST_TRADES = 12
 
 Lengths = tuple[int, ...]
+
+
+def _worst_noise(core: Core, seed: int) -> float:
+    """The worst ratio of noise to signal over the modes. The two directions are alike."""
+    modes = [mode for mode in _own_modes(core) if not mode.inverse or mode.real or mode.bins]
+    return float(10 ** (-min(measure_sqnr(core, mode, seed) for mode in modes) / 10))
+
+
+def _clipping_reserve(spec: Spec) -> float:
+    """The noise that clipping may add on another seed. It varies widely, and no word length lessens it."""
+    core = make_core(spec)
+    with suppress(InputError):
+        core = make_core(make_spec(spec.resolved() | core.word_lengths()))
+    noises = [_worst_noise(core, _SEED + offset) for offset in range(_SEEDS)]
+    usual = sorted(noises)[:-_FREAK_SEEDS]
+    return fmean(usual) + _SPREADS * stdev(usual) - noises[0]
 
 
 class _Search:
@@ -33,8 +54,15 @@ class _Search:
             for value in self._generous.values()
             for length in (value if isinstance(value, tuple) else [value])
         )
-        self.allowed_noise = 10 ** (-(sqnr_db + _MARGIN_DB) / 10)
         self.core, self.noise = cache(self._core), cache(self._noise)
+        self._reserve = _clipping_reserve(spec)
+        asked = 10 ** (-sqnr_db / 10)
+        self.allowed_noise = min(asked / _MARGIN, asked - self._reserve)
+
+    def promise_db(self, core: Core) -> float:
+        """The most that `core` may be asked for."""
+        noise = _worst_noise(core, _SEED)
+        return -10 * log10(max(noise * _MARGIN, noise + self._reserve))
 
     def _core(self, lengths: Lengths) -> Core | None:
         """None for lengths that no core can have."""
@@ -48,12 +76,8 @@ class _Search:
             return None
 
     def _noise(self, lengths: Lengths) -> float:
-        """The worst ratio of noise to signal over the modes. The two directions are alike."""
         core = self.core(lengths)
-        if core is None:
-            return float("inf")
-        modes = [mode for mode in _own_modes(core) if not mode.inverse or mode.real or mode.bins]
-        return float(10 ** (-min(measure_sqnr(core, mode, _SEED) for mode in modes) / 10))
+        return _worst_noise(core, _SEED) if core else float("inf")
 
     def area(self, lengths: Lengths) -> float:
         core = self.core(lengths)
@@ -109,8 +133,7 @@ def cheapest_spec(spec: Spec, sqnr_db: float, fixed: Collection[str] = ()) -> Sp
     lengths: Lengths | None = search.start
     core = search.core(search.start)
     if core is None or not search.meets(search.start):
-        core = core or make_core(spec)
-        best = min(measure_sqnr(core, mode, _SEED) for mode in _own_modes(core)) - _MARGIN_DB
+        best = search.promise_db(core or make_core(spec))
         raise InputError(
             f"sqnr_db: this config reaches at most {best:.1f} dB, not {sqnr_db:g}. "
             "Raise data_width, use `scaling: sqrt`, or leave the other word lengths unset"

@@ -20,6 +20,14 @@ def test_plan_meets_the_request_on_unseen_seeds_with_little_to_spare():
     assert config_from_values(config.resolved()) == config
 
 
+def test_a_scaling_that_clips_is_judged_by_its_unlucky_seeds():
+    clipping = {"architecture": "sdf", "size": 64, "scaling": [0, 1, 0, 1, 0, 1], "inverse": False}
+    with pytest.raises(InputError, match="reaches at most"):
+        config_from_values(clipping | {"sqnr_db": 45})
+    core = make_core(config_from_values(clipping | {"sqnr_db": 39}).spec)
+    assert min(measure_sqnr(core, core.modes()[0], seed) for seed in range(30)) >= 39
+
+
 def test_word_lengths_that_are_set_stay():
     spec = config_from_values(REQUEST | {"stage_widths": [16] * 5, "product_guard_bits": 5}).spec
     assert (spec.options["stage_widths"], spec.options["product_guard_bits"]) == ((16,) * 5, 5)
