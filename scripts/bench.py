@@ -1,37 +1,53 @@
 """`fftforge bench`."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 import click
 from rich.console import Console
 
 from fftforge.files import write_text
+from fftforge.flow.bench import suite
 from fftforge.flow.bench.contender import read_contender
 from fftforge.flow.bench.measure import measure
-from fftforge.flow.bench.suite import SIZES, contenders, plot, table
+from fftforge.flow.bench.plot import plot
+from fftforge.flow.bench.ranking import rank, table
 from fftforge.scripts._options import json_option, print_json
 
 
 @click.command()
 @click.argument("peers", nargs=-1, type=click.Path(path_type=Path))
 @click.option(
-    "--size", "sizes", type=click.Choice(SIZES), multiple=True, help="Only this size; may be repeated."
+    "--size",
+    "sizes",
+    type=click.Choice(suite.SIZES),
+    multiple=True,
+    help="Our cores and maia-hdl's at this size only; may be repeated.",
 )
-@click.option("--runs", type=click.Path(path_type=Path), default="runs/bench", show_default=True)
+@click.option(
+    "--runs",
+    type=click.Path(path_type=Path, file_okay=False),
+    default="runs/bench",
+    show_default=True,
+    help="Where the runs and the scores are kept.",
+)
 @json_option
 def command(peers: tuple[Path, ...], sizes: tuple[int, ...], runs: Path, as_json: bool) -> None:
     """Measure our cores beside maia-hdl's FFT, and beside PEERS: YAML files that describe other Verilog."""
-    entries = [read_contender(path) for path in peers]
-    for size in sizes or SIZES:
-        entries += contenders(size, runs / "sources")
-    scores = [measure(entry, runs) for entry in entries]
-    document = {"scores": [asdict(score) for score in scores]}
-    write_text(runs / "bench.json", json.dumps(document, indent=2) + "\n")
-    plot(scores, runs / "bench.png")
+    entries = suite.contenders(
+        sizes or suite.SIZES, [read_contender(path) for path in peers], runs / "sources"
+    )
+    rows = rank([measure(entry, runs) for entry in entries])
+    write_text(runs / "bench.json", json.dumps({"scores": rows}, indent=2) + "\n")
+    (runs / "bench.png").unlink(missing_ok=True)
+    if any(row["rank"] for row in rows):
+        plot(rows, runs / "bench.png")
     if as_json:
-        print_json(document)
+        print_json({"scores": rows})
     else:
-        Console().print(table(scores))
-        click.echo(f"Timing library: {scores[0].timing_library}. See {runs / 'bench.json'} and bench.png.")
+        Console().print(table(rows))
+        click.echo(f"Timing library: {rows[0]['timing_library']}. The figures and their plot are in {runs}.")
+    failures = [f"{row['name']} is not ranked: {failure}" for row in rows for failure in row["failures"]]
+    if failures:
+        click.echo("\n".join(failures), err=True)
+        click.get_current_context().exit(1)

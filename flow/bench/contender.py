@@ -1,8 +1,9 @@
 """A core in the benchmark: its Verilog, and how to drive it."""
 
-from collections.abc import Mapping
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from fftforge.errors import InputError
 from fftforge.files import write_text
@@ -13,11 +14,11 @@ from fftforge.hdl.keys import Key, Kind
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.spec import IDENTIFIER, MAX_SIZE
 from fftforge.hdl.verilog import to_verilog
-from fftforge.sim.accuracy import measure_sqnr
 
-__all__ = ["WIDTH", "Contender", "our_contender", "read_contender"]
+__all__ = ["OURS", "WIDTH", "Contender", "our_contender", "read_contender"]
 
 WIDTH = 16
+OURS = "fftforge"
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,7 @@ class Contender:
     outputs: tuple[str, ...]
     high: tuple[str, ...] = ()
     low: tuple[str, ...] = ()
-    # Known for our own cores from their bit-true model; measured on the Verilog for the others.
-    sqnr_db: float | None = None
-    settings: Mapping[str, object] = field(default_factory=dict, hash=False)
+    settings: dict[str, Any] = field(default_factory=dict, hash=False)
 
 
 def our_contender(config: Config, folder: Path) -> Contender:
@@ -48,7 +47,7 @@ def our_contender(config: Config, folder: Path) -> Contender:
     write_text(folder / f"{name}.v", to_verilog(core))
     return Contender(
         name=name,
-        family="fftforge",
+        family=OURS,
         size=config.spec.size,
         verilog=(folder / f"{name}.v",),
         top=name,
@@ -57,27 +56,31 @@ def our_contender(config: Config, folder: Path) -> Contender:
         outputs=("m_axis_tdata",),
         high=("s_axis_tvalid", "m_axis_tready"),
         low=("rst",),
-        sqnr_db=measure_sqnr(core, core.modes()[0]),
         settings=config.spec.resolved(),
     )
 
 
 def _file_name(value: object) -> str:
-    if not isinstance(value, str):
+    if not isinstance(value, str) or "\0" in value:
         raise ValueError(value)
     return value
+
+
+def _one_or_list(item: Kind, longest: int) -> Kind:
+    several = keys.list_of(item, longest)
+    return Kind(several.allowed, lambda value: several.parse([value] if isinstance(value, str) else value))
 
 
 _KEYS = (
     Key("name", IDENTIFIER, None, ""),
     Key("size", keys.power_of_two(8, MAX_SIZE), None, ""),
-    Key("verilog", keys.list_of(Kind("a file name", _file_name), 1000), None, ""),
+    Key("verilog", _one_or_list(Kind("a file name", _file_name), 1000), None, ""),
     Key("top", IDENTIFIER, None, ""),
     Key("clock", IDENTIFIER, "clk", ""),
-    Key("inputs", keys.list_of(IDENTIFIER, 2), None, ""),
-    Key("outputs", keys.list_of(IDENTIFIER, 2), None, ""),
-    Key("high", keys.list_of(IDENTIFIER, 64), (), ""),
-    Key("low", keys.list_of(IDENTIFIER, 64), (), ""),
+    Key("inputs", _one_or_list(IDENTIFIER, 2), None, ""),
+    Key("outputs", _one_or_list(IDENTIFIER, 2), None, ""),
+    Key("high", _one_or_list(IDENTIFIER, 64), (), ""),
+    Key("low", _one_or_list(IDENTIFIER, 64), (), ""),
 )
 
 
@@ -91,7 +94,15 @@ def read_contender(path: Path) -> Contender:
         for key in _KEYS:
             if values[key.name] is None:
                 raise InputError(f"{key.name}: missing; it must be {key.kind.allowed}")
+        ports = [
+            values["clock"],
+            *(port for key in ("inputs", "outputs", "high", "low") for port in values[key]),
+        ]
+        if repeated := [port for port in ports if ports.count(port) > 1]:
+            raise InputError(f"the port {repeated[0]} is named twice")
+        values["verilog"] = tuple((path.parent / name).absolute() for name in values["verilog"])
+        if missing := [file for file in values["verilog"] if not os.path.isfile(file)]:  # noqa: PTH113
+            raise InputError(f"verilog: there is no file {missing[0]}")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    values["verilog"] = tuple((path.parent / name).absolute() for name in values["verilog"])
     return Contender(family=values["name"], **values)

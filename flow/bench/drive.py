@@ -1,22 +1,26 @@
-"""The one bench that drives every contender, and reading the transform out of what it prints."""
+"""The one test bench that drives every contender, as source or as netlist."""
 
-from dataclasses import dataclass
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fftforge.flow import tools
 from fftforge.flow.bench.contender import WIDTH, Contender
-from fftforge.hdl.core import bit_reversed
-from fftforge.sim.accuracy import sqnr_db
-from fftforge.sim.stimulus import SIGMA
+from fftforge.flow.bench.job import CLOCK_MHZ, Complex
+from fftforge.flow.gates.circuit import Circuit
+from fftforge.flow.gates.timed import Activity
+from fftforge.flow.layout.paths import is_plain
+from fftforge.flow.power.benches import bench_activity
+from fftforge.sim.simulators import run_tool
 
-__all__ = ["BENCH", "RESET_CYCLES", "Alignment", "align", "samples", "write_bench"]
+__all__ = ["run_netlist", "run_source"]
 
-BENCH = "fftforge_bench"
-RESET_CYCLES = 4
-
-Complex = NDArray[np.complex128]
+_TOP = "fftforge_bench"
+_RESET_CYCLES = 4
+_MOST_ICARUS_CYCLES = 10_000  # Beyond this, Verilator makes up for the time that it takes to compile.
 
 _TEMPLATE = """\
 `timescale 1ns/1ps
@@ -27,12 +31,12 @@ wire [{top_bit}:0] result;
 integer cycle;
 {top} dut ({connections});
 initial begin
-{table}
+    $readmemh("{samples}", samples);
     for (cycle = -{reset_cycles}; cycle <= {last}; cycle = cycle + 1) begin
         #({period} * 0.2) running = cycle >= 0;
         sample = running ? samples[cycle] : 0;
         #({period} * 0.3) clk = 0;
-        #({period} * 0.5) if (running) $display("out %h", result);
+        #({period} * 0.5) if (running) $display("fftforge_out %h", result);
         clk = 1;
     end
     $finish;
@@ -41,62 +45,66 @@ endmodule
 """
 
 
-def samples(count: int) -> Complex:
-    """The same noise for everyone."""
-    limit = 1 << (WIDTH - 1)
-    parts = np.clip(np.rint(np.random.default_rng(0).normal(0, SIGMA * limit, (count, 2))), -limit, limit - 1)
-    values: Complex = parts[:, 0] + 1j * parts[:, 1]
-    return values
-
-
-def write_bench(contender: Contender, values: Complex, clock_mhz: float, path: Path) -> Path:
-    nets = (
-        {contender.clock: "clk"}
-        | dict.fromkeys(contender.high, "running")
-        | dict.fromkeys(contender.low, "!running")
-    )
+@contextmanager
+def _bench(contender: Contender, values: Complex) -> Iterator[Path]:
+    """The bench's file, in a scratch folder whose name is safe in a Verilog string."""
+    nets = {contender.clock: "clk"}
+    nets |= dict.fromkeys(contender.high, "running") | dict.fromkeys(contender.low, "!running")
     for ports, bus in ((contender.inputs, "sample"), (contender.outputs, "result")):
         share = 2 * WIDTH // len(ports)
         nets |= {port: f"{bus}[{index * share} +: {share}]" for index, port in enumerate(ports)}
-    words = (int(value.imag) % 2**WIDTH << WIDTH | int(value.real) % 2**WIDTH for value in values)
-    text = _TEMPLATE.format(
-        bench=BENCH,
-        top=contender.top,
-        top_bit=2 * WIDTH - 1,
-        last=len(values) - 1,
-        reset_cycles=RESET_CYCLES,
-        period=f"{1000 / clock_mhz:.3f}",
-        connections=", ".join(f".{port}({net})" for port, net in nets.items()),
-        table="\n".join(f"    samples[{index}] = 'h{word:x};" for index, word in enumerate(words)),
-    )
-    path.write_text(text)
-    return path
+    words = np.column_stack([values.real, values.imag]).astype("<i2").view("<u4").ravel()
+    parent = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
+    with tempfile.TemporaryDirectory(prefix="fftforge-", dir=parent) as folder:
+        bench, samples = Path(folder, "bench.v"), Path(folder, "samples.hex")
+        samples.write_text("".join(f"{word:x}\n" for word in words.tolist()))
+        text = _TEMPLATE.format(
+            bench=_TOP,
+            top=contender.top,
+            top_bit=2 * WIDTH - 1,
+            last=len(values) - 1,
+            reset_cycles=_RESET_CYCLES,
+            period=f"{1000 / CLOCK_MHZ:.3f}",
+            connections=", ".join(f".{port}({net})" for port, net in nets.items()),
+            samples=samples,
+        )
+        bench.write_text(text)
+        yield bench
 
 
-@dataclass(frozen=True)
-class Alignment:
-    latency_cycles: int
-    gain: float
-    sqnr_db: float
-
-
-def align(printed: str, values: Complex, size: int) -> Alignment | None:
-    """Find the latency, bin order and power-of-two gain at which the output is the FFT. None if it never is."""
-    texts = [line[4:] for line in printed.splitlines() if line.startswith("out ")]
+def _output(printed: str) -> Complex:
+    """One value for each cycle. An unknown one counts as 0."""
+    texts = [line.split()[1] for line in printed.splitlines() if line.startswith("fftforge_out ")]
     words = np.array([0 if set(text) & set("xXzZ") else int(text, 16) for text in texts], dtype="<u4")
     parts = words.view("<i2").reshape(-1, 2)
-    output = parts[:, 0] + 1j * parts[:, 1]
-    spectra = np.fft.fft(values[: len(values) // size * size].reshape(-1, size))
-    if len(output) < size:
-        return None
-    found = []
-    for order in (bit_reversed(size), np.arange(size)):
-        exact = spectra[:, order].ravel()
-        energy = np.convolve(np.abs(output) ** 2, np.ones(size), "valid")
-        latency = int(np.argmax(np.abs(np.correlate(output, exact[:size], "valid")) ** 2 / (energy + 1)))
-        actual = output[latency:][: (len(output) - latency) // size * size]
-        exact = exact[: len(actual)]
-        if (fitted := np.vdot(exact, actual).real / np.vdot(exact, exact).real) > 0:
-            gain = float(2.0 ** np.rint(np.log2(fitted)))
-            found.append(Alignment(latency, gain, sqnr_db(exact * gain, actual)))
-    return max((each for each in found if each.sqnr_db > 10), key=lambda each: each.sqnr_db, default=None)
+    output: Complex = parts[:, 0] + 1j * parts[:, 1]
+    return output
+
+
+def run_source(contender: Contender, values: Complex) -> Complex:
+    """What the Verilog puts out while it takes `values`. It runs in its own folder, for its data files."""
+    home = contender.verilog[0].parent
+    with _bench(contender, values) as bench:
+        program = bench.with_name("simulation")
+        # A link gives each file a name that make, which Verilator runs, cannot misread.
+        sources = [bench, *(bench.with_name(f"source{at}.v") for at in range(len(contender.verilog)))]
+        for link, path in zip(sources[1:], contender.verilog, strict=True):
+            link.symlink_to(path)
+        if len(values) <= _MOST_ICARUS_CYCLES:
+            run_tool([tools.program("iverilog"), "-g2012", "-s", _TOP, "-o", program, *sources], home)
+            return _output(run_tool([tools.program("vvp"), "-n", program], home))
+        options = ["--binary", "-Wno-fatal", "-Wno-lint", "-Wno-style"]
+        options += ["--output-split", "0", "-MAKEFLAGS", "OPT_FAST=-O1 OPT_GLOBAL=-O0"]
+        options += ["--top-module", _TOP, "--Mdir", str(bench.parent), "-o", program.name]
+        run_tool([tools.program("verilator"), *options, *sources], home)
+        return _output(run_tool([program], home))
+
+
+def run_netlist(
+    contender: Contender, circuit: Circuit, values: Complex, warm_up: int
+) -> tuple[Complex, Activity]:
+    """What the netlist puts out, and its activity after the first `warm_up` samples."""
+    with _bench(contender, values) as bench:
+        first, cycles = _RESET_CYCLES + warm_up - 1, len(values) - warm_up - 1
+        activity, printed = bench_activity(circuit, [bench], _TOP, first, cycles)
+    return _output(printed), activity

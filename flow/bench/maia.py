@@ -38,7 +38,7 @@ def maia_contenders(size: int, folder: Path) -> list[Contender]:
     contenders = []
     for label, storage in _STORAGE.items():
         name = f"maia{size}_{label}"
-        verilog = folder.absolute() / f"{name}.v"
+        verilog = folder / f"{name}.v"
         command = [
             sys.executable,
             "-P",

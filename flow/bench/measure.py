@@ -1,102 +1,126 @@
-"""Taking one contender through synthesis, timing and activity-based power."""
+"""Taking one contender through simulation, synthesis, timing and activity-based power."""
 
-import tempfile
-from dataclasses import dataclass
+import contextlib
+import json
+from dataclasses import asdict, dataclass, field
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fftforge.errors import ToolError
+from fftforge.files import write_text
 from fftforge.flow import tools
-from fftforge.flow.bench.contender import Contender
-from fftforge.flow.bench.drive import BENCH, RESET_CYCLES, Alignment, align, samples, write_bench
+from fftforge.flow.bench.contender import WIDTH, Contender
+from fftforge.flow.bench.drive import run_netlist, run_source
+from fftforge.flow.bench.job import CLOCK_MHZ, judge_output, stimulus
 from fftforge.flow.gates.circuit import Circuit
 from fftforge.flow.harden import synth
-from fftforge.flow.layout.design import verilog_design
+from fftforge.flow.layout.design import VerilogDesign, verilog_design
 from fftforge.flow.pdk import find_pdk
 from fftforge.flow.power.analysis import analyse, significant
-from fftforge.flow.power.benches import bench_activity
-from fftforge.sim.simulators import run_tool
+from fftforge.flow.tools.cache import tell
 
-__all__ = ["CLOCK_MHZ", "Score", "measure"]
+__all__ = ["Score", "measure"]
 
-CLOCK_MHZ = 50.0
-_SQNR_SAMPLES, _POWER_CYCLES = 1 << 14, 512
-_SQNR_SPREAD_DB = 1.0  # Between the long run on the source and the short one on the netlist.
+_POWER_CYCLES = 512
+_SETTLING_CYCLES = 16
+_TIMING_CHECKS = ("setup", "pulse_width")
+# The code that a score depends on, within the flow's package.
+_METHOD = ("bench/job.py", "bench/drive.py", "bench/measure.py", "layout/**/*", "gates/*", "power/*")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Score:
+    """A contender with `failures` did not do the job, and is not ranked. What was not measured is None."""
+
     name: str
     family: str
     size: int
-    sqnr_db: float
-    gain: float
-    latency_cycles: int
-    cell_area_um2: float
-    fmax_mhz: float
-    power_mw: float
-    energy_per_transform_nj: float
-    power_groups_mw: dict[str, float]
-    timing_library: str
     settings: dict[str, Any]
-
-
-def _transform_in(printed: str, count: int, contender: Contender, what: str) -> Alignment:
-    if found := align(printed, samples(count), contender.size):
-        return found
-    raise ToolError(
-        f"{contender.name}: the output of its {what} is no {contender.size}-point FFT of the input. "
-        "Check the ports, and that it takes its first sample in the first cycle after reset"
-    )
-
-
-def _source_sqnr(contender: Contender, folder: Path) -> float:
-    count = _SQNR_SAMPLES + 3 * contender.size
-    bench = write_bench(contender, samples(count), CLOCK_MHZ, folder / "long.v")
-    run_tool(
-        [tools.program("iverilog"), "-g2012", "-s", BENCH, "-o", "long", bench, *contender.verilog], folder
-    )
-    return _transform_in(
-        run_tool([tools.program("vvp"), "-n", "long"], folder), count, contender, "source"
-    ).sqnr_db
+    timing_library: str
+    failures: list[str] = field(default_factory=list)
+    sqnr_db: float | None = None
+    latency_cycles: int | None = None
+    cell_area_um2: float | None = None
+    fmax_mhz: float | None = None
+    power_mw: float | None = None
+    energy_per_transform_nj: float | None = None
+    power_groups_mw: dict[str, float] | None = None
 
 
 def measure(contender: Contender, runs: Path) -> Score:
-    """At the typical corner. A core that misses the clock, or whose netlist computes no FFT, is an error."""
-    overrides = {
-        "name": contender.name,
-        "clock_mhz": CLOCK_MHZ,
-        "librelane": {"STA_CORNERS": [find_pdk().typical]},
-    }
-    record = synth(verilog_design(contender.verilog, contender.top, contender.clock, overrides), runs)
-    if record.status != "passed":
-        raise ToolError(f"{contender.name}: {'; '.join(record.failures)}")
-    circuit, size = Circuit.of(record), contender.size
-    # Measuring starts once every register of a core with up to 1.25 frames of latency holds live data.
-    warm_up, cycles = size + size // 4 + 64, max(size, _POWER_CYCLES)
-    count = warm_up + cycles + 1
-    with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
-        sqnr = contender.sqnr_db or _source_sqnr(contender, Path(scratch))
-        bench = write_bench(contender, samples(count), CLOCK_MHZ, Path(scratch, "bench.v"))
-        activity, printed = bench_activity(circuit, [bench], BENCH, RESET_CYCLES + warm_up - 1, cycles)
-    netlist = _transform_in(printed, count, contender, "netlist")
-    if abs(netlist.sqnr_db - sqnr) > _SQNR_SPREAD_DB:
-        raise ToolError(
-            f"{contender.name}: its netlist gives {netlist.sqnr_db:.1f} dB, and its source {sqnr:.1f}"
-        )
-    (power,) = analyse(circuit, [activity], CLOCK_MHZ)
-    return Score(
-        name=contender.name,
-        family=contender.family,
-        size=size,
-        sqnr_db=round(sqnr, 2),
-        gain=netlist.gain,
-        latency_cycles=netlist.latency_cycles,
-        cell_area_um2=record.metrics["cell_area_um2"],
-        fmax_mhz=record.metrics["fmax_mhz"],
-        power_mw=power.total_mw,
-        energy_per_transform_nj=significant(power.total_mw * size / CLOCK_MHZ),
-        power_groups_mw=power.groups_mw,
-        timing_library=record.tools["timing_library"],
-        settings=dict(contender.settings),
+    """At the typical corner. A score is kept in `runs`, and stands until the core or the method changes."""
+    pdk = find_pdk()
+    overrides = {"name": contender.name, "clock_mhz": CLOCK_MHZ, "librelane": {"STA_CORNERS": [pdk.typical]}}
+    design = verilog_design(contender.verilog, contender.top, contender.clock, overrides)
+    key, path = _key(contender, design), runs / "scores" / f"{contender.name}.json"
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        return Score(**json.loads(path.read_text(encoding="utf-8"))[key])
+    score = Score(contender.name, contender.family, contender.size, contender.settings, pdk.timing_library)
+    try:
+        _fill(score, contender, design, runs / "synth")
+    except ToolError as error:
+        score.failures.append(str(error))  # Not kept: the tool may do better next time.
+    else:
+        write_text(path, json.dumps({key: asdict(score)}, indent=2) + "\n")
+    return score
+
+
+def _key(contender: Contender, design: VerilogDesign) -> str:
+    flow = Path(__file__).parents[1]
+    method = sorted(
+        path for each in _METHOD for path in flow.glob(each) if path.suffix in (".py", ".tcl", ".c")
     )
+    versions = [metadata.version(name) for name in ("librelane", "pyosys")], tools.versions("sta")
+    files = (*design.files, *design.included_files(), *method)
+    return tools.digest(repr((contender, versions, find_pdk().fingerprint)), *map(Path.read_bytes, files))
+
+
+def _fill(score: Score, contender: Contender, design: VerilogDesign, runs: Path) -> None:
+    """Measures as far as the first failure."""
+    tell(f"{contender.name}: simulating the Verilog")
+    values = stimulus(contender.size)
+    output = run_source(contender, values)
+    verdict = judge_output(output, contender.size)
+    score.failures, score.latency_cycles = verdict.failures, verdict.latency_cycles
+    score.sqnr_db = verdict.sqnr_db and round(verdict.sqnr_db, 2)
+    if score.failures or verdict.latency_cycles is None:
+        return
+
+    record = synth(design, runs)
+    is_slow = any(record.checks[check] == "failed" for check in _TIMING_CHECKS)
+    if not (record.passed or is_slow):
+        raise ToolError("; ".join(record.failures))
+    score.cell_area_um2, score.fmax_mhz = record.metrics["cell_area_um2"], record.metrics["fmax_mhz"]
+    circuit = Circuit.of(record)
+    score.failures = _port_faults(contender, circuit)
+    if is_slow:
+        score.failures.append(f"it misses {CLOCK_MHZ:g} MHz. {record.failures[0]}")
+    if score.failures:
+        return
+
+    tell(f"{contender.name}: measuring power")
+    warm_up = verdict.latency_cycles + _SETTLING_CYCLES
+    count = warm_up + max(contender.size, _POWER_CYCLES) + 1
+    from_netlist, activity = run_netlist(contender, circuit, values[:count], warm_up)
+    if not np.array_equal(from_netlist[verdict.latency_cycles :], output[verdict.latency_cycles : count]):
+        score.failures.append(
+            "its netlist gives other results than its Verilog. Does it need initial values?"
+        )
+        return
+    (power,) = analyse(circuit, [activity], CLOCK_MHZ)
+    score.power_mw, score.power_groups_mw = power.total_mw, power.groups_mw
+    score.energy_per_transform_nj = power.total_mw and significant(
+        power.total_mw * contender.size / CLOCK_MHZ
+    )
+
+
+def _port_faults(contender: Contender, circuit: Circuit) -> list[str]:
+    return [
+        f"its port {name} has {width} bits, not {2 * WIDTH // len(names)}"
+        for names in (contender.inputs, contender.outputs)
+        for name in names
+        if (width := len(circuit.netlist.ports[name].nets)) != 2 * WIDTH // len(names)
+    ]

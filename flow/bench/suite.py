@@ -1,65 +1,40 @@
-"""Who takes part in the benchmark, and how its scores are shown."""
+"""Who takes part in the benchmark."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from rich.table import Table
-
-from fftforge.files import replacing
+from fftforge.errors import InputError
 from fftforge.flow.bench.contender import Contender, our_contender
 from fftforge.flow.bench.maia import maia_contenders
-from fftforge.flow.bench.measure import Score
 from fftforge.flow.config import load_preset
 
-__all__ = ["SIZES", "contenders", "plot", "table"]
+__all__ = ["SIZES", "contenders"]
 
 SIZES = (64, 1024)
 # Further points on our curve of area against SQNR, at the size that is quick to synthesise.
-_OTHER_SQNR_DB = {64: (54, 59.6, 66)}
+_CURVE_SIZE, _OTHER_SQNR_DB = 64, (54, 66)
 _SEARCHED_AGAIN = dict.fromkeys(("stage_widths", "twiddle_width", "product_guard_bits"))
 
 
-def contenders(size: int, folder: Path) -> list[Contender]:
-    configs = [load_preset(f"sdf{size}")]
-    for sqnr_db in _OTHER_SQNR_DB.get(size, ()):
-        name = f"sdf{size}_{round(sqnr_db)}db"
-        configs.append(load_preset(f"sdf{size}", _SEARCHED_AGAIN | {"sqnr_db": sqnr_db, "name": name}))
-    return [*(our_contender(config, folder.absolute()) for config in configs), *maia_contenders(size, folder)]
+def _ours(size: int, folder: Path) -> list[Contender]:
+    preset = f"sdf{size}"
+    variants: list[dict[str, object]] = [{}]
+    if size == _CURVE_SIZE:
+        variants.append({"optimize": "area", "name": f"{preset}_area"})
+        variants += [
+            _SEARCHED_AGAIN | {"optimize": "area", "sqnr_db": db, "name": f"{preset}_area_{db}db"}
+            for db in _OTHER_SQNR_DB
+        ]
+    return [our_contender(load_preset(preset, overrides), folder) for overrides in variants]
 
 
-def table(scores: Sequence[Score]) -> Table:
-    shown = Table("core", "points", "SQNR dB", "area um2", "fmax MHz", "power mW", "nJ/transform", box=None)
-    for score in scores:
-        figures = (score.sqnr_db, score.fmax_mhz, score.power_mw, score.energy_per_transform_nj)
-        sqnr, *others = (f"{figure:.4g}" for figure in figures)
-        shown.add_row(score.name, str(score.size), sqnr, f"{score.cell_area_um2:,.0f}", *others)
-    return shown
-
-
-def plot(scores: Sequence[Score], path: Path) -> None:
-    """Area and energy against SQNR, with a column for each size."""
-    from matplotlib.figure import Figure
-
-    sizes = sorted({score.size for score in scores})
-    families = list(dict.fromkeys(score.family for score in scores))
-    figure = Figure(figsize=(4.4 * len(sizes), 5.6), layout="constrained")
-    grid = figure.subplots(2, len(sizes), sharex="col", squeeze=False)
-    rows = (
-        ("cell area, 1000 um2", "cell_area_um2", 1e-3),
-        ("nJ per transform", "energy_per_transform_nj", 1),
-    )
-    for column, size in enumerate(sizes):
-        for axes, (label, field, unit) in zip(grid[:, column], rows, strict=True):
-            for index, family in enumerate(families):
-                own = [score for score in scores if (score.family, score.size) == (family, size)]
-                points = sorted((score.sqnr_db, getattr(score, field) * unit) for score in own)
-                if points:
-                    style = "o-" if family == "fftforge" else "s"
-                    axes.plot(*zip(*points, strict=True), style, color=f"C{index}", label=family)
-            axes.set(ylabel=label, ylim=(0, 1.1 * axes.get_ylim()[1]))
-            axes.grid(alpha=0.3)
-        grid[0, column].set_title(f"{size} points")
-        grid[0, column].legend(loc="lower right")
-        grid[1, column].set_xlabel("SQNR, dB")
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=90, format="png")
+def contenders(sizes: Iterable[int], peers: Sequence[Contender], folder: Path) -> list[Contender]:
+    """`peers`, then our cores and maia-hdl's at each size, with their Verilog written to `folder`."""
+    entries = list(peers)
+    for size in dict.fromkeys(sizes):
+        entries += [*_ours(size, folder.absolute()), *maia_contenders(size, folder.absolute())]
+    for name, count in Counter(entry.name for entry in entries).items():
+        if count > 1:
+            raise InputError(f"name: {count} contenders are called {name}; give each a name of its own")
+    return entries
