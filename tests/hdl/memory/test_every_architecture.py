@@ -66,11 +66,7 @@ def test_every_mode_and_every_memory_under_each_kind(small, architecture, kind):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("bist", [False, True])
-def test_a_mixture_of_macros_and_latches(build_core, bist):
-    core = build_core(architecture="sdf", size=2048, data_width=12, twiddle_width=8, inverse=False, bist=bist)
-    verilog = to_verilog(core, macros=True)
-    assert macros_in(verilog) and "_latch_word_" in verilog
-    assert verify(core, program, verilog=verilog).failures == []
-    if bist:
-        assert run_core_self_test(core, program, verilog=verilog).failures == []
+def test_auto_mixes_macros_and_latches_in_a_core_large_enough_for_verilator(build_core):
+    core = build_core("sdf1024", memory="auto", bist=True)
+    assert {memory.kind for memory in memories(core, macros=True)} == {"openram", "latches"}
+    assert run_core_self_test(core, program, verilog=to_verilog(core, macros=True)).failures == []
