@@ -6,7 +6,7 @@ import click
 
 from fftforge.files import write_text
 from fftforge.flow.compare.text import plain
-from fftforge.flow.explore.answer import DEFAULT_BEST, check_replaceable, explore, folder_for
+from fftforge.flow.explore.answer import check_replaceable, explore, folder_for
 from fftforge.flow.explore.goal import DEFAULT_MAX_CLOCK_MHZ, Goal
 from fftforge.flow.sweep.cluster import Workers
 from fftforge.scripts._compare import Output, output_options, runs_option, worker_options
@@ -27,10 +27,8 @@ from fftforge.scripts._options import set_option
 @click.option(
     "--best",
     type=click.IntRange(min=1),
-    default=DEFAULT_BEST,
-    show_default=True,
     metavar="N",
-    help="How many cores to synthesise.",
+    help="How many cores to synthesise.  [default: up to 3, if they are close]",
 )
 @click.option(
     "--output",
@@ -48,7 +46,7 @@ def command(
     sqnr: str,
     rate: str,
     max_clock: str,
-    best: int,
+    best: int | None,
     file: Path | None,
     runs: Path,
     overrides: tuple[str, ...],

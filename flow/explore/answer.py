@@ -18,9 +18,10 @@ from fftforge.flow.tools import digest
 from fftforge.flow.tools.cache import tell
 from fftforge.hdl.spec import ARCHITECTURES
 
-__all__ = ["DEFAULT_BEST", "Answer", "check_replaceable", "explore", "folder_for"]
+__all__ = ["Answer", "check_replaceable", "explore", "folder_for"]
 
-DEFAULT_BEST = 3
+# By default up to this many cores are synthesised, of those that the count of parts cannot tell apart.
+_BEST, _CLOSE = 3, 1.15
 _HEADING = "# From `fftforge explore`"
 # If no core of the first batch meets the goal, one more batch gets a chance.
 _BATCHES = 2
@@ -46,14 +47,16 @@ def check_replaceable(file: Path) -> None:
         raise InputError(f"{file}: exists, and `explore` did not write it; choose another file, or delete it")
 
 
-def explore(goal: Goal, folder: Path, best: int = DEFAULT_BEST, workers: Workers | None = None) -> Answer:
+def explore(goal: Goal, folder: Path, best: int | None = None, workers: Workers | None = None) -> Answer:
     """`best` is how many cores are synthesised."""
     records: list[Record] = []
     with Pool(workers or Workers(), GIGABYTES["synth"]) as pool:
         waiting, skipped = _search(goal, folder, pool)
         by_name = {candidate.name: candidate for candidate in waiting}
         for _ in range(_BATCHES):
-            batch, waiting = waiting[:best], waiting[best:]
+            close = sum(item.rough_area <= _CLOSE * waiting[0].rough_area for item in waiting)
+            count = best or min(_BEST, close)
+            batch, waiting = waiting[:count], waiting[count:]
             for result in run_points([Point(item.values, "synth", folder) for item in batch], pool):
                 if isinstance(result, Invalid):
                     skipped.append(str(result))

@@ -77,6 +77,10 @@ def open_client(workers: Workers, tasks: int, gigabytes: float) -> Iterator[Any]
         # The profiler would sample threads that only wait, and the web pages would go unread.
         quiet = {"worker.profile.enabled": False, "worker.http.routes": [], "scheduler.http.routes": []}
         stack.enter_context(dask.config.set({f"distributed.{key}": value for key, value in quiet.items()}))
+        # The client would log a traceback for each failure that the pool reports in one line.
+        logger = logging.getLogger("distributed.client")
+        stack.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
         if workers.scheduler:
             try:
                 client = Client(workers.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

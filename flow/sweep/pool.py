@@ -5,7 +5,7 @@ import pickle
 import queue
 import secrets
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from importlib import metadata
 from itertools import islice
@@ -79,14 +79,16 @@ class Pool:
     def _next(self, done: "queue.SimpleQueue[Any]") -> Any:
         told = False
         while True:
-            try:
-                return done.get(timeout=_PATIENCE_SECONDS)
-            except queue.Empty:
-                if self._client.status == "closed":
-                    raise ToolError("the Dask scheduler has gone; the same command resumes") from None
-                if not told and not self._client.scheduler_info().get("workers"):
-                    tell("Waiting for a Dask worker; its log may say why. Ctrl-C loses no finished point")
-                    told = True
+            future = None
+            with suppress(queue.Empty):
+                future = done.get(timeout=_PATIENCE_SECONDS)
+            if self._client.status != "running":  # Its tasks end as cancelled, through no fault of theirs.
+                raise ToolError("the Dask scheduler has gone; the same command resumes")
+            if future is not None:
+                return future
+            if not told and not self._client.scheduler_info().get("workers"):
+                tell("Waiting for a Dask worker; its log may say why. Ctrl-C loses no finished point")
+                told = True
 
 
 def _result(future: Any) -> Any:

@@ -66,9 +66,10 @@ def test_the_search_counts_cycles_as_verify_does(build_core, preset):
 
 @pytest.fixture
 def synthesised(made_up, monkeypatch):
-    """Candidates a to e, in that order, whose runs have the made-up figures that a test fills in."""
+    """Candidates a to f, in that order, whose runs have the made-up figures that a test fills in."""
     figures = {}
-    found = [Candidate({"name": name, "architecture": "sdf", "size": 8}, 0) for name in "abcde"]
+    guesses = zip("abcdef", (10, 10, 11, 11, 12, 20), strict=True)
+    found = [Candidate({"name": name, "architecture": "sdf", "size": 8}, area) for name, area in guesses]
     monkeypatch.setattr(answer, "_search", lambda *_: (found, []))
     monkeypatch.setattr(
         answer, "run_points", lambda points, _: [made_up(p.name, **figures[p.name]) for p in points]
@@ -86,6 +87,7 @@ def test_the_winner_is_the_smallest_that_was_measured_to_meet_the_goal(fftforge,
     }
     done = fftforge(*QUESTION, "--json")
     assert (done.status, json.loads(done.out)["winner"]) == (0, "e")
+    assert "skipped: f: likely to be larger" in done.err
 
     done = fftforge(*QUESTION, "--best", "1", "-o", "none.yaml")
     assert done.status == 1 and "No core that was synthesised meets" in done.out

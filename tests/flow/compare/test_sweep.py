@@ -90,6 +90,15 @@ def test_a_result_is_reused_only_for_the_same_keys_tools_code_and_record(monkeyp
     assert point.earlier_result(same, "tools") is None
 
 
+@pytest.mark.parametrize("depth", ["synth", "harden"])
+def test_a_point_that_failed_a_check_is_kept_and_one_that_crashed_is_not(monkeypatch, made_up, depth):
+    deep = point.Point({"name": "a", "architecture": "sdf", "size": 8}, depth, Path("runs"))
+    for outcome, kept in (({"status": "failed"}, False), ({"failed": "setup"}, True)):
+        monkeypatch.setattr(f"fftforge.flow.harden.{depth}", lambda *_, how=outcome: made_up("a", **how))
+        assert not point.run_point(deep, "tools").passed
+        assert (point.earlier_result(deep, "tools") is not None) == kept
+
+
 def test_listing_runs_nothing(fftforge):
     write_sweep(8, 8)
     done = fftforge("sweep", "s.yaml", "--list")
@@ -135,9 +144,11 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes(fftforge, start, how):
     assert done.status == 0 and "1 to run, 1 reused" in done.err
 
 
-def test_a_sweep_outlives_one_of_two_workers(start):
+def test_a_sweep_outlives_one_of_two_workers_and_ends_clearly_without_its_scheduler(start):
     write_sweep(8, 9, 10, 11)
-    start("distributed.cli.dask_scheduler", *ON_LOOPBACK, "--port", "0", "--scheduler-file", "head.json")
+    head = start(
+        "distributed.cli.dask_scheduler", *ON_LOOPBACK, "--port", "0", "--scheduler-file", "head.json"
+    )
     eventually(lambda: Path("head.json").exists() and Path("head.json").read_text().endswith("}"))
     address = json.loads(Path("head.json").read_text())["address"]
     options = [address, *ON_LOOPBACK, "--no-nanny", "--nthreads", "1"]
@@ -151,7 +162,13 @@ def test_a_sweep_outlives_one_of_two_workers(start):
     eventually(lambda: has_ended(task))
     out, err = sweep.communicate(timeout=120)
     assert (sweep.returncode, list(statuses(out).values())) == (0, ["passed"] * 4), err
-    assert survivor.poll() is None
+
+    write_sweep(12, 13)
+    sweep = start("fftforge", "sweep", "s.yaml", "--scheduler", address, **PIPES)
+    eventually(lambda: tasks_of(survivor))
+    head.kill()
+    _, err = sweep.communicate(timeout=120)
+    assert sweep.returncode == 1 and "scheduler has gone" in err and "Traceback" not in err
 
 
 def test_a_scheduler_that_is_not_there(fftforge, monkeypatch):
