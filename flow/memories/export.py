@@ -1,12 +1,10 @@
 """Writing one memory out for use elsewhere, once it has been checked."""
 
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from fftforge.errors import InputError
-from fftforge.files import replacing
+from fftforge.files import write_files
 from fftforge.flow.layout.constraints import sdc_text
 from fftforge.flow.memories.models import with_openram_models
 from fftforge.flow.memories.policy import policy_for
@@ -52,8 +50,7 @@ class ExportedMemory:
 
 
 def export_memory(design: SingleMemory, folder: Path, clock_mhz: float) -> ExportedMemory:
-    """Writes the Verilog, constraints, a page on the ports, and the views of a macro; or, if a check
-    fails, nothing."""
+    """Writes the Verilog, constraints, a page on the ports and a macro's views, if every check passes."""
     policy = policy_for(design.kind, replace(design, macros=True).memories)
     result = ExportedMemory(replace(design, macros=policy.allowed), policy.note)
     name, verilog = design.name, result.design.verilog()
@@ -68,12 +65,7 @@ def export_memory(design: SingleMemory, folder: Path, clock_mhz: float) -> Expor
     for macro in macros_in(verilog):
         views = macro_views(macro).files().items()
         contents |= {f"macro_{view}": (path.name, path.read_bytes()) for view, path in views}
-    with ExitStack() as pending:
-        for role, (file_name, data) in contents.items():
-            result.files[role] = folder / file_name
-            if result.files[role].is_dir():
-                raise InputError(f"{result.files[role]}: is a folder, where a file must go")
-            pending.enter_context(replacing(result.files[role])).write_bytes(data)
+    result.files = write_files(folder, contents)
     return result
 
 
