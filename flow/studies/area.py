@@ -16,7 +16,8 @@ __all__ = ["APART_METHOD", "Area", "area_apart", "check_separable", "whole_area"
 
 APART_METHOD = (
     f"Logic is each core synthesised without RAMs and delay lines of {SHORTEST_MEMORY} or more entries. "
-    "Their area is an estimate: their bits, times the area per bit of one of them synthesised alone."
+    "Their area is an estimate: their bits, times the area per bit of one of them synthesised alone. "
+    "Their signals are timed as ports of the core, which understates fmax."
 )
 
 
