@@ -61,7 +61,8 @@ def sample_memory(core: Core) -> Part | None:
         return None
     chosen = min(memories, key=lambda memory: (memory.bits > _SAMPLE_BITS, abs(memory.bits - _SAMPLE_BITS)))
     name = f"{chosen.instance.func.__name__}_{core.spec.memory}_{chosen.depth}x{chosen.width}"
-    ctx, ports = arguments(chosen.instance)["ctx"], {}
+    ctx = arguments(chosen.instance)["ctx"]
+    ports: dict[str, Sig] = {}
     _add_ports(ports, {"clk": ctx.clk, "rst": ctx.rst} | chosen.signals)
     return Part(
         name, verilog_file(convert(lambda: chosen.instance, name, ports), name, "a memory"), chosen.bits

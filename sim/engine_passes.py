@@ -59,5 +59,5 @@ def stage(
     exponent = np.arange(span) * (plan.size // (2 * span)) * (-1 if inverse else 1)
     a, b = (re[:, :, 0], im[:, :, 0]), (re[:, :, 1], im[:, :, 1])
     total, difference = butterflies(path, a, b, exponent, shift, plan)
-    re, im = (np.stack(parts, axis=2).reshape(shape) for parts in zip(total, difference, strict=True))
-    return re, im
+    results = [np.stack(parts, axis=2).reshape(shape) for parts in zip(total, difference, strict=True)]
+    return results[0], results[1]
