@@ -35,6 +35,8 @@ __all__ = [
 
 Overrides = Iterable[str] | Mapping[str, Any]
 
+_LATCH_MACRO_BITS = 4096  # Below this, a macro's margin costs more than its tighter packing saves.
+
 
 def _utilization(value: object) -> float:
     percent: float = keys.number(0, 100, {"%": 1}).parse(value)
@@ -80,6 +82,12 @@ FLOW_KEYS = (
         "The share of the core area that cells fill; by default the flow chooses",
     ),
     Key(
+        "latch_macro_bits",
+        keys.integer(256, 1 << 30),
+        _LATCH_MACRO_BITS,
+        "A latch RAM of at least this many bits is laid out as a regular array, and cached as a macro",
+    ),
+    Key(
         "librelane",
         Kind("a mapping of LibreLane variable names to values", _variables),
         None,
@@ -98,6 +106,7 @@ class Config:
     utilization: float | None
     librelane: Mapping[str, Any] = field(hash=False)
     sqnr_db: float | None = None
+    latch_macro_bits: int = _LATCH_MACRO_BITS
 
     @property
     def name(self) -> str:

@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from fftforge.errors import FftforgeError, InputError
+from fftforge.errors import FftforgeError, InputError, ToolError
 from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import Config
@@ -17,14 +17,18 @@ from fftforge.flow.layout.design import VerilogDesign
 from fftforge.flow.layout.folder import FINAL, claimed, publish
 from fftforge.flow.layout.job import Job, Outcome, run_job
 from fftforge.flow.layout.judge import LAYOUT_CHECKS, judge
+from fftforge.flow.layout.latch_macros import bank_design, with_banks
+from fftforge.flow.layout.macros import adopt_block, adopt_openram, with_macros
 from fftforge.flow.layout.netlist_checks import check_final_netlist, simulate_gates
 from fftforge.flow.layout.progress import Progress
 from fftforge.flow.layout.rtl import verified_verilog
 from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS, STOCK_ABC_VARIABLES
 from fftforge.flow.layout.timing import shortest_period
+from fftforge.flow.memories.policy import MacroPolicy, macro_policy
 from fftforge.flow.pdk import find_pdk
 from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
 from fftforge.hdl.core import Core
+from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.registry import make_core
 
 __all__ = ["Design", "harden", "synth"]
@@ -54,12 +58,15 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
         from fftforge.flow.layout.sequence import check_overrides  # Importing LibreLane takes a second.
 
         check_overrides(design.librelane)
+    core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
+    policy = macro_policy(core) if core else MacroPolicy(allowed=False)
     with claimed(runs.absolute() / design.name, depth) as (folder, lock), Progress(design.name) as progress:
         _refuse_own_results(design, folder)
         pdk = find_pdk()
         environment = tools.environment(*_TOOLS[depth])
         record = Record(folder / RECORD_NAME, depth=depth, config=design.resolved())
         record.checks = _unjudged(design, depth)
+        record.warnings += filter(None, [policy.note])
         record.tools = {name: metadata.version(name) for name in _PACKAGES} | tools.versions(*_TOOLS[depth])
         record.tools |= {
             "pdk": f"sky130A from {pdk.source}, {pdk.fingerprint}",
@@ -69,9 +76,9 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
         try:
             shutil.rmtree(folder / FINAL, ignore_errors=True)
             variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
-            core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
-            variables |= _sources(record, design, core, progress)
+            variables |= _sources(record, design, core, progress, macros=policy.allowed)
             if not record.failures:
+                variables = _add_macros(record, design, variables, pdk.fingerprint)
                 # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
                 versions = record.tools | tools.versions(*_TOOLS["harden"])
                 job = Job(depth, folder, pdk.root, variables, versions)
@@ -115,7 +122,9 @@ def _conclude(record: Record) -> None:
     record.save()
 
 
-def _sources(record: Record, design: Design, core: Core | None, progress: Progress) -> dict[str, Any]:
+def _sources(
+    record: Record, design: Design, core: Core | None, progress: Progress, *, macros: bool
+) -> dict[str, Any]:
     """Write and verify the Verilog, write the constraints, and give LibreLane's variables."""
     final = record.path.parent / FINAL
     if isinstance(design, VerilogDesign):
@@ -123,7 +132,7 @@ def _sources(record: Record, design: Design, core: Core | None, progress: Progre
     else:
         assert core
         top, clock, files, included = design.name, "clk", (final / f"{design.name}.v",), []
-        write_text(files[0], verified_verilog(record, core, progress))
+        write_text(files[0], verified_verilog(record, core, progress, macros=macros))
         record.files["verilog"] = f"{FINAL}/{top}.v"
     write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz))
     record.files["sdc"] = f"{FINAL}/{top}.sdc"
@@ -143,6 +152,26 @@ def _sources(record: Record, design: Design, core: Core | None, progress: Progre
     defines: Any = variables.get("VERILOG_DEFINES") or []
     variables["VERILOG_DEFINES"] = [*DEFINES, *(defines.split() if isinstance(defines, str) else defines)]
     return variables
+
+
+def _add_macros(
+    record: Record, design: Design, variables: dict[str, Any], pdk_fingerprint: str
+) -> dict[str, Any]:
+    """Build the macros that the Verilog needs, or find them in the cache."""
+    files = [Path(name) for name in variables["VERILOG_FILES"]]
+    verilog = "".join(file.read_text(encoding="utf-8", errors="replace") for file in files)
+    macros = [adopt_openram(record, macro) for macro in macros_in(verilog)]
+    if record.depth == "harden" and isinstance(design, Config):
+        banked = with_banks(verilog, design.name, design.latch_macro_bits)
+        for bank in banked.banks:
+            block = harden(*bank_design(bank, design.clock_mhz, pdk_fingerprint))
+            if not block.passed:
+                raise ToolError(f"the macro {bank.name} failed: {block.failures[0]}")
+            macros.append(adopt_block(record, block))
+        if banked.banks:
+            write_text(source := files[0].with_suffix(".banked.v"), banked.verilog)
+            variables = variables | {"VERILOG_FILES": [str(source)]}
+    return with_macros(variables, macros, design.librelane)
 
 
 def _build(

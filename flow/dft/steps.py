@@ -17,7 +17,7 @@ from fftforge.flow.gates.netlist import Netlist
 from fftforge.flow.gates.reader import read_netlist
 from fftforge.flow.gates.writer import netlist_text
 
-__all__ = ["SCAN", "ScanInsertion", "ScanOrder"]
+__all__ = ["SCAN", "ScanInsertion", "ScanOrder", "netlist_in"]
 
 SCAN = "FFTFORGE_SCAN"
 _HERE = Path(__file__).parent
@@ -27,7 +27,7 @@ _NETLIST_CODE = tuple(
 )
 
 
-def _netlist(step: Step, state: State) -> Netlist:
+def netlist_in(step: Step, state: State) -> Netlist:
     corner = step.config["DEFAULT_CORNER"]
     liberty = next(paths[0] for pattern, paths in step.config["LIB"].items() if fnmatch(corner, pattern))
     path = Path(str(state[DesignFormat.NETLIST]))
@@ -49,7 +49,7 @@ class ScanInsertion(Step):
     ]
 
     def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
-        netlist = _netlist(self, state_in)
+        netlist = netlist_in(self, state_in)
         cells = len(netlist.cells)
         report = insert_scan(netlist, self.config["CLOCK_PORT"], self.config["FFTFORGE_SCAN_CHAINS"])
         path = Path(self.step_dir, f"{netlist.top}.nl.v")
@@ -71,7 +71,7 @@ class ScanOrder(OpenROADStep):
 
     def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
         places = read_places(Path(str(state_in[DesignFormat.DEF])).read_text(encoding="utf-8"))
-        ordering = order_chains(_netlist(self, state_in), self.config["CLOCK_PORT"], places)
+        ordering = order_chains(netlist_in(self, state_in), self.config["CLOCK_PORT"], places)
         with Path(self.step_dir, "links.txt").open("w", encoding="utf-8") as file:
             for (cell, pin), source in ordering.links:
                 driver = (source,) if isinstance(source, str) else (source.name, source.outputs[0])

@@ -1,14 +1,18 @@
-"""LibreLane's Magic and netgen steps, made to fail when their tool does."""
+"""LibreLane's Magic, KLayout and netgen steps, made to fail when their tool does, and to take macros."""
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 from librelane.common import TclUtils, get_script_dir
-from librelane.state import State
-from librelane.steps import Magic, Netgen, Step, StepError
+from librelane.config import Variable
+from librelane.state import DesignFormat, State
+from librelane.steps import KLayout, Magic, Netgen, Step, StepError
 
-__all__ = ["Extraction", "Lvs", "MagicDrc", "WriteLef"]
+from fftforge.flow.layout import markers
+from fftforge.flow.layout.wrapped import TCL, Wrapped
+
+__all__ = ["Extraction", "KLayoutDrc", "Lvs", "MagicDrc", "WriteLef"]
 
 _Updates = tuple[dict[Any, Any], dict[str, Any]]
 
@@ -24,12 +28,14 @@ class WriteLef(_CheckedExit, Magic.WriteLEF):
     id = "Fftforge.WriteLef"
 
 
-class Extraction(_CheckedExit, Magic.SpiceExtraction):
+class Extraction(_CheckedExit, Wrapped, Magic.SpiceExtraction):
     id = "Fftforge.Extraction"
+    sources = (TCL / "abstracts.tcl",)
 
 
-class MagicDrc(_CheckedExit, Magic.DRC):
+class MagicDrc(_CheckedExit, Wrapped, Magic.DRC):
     id = "Fftforge.MagicDrc"
+    sources = (TCL / "abstracts.tcl",)
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
         views, metrics = super().run(state_in, **kwargs)
@@ -37,6 +43,27 @@ class MagicDrc(_CheckedExit, Magic.DRC):
         # Asked for a cell that it has not read, Magic makes an empty one and finds it clean.
         if "DRC Checking DONE" not in log or "Creating new cell" in log:
             raise StepError("Magic did not check the layout")
+        return views, metrics
+
+
+class KLayoutDrc(KLayout.DRC):
+    id = "Fftforge.KLayoutDrc"
+    sources = (Path(markers.__file__),)
+    config_vars = [  # noqa: RUF012
+        *KLayout.DRC.config_vars,
+        Variable(
+            "FFTFORGE_OUTSIDE_MACROS",
+            Optional[list[str]],  # noqa: UP045
+            "Macros from elsewhere. The DRC markers inside them are counted apart, and fail no check.",
+        ),
+    ]
+
+    def run(self, state_in: State, **kwargs: Any) -> _Updates:
+        views, metrics = super().run(state_in, **kwargs)
+        if macros := self.config["FFTFORGE_OUTSIDE_MACROS"]:
+            report = Path(self.step_dir, "reports", "drc.klayout.lyrdb")
+            inside, outside = markers.split_markers(report, Path(str(state_in[DesignFormat.GDS])), macros)
+            metrics |= {"klayout__drc_error__count": outside.total(), "fftforge__macro_markers": dict(inside)}
         return views, metrics
 
 

@@ -1,28 +1,101 @@
-"""LibreLane's floorplan and clock tree steps, with small additions."""
+"""LibreLane's floorplan and clock tree steps with our additions, and the placement of a latch array."""
 
+import re
 from decimal import Decimal
-from typing import Any
+from pathlib import Path
+from typing import Any, Optional
 
-from librelane.state import State
-from librelane.steps import OpenROAD
+from librelane.config import Variable
+from librelane.state import DesignFormat, State
+from librelane.steps import OpenROAD, OpenROADStep
 
+from fftforge.flow.dft.steps import netlist_in
+from fftforge.flow.layout import array_plan, macro_plan
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
-__all__ = ["ClockTree", "Floorplan"]
+__all__ = ["ARRAY", "ArrayPlacement", "ClockTree", "Floorplan", "RowsAroundMacros"]
 
+_Updates = tuple[dict[Any, Any], dict[str, Any]]
+
+ARRAY = "FFTFORGE_ARRAY_ROWS"
+_ARRAY_ROWS = Variable(ARRAY, Optional[int], "Lays a latch RAM of this many words out as a regular array.")  # noqa: UP045
+_ROW_HEIGHT, _SITE_WIDTH = 2.72, 0.46
+_END_CAPS_WIDTH = 2.76
 _SMALLEST_CORE_UM2 = 60 * 60  # Room for one pair of power straps each way.
 
 
 class Floorplan(Wrapped, OpenROAD.Floorplan):
     id = "Fftforge.Floorplan"
-    sources = (TCL / "floorplan.tcl",)
+    sources = (TCL / "floorplan.tcl", TCL / "word_gates.tcl", Path(macro_plan.__file__))
+    config_vars = [  # noqa: RUF012
+        *OpenROAD.Floorplan.config_vars,
+        *(each for each in OpenROAD.CutRows.config_vars if each.name == "FP_MACRO_HORIZONTAL_HALO"),
+        _ARRAY_ROWS,
+    ]
 
-    def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
-        fullest = Decimal(f"{100 * state_in.metrics['design__instance__area'] / _SMALLEST_CORE_UM2:.3f}")
-        self.config = self.config.copy(FP_CORE_UTIL=min(self.config["FP_CORE_UTIL"], fullest))
+    def run(self, state_in: State, **kwargs: Any) -> _Updates:
+        area = float(state_in.metrics["design__instance__area"])
+        room = 100 * area / float(self.config["FP_CORE_UTIL"])
+        kwargs, env = self.extract_env(kwargs)
+        env["_MACRO_SPOTS"] = ""
+        if outlines := self._unplaced_macros(state_in):
+            plan = macro_plan.plan_floor(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
+            env["_MACRO_SPOTS"] = " ".join(f"{spot.name} {spot.x} {spot.y}" for spot in plan.spots)
+            self._size_die(plan.width, plan.height)
+        elif rows := self.config[ARRAY]:
+            margins = _SITE_WIDTH * float(self.config["LEFT_MARGIN_MULT"] + self.config["RIGHT_MARGIN_MULT"])
+            spare_rows = float(self.config["BOTTOM_MARGIN_MULT"] + self.config["TOP_MARGIN_MULT"])
+            width = room / (rows * _ROW_HEIGHT) + _END_CAPS_WIDTH + margins
+            self._size_die(round(width / _SITE_WIDTH) * _SITE_WIDTH, (rows + spare_rows) * _ROW_HEIGHT + 0.01)
+        else:
+            fullest = Decimal(f"{100 * area / _SMALLEST_CORE_UM2:.3f}")
+            self.config = self.config.copy(FP_CORE_UTIL=min(self.config["FP_CORE_UTIL"], fullest))
+        return super().run(state_in, env=env, **kwargs)
+
+    def _size_die(self, width: float, height: float) -> None:
+        corners = tuple(Decimal(f"{length:.3f}") for length in (0, 0, width, height))
+        self.config = self.config.copy(FP_SIZING="absolute", DIE_AREA=corners)
+
+    def _unplaced_macros(self, state: State) -> list[macro_plan.Outline]:
+        """One for each instance of the macros whose instances the user has not listed."""
+        netlist = Path(str(state[DesignFormat.NETLIST])).read_text(encoding="utf-8")
+        outlines = []
+        for name, macro in (self.config["MACROS"] or {}).items():
+            if not macro.instances:
+                size = re.findall(r"SIZE\s+(\S+)\s+BY\s+(\S+)", Path(macro.lef[0]).read_text())[0]
+                count = len(re.findall(rf"^\s*{re.escape(name)}\s", netlist, re.M))
+                outlines += [macro_plan.Outline(name, *map(float, size))] * count
+        return outlines
+
+
+class RowsAroundMacros(Wrapped, OpenROAD.CutRows):
+    id = "Fftforge.RowsAroundMacros"
+    sources = (TCL / "rows.tcl",)
+
+
+class ArrayPlacement(OpenROADStep):
+    id = "Fftforge.ArrayPlacement"
+    sources = (TCL / "array.tcl", Path(array_plan.__file__))
+    inputs = [DesignFormat.ODB, DesignFormat.NETLIST]  # noqa: RUF012
+    config_vars = [*OpenROADStep.config_vars, _ARRAY_ROWS]  # noqa: RUF012
+
+    def get_script_path(self) -> str:
+        return str(self.sources[0])
+
+    def run(self, state_in: State, **kwargs: Any) -> _Updates:
+        netlist = netlist_in(self, state_in)
+        netlist.cells = [cell for cell in netlist.cells if cell.type and cell.outputs]  # Not the taps.
+        rows = array_plan.plan_array(netlist)
+        starts = array_plan.column_starts(rows)
+        with Path(self.step_dir, "rows.txt").open("w", encoding="utf-8") as file:
+            for row in rows:
+                places = (
+                    f"{cell.name} {at:.5f}" for at, cells in zip(starts, row, strict=True) for cell in cells
+                )
+                print(*places, file=file)
         return super().run(state_in, **kwargs)
 
 
 class ClockTree(Wrapped, OpenROAD.CTS):
     id = "Fftforge.ClockTree"
-    sources = (TCL / "clock_tree.tcl",)
+    sources = (TCL / "clock_tree.tcl", TCL / "word_gates.tcl")

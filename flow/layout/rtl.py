@@ -5,6 +5,7 @@ from typing import Any
 from fftforge.flow import tools
 from fftforge.flow.layout.progress import Progress
 from fftforge.flow.layout.reuse import Check
+from fftforge.flow.memories.models import openram_model_failures
 from fftforge.flow.record import Record
 from fftforge.hdl.core import Core
 from fftforge.hdl.resources import count_resources
@@ -16,16 +17,18 @@ __all__ = ["verified_verilog"]
 _RTL_SIM = Check("rtl_sim", "RTL simulation", "`fftforge verify` with the same config", ("hdl", "sim"))
 
 
-def verified_verilog(record: Record, core: Core, progress: Progress) -> str:
+def verified_verilog(record: Record, core: Core, progress: Progress, *, macros: bool) -> str:
+    """`macros` lets `memory: auto` pick OpenRAM macros."""
     progress.start("Writing Verilog")
-    verilog = to_verilog(core)
+    verilog = to_verilog(core, macros=macros)
     record.metrics["memory_bits"] = count_resources(core).memory_bits
     progress.finish()
 
     def simulate() -> dict[str, Any]:
         result = verify(core, tools.program, verilog=verilog)
+        failures = [] if result.passed else list(result.failures) or ["the core differs from its model"]
         return {
-            "failures": [] if result.passed else list(result.failures) or ["the core differs from its model"],
+            "failures": failures or openram_model_failures(core, verilog),
             "metrics": {
                 name: getattr(result, name) for name in ("sqnr_db", "latency_cycles", "cycles_per_transform")
             },

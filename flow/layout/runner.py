@@ -95,6 +95,8 @@ class Runner:
         """Run or reuse one step. Each `variant` of it has a folder of its own."""
         if stage.only_with and not self.config[stage.only_with]:
             return
+        if stage.not_with and self.config[stage.not_with]:
+            return
         title = f"{stage.title} ({variant})" if variant else stage.title
         place = Path("steps", f"{stage.name}-{variant}" if variant else stage.name)
         folder = self._folder / place

@@ -11,8 +11,8 @@ from librelane.steps import KLayout, Odb, OpenROAD, Step
 
 from fftforge.errors import InputError
 from fftforge.flow.dft.steps import SCAN, ScanInsertion, ScanOrder
-from fftforge.flow.layout.physical import Extraction, Lvs, MagicDrc, WriteLef
-from fftforge.flow.layout.placement import ClockTree, Floorplan
+from fftforge.flow.layout.physical import Extraction, KLayoutDrc, Lvs, MagicDrc, WriteLef
+from fftforge.flow.layout.placement import ARRAY, ArrayPlacement, ClockTree, Floorplan, RowsAroundMacros
 from fftforge.flow.layout.render import Render
 from fftforge.flow.layout.routing import Routing
 from fftforge.flow.layout.sta import Estimate, Signoff
@@ -25,7 +25,8 @@ __all__ = ["LAYOUT", "SYNTHESIS", "Stage", "check_overrides", "variables"]
 class Stage:
     """One LibreLane step. `name` is its folder and its name in the record.
 
-    It must write a file for each pattern in `reports`. With `only_with` it runs only if that variable is set.
+    It must write a file for each pattern in `reports`. It runs only if the variable `only_with` is set, and
+    the variable `not_with` is not.
     A step class may list `sources`: files beside its own module whose change makes it stale.
     """
 
@@ -34,6 +35,7 @@ class Stage:
     step: type[Step]
     reports: tuple[str, ...] = ()
     only_with: str | None = None
+    not_with: str | None = None
 
 
 _DATABASE = ("*.odb", "*.def")
@@ -48,14 +50,15 @@ SYNTHESIS = (
 LAYOUT = (
     Stage("floorplan", "Floorplan", Floorplan, _DATABASE),
     Stage("macros", "Macro placement", Odb.ManualMacroPlacement, only_with="MACROS"),
-    Stage("rows", "Rows around macros", OpenROAD.CutRows, _DATABASE, only_with="MACROS"),
+    Stage("rows", "Rows around macros", RowsAroundMacros, _DATABASE, only_with="MACROS"),
     Stage("taps", "Well taps", OpenROAD.TapEndcapInsertion, _DATABASE),
     Stage("power_grid", "Power grid", OpenROAD.GeneratePDN, _DATABASE),
-    Stage("rough_placement", "Rough placement", OpenROAD.GlobalPlacementSkipIO),
+    Stage("rough_placement", "Rough placement", OpenROAD.GlobalPlacementSkipIO, not_with=ARRAY),
+    Stage("array", "Array placement", ArrayPlacement, _DATABASE, only_with=ARRAY),
     Stage("pins", "Pin placement", OpenROAD.IOPlacement),
     Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
     Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
-    Stage("placement", "Placement", OpenROAD.GlobalPlacement, _DATABASE),
+    Stage("placement", "Placement", OpenROAD.GlobalPlacement, _DATABASE, not_with=ARRAY),
     Stage("scan_order", "Scan chain order", ScanOrder, _DATABASE, only_with=SCAN),
     Stage("buffering", "Buffering", OpenROAD.RepairDesignPostGPL, _DATABASE),
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
@@ -72,7 +75,7 @@ LAYOUT = (
     Stage("picture", "Picture", Render),
     Stage("lef", "LEF", WriteLef, ("*.lef",)),
     Stage("magic_drc", "DRC with Magic", MagicDrc, ("reports/drc.magic.rpt",)),
-    Stage("klayout_drc", "DRC with KLayout", KLayout.DRC, ("reports/drc.klayout.lyrdb",)),
+    Stage("klayout_drc", "DRC with KLayout", KLayoutDrc, ("reports/drc.klayout.lyrdb",)),
     Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
     Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
 )

@@ -10,6 +10,7 @@ DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
 
 _CELL = "sky130_fd_sc_hd__"
+_OHMS_PER_UM = {"met1": 0.893, "met2": 0.893, "met3": 0.157, "met4": 0.157, "met5": 0.018}
 
 SETTINGS: dict[str, Any] = {
     "SYNTH_CLOCKGATE_MIN_WIDTH": 4,
@@ -31,6 +32,9 @@ SETTINGS: dict[str, Any] = {
     # A latch that borrows time has no slack to give, so a setup margin could never be met.
     "PL_RESIZER_SETUP_SLACK_MARGIN": 0,
     "PL_RESIZER_HOLD_SLACK_MARGIN": 0.05,
+    # In kilohms and pF per um. The technology LEF leaves out the neighbouring wires, and so half the
+    # capacitance that extraction finds; repair would then choose buffers that are too weak.
+    "LAYERS_RC": {"*": {layer: {"res": ohms / 1000, "cap": 1.6e-4} for layer, ohms in _OHMS_PER_UM.items()}},
     "GRT_ADJUSTMENT": 0.1,
     # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the lowest
     # metals, and wires planned there leave the detailed router many violations to work off.

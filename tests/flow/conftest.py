@@ -2,46 +2,51 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 
-import filelock
 import pytest
 
 from fftforge.flow import tools
 from fftforge.flow.config import load_config
 from fftforge.flow.gates.cell_models import whole_library
 from fftforge.flow.gates.reader import read_netlist
-from fftforge.flow.harden import harden, synth
+from fftforge.flow.harden import synth
 from fftforge.flow.layout.paths import content_digest
 from fftforge.flow.pdk import find_pdk
 from fftforge.flow.record import read_record
 from fftforge.sim.simulators import run_tool
 
+# The whole flow runs under a name that Tcl or a shell would take apart.
+AWKWARD = 'it\'s "my" $runs [exit 1] {é'
 
-def run_once(tmp_path_factory, flow, config):
-    base = tmp_path_factory.getbasetemp()
-    if os.environ.get("PYTEST_XDIST_WORKER"):
-        base = base.parent
-    # The whole flow runs under a name that Tcl or a shell would take apart.
-    folder = base / 'it\'s "my" $runs [exit 1] {é'
-    with filelock.FileLock(base / f"{config.name}.lock"):
-        if not (folder / config.name / "result.json").exists():
-            flow(config, folder)
-    record = read_record(folder / config.name)
+
+def passed_record(folder):
+    record = read_record(folder)
     assert record.passed, record.failures
     return record
 
 
 @pytest.fixture(scope="session")
-def hardened(tmp_path_factory):
-    """The record of the one real layout of tiny8, which all tests share. Change only a copy: see `runs`."""
-    return run_once(tmp_path_factory, harden, load_config("tiny8"))
+def hardened(made_once, installed_wheel):
+    """The one layout of tiny8, made outside the checkout by the wheel. Change only a copy: see `runs`."""
+
+    def harden(folder):
+        program = (
+            f"import fftforge.scripts.main as m; assert {str(installed_wheel)!r} in m.__file__; m.main()"
+        )
+        command = [sys.executable, "-c", program, "harden", "tiny8", "--runs", AWKWARD]
+        subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(installed_wheel)})
+
+    return passed_record(made_once("hardened", harden) / AWKWARD / "tiny8")
 
 
 @pytest.fixture(scope="session")
-def scanned(tmp_path_factory):
+def scanned(made_once):
     """The record of `synth` on tiny8 with scan, and with latches for its memories."""
     config = load_config("tiny8", {"name": "scanned", "scan": True, "memory": "latches"})
-    return run_once(tmp_path_factory, synth, config)
+    return passed_record(
+        made_once("scanned", lambda folder: synth(config, folder / AWKWARD)) / AWKWARD / "scanned"
+    )
 
 
 @pytest.fixture(scope="session")

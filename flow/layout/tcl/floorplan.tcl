@@ -1,10 +1,38 @@
+source [file join [file dirname [info script]] word_gates.tcl]
+
 # The buffers that synthesis added for its timing estimate ignore where cells lie, and would mislead the placer.
 proc remove_estimate_buffers {args} {
-    set buffers [get_cells -quiet fanout_estimate_*]
+    set buffers [get_cells -quiet *fanout_estimate_*]
     if {[llength $buffers]} {
         remove_buffers {*}$buffers
     }
 }
 trace add execution initialize_floorplan leave remove_estimate_buffers
+
+# A word of latches is driven straight from its clock gate, so a long one needs a strong gate.
+proc strengthen_word_gates {args} {
+    dict for {gate latches} [word_gates] {
+        if {[llength $latches] > 14} {
+            $gate swapMaster [[ord::get_db] findMaster [regsub {_1$} [[$gate getMaster] getName] _4]]
+        }
+    }
+}
+trace add execution initialize_floorplan leave strengthen_word_gates
+
+# _MACRO_SPOTS has a master and a corner, in um, for each macro. The instances of a master take them in the
+# order of their names, which keeps the banks of one memory together.
+proc place_macros {args} {
+    set block [ord::get_db_block]
+    foreach instance [$block getInsts] {
+        lappend names([[$instance getMaster] getName]) [$instance getName]
+    }
+    foreach {master x y} $::env(_MACRO_SPOTS) {
+        set names($master) [lassign [lsort -dictionary $names($master)] name]
+        set instance [$block findInst $name]
+        $instance setLocation [ord::microns_to_dbu $x] [ord::microns_to_dbu $y]
+        $instance setPlacementStatus LOCKED
+    }
+}
+trace add execution initialize_floorplan leave place_macros
 
 source $::env(_WRAPPED_SCRIPT)

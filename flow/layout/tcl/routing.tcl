@@ -8,7 +8,8 @@ proc route_in_small_tiles {args} {
     drt::step_dr 7 0 3 8 8 8 0.95 1 true
     for {set pass 1} {$pass <= 24 && [drt::detailed_route_num_drvs] > 0} {incr pass} {
         set cost [expr {8 << $pass / 8}]
-        set rounds [expr {$pass <= 2 ? 3 : 8}]
+        # With few violations left, the router tries each in dozens of ways, so that every round costs far more.
+        set rounds [expr {$pass <= 2 || [drt::detailed_route_num_drvs] <= 11 && $pass < 12 ? 3 : 8}]
         drt::step_dr 7 [expr {-(3 * $pass % 7)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
     }
     drt::step_end

@@ -13,10 +13,13 @@ proc exit {{status 0}} {
     ::wheel::exit $status
 }
 
-# LibreLane passes -verbose, which this build predates.
-rename global_connect ::wheel::global_connect
-proc global_connect {args} {
-    ::wheel::global_connect {*}[lsearch -all -inline -not -exact $args -verbose]
+# LibreLane passes flags that this build predates.
+proc ::wheel::without {flag command args} {
+    $command {*}[lsearch -all -inline -not -exact $args $flag]
+}
+foreach {::wheel::command ::wheel::flag} {global_connect -verbose repair_antennas -allow_congestion} {
+    rename $::wheel::command ::wheel::$::wheel::command
+    interp alias {} $::wheel::command {} ::wheel::without $::wheel::flag ::wheel::$::wheel::command
 }
 
 if {$::env(_WHEEL_ROLE) eq "sta"} {

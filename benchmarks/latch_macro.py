@@ -1,0 +1,24 @@
+"""Hardens one latch macro, and gives its area per bit: `latch_macro.py WORDS WIDTH`."""
+
+import sys
+
+from fftforge.flow.harden import harden
+from fftforge.flow.layout.latch_macros import bank_design
+from fftforge.flow.layout.summary import summary
+from fftforge.flow.pdk import find_pdk
+from fftforge.hdl.memory.latch_bank import LatchBank
+
+CLOCK_MHZ = 40
+
+
+def main() -> None:
+    words, width = map(int, sys.argv[1:])
+    record = harden(*bank_design(LatchBank(words, width), CLOCK_MHZ, find_pdk().fingerprint))
+    print(summary(record), *record.warnings, *record.failures, sep="\n")
+    if not (record.passed and (area := record.metrics["die_area_um2"])):
+        sys.exit(1)
+    print(f"{area / (words * width):.1f} um2 per bit")
+
+
+if __name__ == "__main__":
+    main()

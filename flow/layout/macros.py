@@ -1,0 +1,87 @@
+"""The hard macros of a design, in the form that LibreLane and the record take."""
+
+import shutil
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fftforge.flow.layout.folder import FINAL
+from fftforge.flow.memories.views import GROUND_PIN, POWER_PIN, macro_views
+from fftforge.flow.record import RECORD_NAME, Record
+from fftforge.hdl.memory.macro import Macro
+
+__all__ = ["HardMacro", "adopt_block", "adopt_openram", "with_macros"]
+
+_SETTINGS = {
+    # The straps on met5 must cross the smallest macro's supply pins, and those on met4 the shortest rows.
+    "PDN_HPITCH": 40,
+    "PDN_VPITCH": 50,
+    "PDN_HOFFSET": 4,  # The first pair feeds the rows below the macros.
+    "FP_MACRO_HORIZONTAL_HALO": 15,
+    "FP_MACRO_VERTICAL_HALO": 15,
+    # Larger clusters crash the clock tree builder once they hold macros.
+    "CTS_MACRO_CLUSTERING_SIZE": 4,
+    "CTS_MACRO_CLUSTERING_MAX_DIAMETER": 50,
+}
+
+
+@dataclass(frozen=True)
+class HardMacro:
+    """`libraries` has a Liberty file for each pattern of corners. `outside` marks one from elsewhere."""
+
+    name: str
+    gds: Path
+    lef: Path
+    libraries: dict[str, Path]
+    outside: bool = False
+
+
+def adopt_openram(record: Record, macro: Macro) -> HardMacro:
+    """Build the macro if need be, and copy its files into the run."""
+    folder = record.path.parent / FINAL / "macros"
+    folder.mkdir(parents=True, exist_ok=True)
+    views = macro_views(macro)
+    copies = {view: Path(shutil.copy(path, folder)) for view, path in views.files().items()}
+    _list(record, {f"macro_{macro.name}_{view}": copies[view] for view in ("lef", "liberty", "model")})
+    return HardMacro(macro.name, copies["gds"], copies["lef"], {"*": copies["liberty"]}, outside=True)
+
+
+def adopt_block(record: Record, block: Record) -> HardMacro:
+    """Copy a hardened block's record and files into the run, which then no longer needs the cache."""
+    folder = record.path.parent / FINAL / "macros" / block.name
+    shutil.copytree(block.path.parent / FINAL, folder / FINAL)
+    shutil.copyfile(block.path, folder / RECORD_NAME)
+    files = {kind: folder / name for kind, name in block.files.items()}
+    _list(record, {f"macro_{block.name}_{view}": files[view] for view in ("lef", "lib")})
+    _list(record, {f"block_{block.name}": folder / RECORD_NAME})
+    libraries = {kind.removeprefix("lib_"): path for kind, path in files.items() if kind.startswith("lib_")}
+    return HardMacro(block.name, files["gds"], files["lef"], libraries)
+
+
+def _list(record: Record, files: dict[str, Path]) -> None:
+    record.files |= {kind: str(path.relative_to(record.path.parent)) for kind, path in files.items()}
+
+
+def with_macros(
+    variables: dict[str, Any], macros: Sequence[HardMacro], kept: Collection[str]
+) -> dict[str, Any]:
+    """LibreLane's variables with these macros added. The variables `kept` are the user's."""
+    if not macros:
+        return variables
+    entries = {
+        macro.name: {
+            "gds": [str(macro.gds)],
+            "lef": [str(macro.lef)],
+            "lib": {corners: [str(path)] for corners, path in macro.libraries.items()},
+        }
+        for macro in macros
+    }
+    for name, own in (variables.get("MACROS") or {}).items():
+        entries[name] = entries.get(name, {}) | own
+    added: dict[str, Any] = {"MACROS": entries}
+    if outside := [macro.name for macro in macros if macro.outside]:
+        supplies = f".* VPWR VGND {POWER_PIN} {GROUND_PIN}"
+        added["PDN_MACRO_CONNECTIONS"] = [*(variables.get("PDN_MACRO_CONNECTIONS") or ()), supplies]
+        added["FFTFORGE_OUTSIDE_MACROS"] = outside
+    return variables | {name: value for name, value in _SETTINGS.items() if name not in kept} | added

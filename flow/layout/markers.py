@@ -1,0 +1,59 @@
+"""Telling the DRC markers that a macro brings with it from those that the layout around it causes."""
+
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+
+import klayout.db
+import klayout.rdb
+
+__all__ = ["split_markers"]
+
+# The top's straps on met5 cross every macro. A macro has nothing on that layer, nor on the via below it.
+_STRAP_LAYERS = {(72, 20), (71, 44)}
+_STRAP_RULES = ("m5", "met5", "via4")
+_OUTLINE = (235, 4)
+
+
+def split_markers(report: Path, gds: Path, macros: Collection[str]) -> tuple[Counter[str], Counter[str]]:
+    """Markers inside `macros` and the others, by rule. One that touches a wire of the top is outside."""
+    layout, database = klayout.db.Layout(), klayout.rdb.ReportDatabase()
+    layout.read(str(gds))
+    database.load(str(report))
+    top = layout.top_cell()
+    placed = [instance for instance in top.each_inst() if instance.cell.name in macros]
+    own = {index for each in placed for index in (each.cell_index, *each.cell.called_cells())}
+    around = [each for each in top.each_inst() if each.cell_index not in own]
+    own -= {index for each in around for index in each.cell.called_cells()}
+    drawn = [
+        index
+        for index, layer in zip(layout.layer_indexes(), layout.layer_infos(), strict=True)
+        if (layer.layer, layer.datatype) not in {*_STRAP_LAYERS, _OUTLINE}
+    ]
+
+    def is_inside(item: klayout.rdb.RdbItem, rule: str) -> bool:
+        cell = layout.cell(database.cell_by_id(item.cell_id()).name())
+        if cell is None or rule.lower().startswith(_STRAP_RULES):
+            return False
+        if cell.cell_index() != top.cell_index():
+            return cell.cell_index() in own
+        box = _extent(item)
+        return any(box.inside(each.dbbox()) for each in placed) and not any(
+            True for layer in drawn for _ in top.each_touching_shape(layer, box)
+        )
+
+    inside: Counter[str] = Counter()
+    outside: Counter[str] = Counter()
+    for item in database.each_item():
+        rule = database.category_by_id(item.category_id()).name()
+        (inside if is_inside(item, rule) else outside)[rule] += 1
+    return inside, outside
+
+
+def _extent(item: klayout.rdb.RdbItem) -> klayout.db.DBox:
+    box = klayout.db.DBox()
+    for value in item.each_value():
+        for kind in ("polygon", "edge_pair", "edge", "path", "box"):
+            if getattr(value, f"is_{kind}")():
+                box += getattr(value, kind)().bbox()
+    return box
