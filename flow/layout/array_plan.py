@@ -4,19 +4,20 @@ The order comes from the wiring alone, so it does not depend on what synthesis h
 """
 
 from collections import defaultdict, deque
-from itertools import accumulate
+from itertools import permutations
 from statistics import fmean
 
 from fftforge.flow.gates.netlist import Cell, Netlist
+from fftforge.hdl.memory.latch_ram import TILE_WORDS
 
-__all__ = ["column_starts", "plan_array"]
+__all__ = ["plan_array"]
 
 _OUTPUT = "read_data"
 _DEEPEST_LOGIC = 12
 
 
 def plan_array(netlist: Netlist) -> list[list[list[Cell]]]:
-    """For each row, for each column, its cells from left to right. The middle column has the decoders."""
+    """For each row, for each column, its cells from left to right."""
     drivers = {cell.pins[pin]: cell for cell in netlist.cells for pin in cell.outputs}
     trees = [_read_tree(net, drivers) for net in netlist.ports[_OUTPUT].nets]
     # Words that meet early in the read tree become neighbours.
@@ -27,17 +28,32 @@ def plan_array(netlist: Netlist) -> list[list[list[Cell]]]:
         below = [heights[source] for source in _sources(cell, drivers) if source in heights]
         heights[cell] = row_of[cell.pins["GATE"]] if cell.kind == "latch" else fmean(below)
 
-    columns = [[*tree, drivers[tree[0].pins["D"]]] for tree in trees]
-    taken = {cell for column in columns for cell in column}
-    columns.insert(len(columns) // 2, [cell for cell in netlist.cells if cell not in taken])
-    _settle(netlist, heights, len(words) / 2)
+    column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, drivers[tree[0].pins["D"]])}
+    readers = defaultdict(list)
+    for cell in netlist.cells:
+        for pin in cell.inputs:
+            readers[cell.pins[pin]].append(cell)
+    driven = {
+        cell: [reader for pin in cell.outputs for reader in readers[cell.pins[pin]]] for cell in netlist.cells
+    }
+    # A gate of the read tree has a word's latch on the pin that pairs with its select: A1 with A2, and so on.
+    for cell in (cell for tree in trees for cell in tree if cell.kind == "logic"):
+        for one, other in permutations(cell.inputs, 2):
+            latch, select = drivers.get(cell.pins[one]), drivers.get(cell.pins[other])
+            if one[0] == other[0] and latch and latch.kind == "latch" and select and select not in column_of:
+                heights[select] = heights[latch]
+    _follow_readers(driven, heights, len(words) / 2)
+
+    # A word's clock and select run its whole row, so their drivers may stand anywhere in it. On a diagonal
+    # they crowd no column, and those that share a decoded address line stand above each other.
+    places: dict[Cell, float] = dict(column_of)
+    for cell in netlist.cells:
+        if cell not in column_of and any(reader in column_of for reader in driven[cell]):
+            step = round(heights[cell]) + (0 if cell.kind == "gate" else TILE_WORDS // 2)
+            places[cell] = step % TILE_WORDS * len(trees) / TILE_WORDS
+    _follow_readers(driven, places, len(trees) / 2)
+    columns = [[cell for cell in netlist.cells if int(places[cell]) == at] for at in range(len(trees))]
     return _deal(columns, heights, len(words))
-
-
-def column_starts(rows: list[list[list[Cell]]]) -> list[float]:
-    """Where each column begins, as a share of a row's length."""
-    areas = [sum(_area(cell) for cells in column for cell in cells) for column in zip(*rows, strict=True)]
-    return [before / sum(areas) for before in accumulate(areas[:-1], initial=0.0)]
 
 
 def _sources(cell: Cell, drivers: dict[int, Cell]) -> list[Cell]:
@@ -58,19 +74,14 @@ def _read_tree(output: int, drivers: dict[int, Cell]) -> list[Cell]:
     return [cell for cell, carries in carries_data.items() if carries]
 
 
-def _settle(netlist: Netlist, heights: dict[Cell, float], middle: float) -> None:
-    """Give each other cell the mean height of the cells that it drives. Its inputs may span the array."""
-    readers = defaultdict(list)
-    for cell in netlist.cells:
-        for pin in cell.inputs:
-            readers[cell.pins[pin]].append(cell)
-    loose = [cell for cell in netlist.cells if cell not in heights]
+def _follow_readers(driven: dict[Cell, list[Cell]], places: dict[Cell, float], middle: float) -> None:
+    """Give each cell that has no place the mean of those that it drives. Its inputs may span the array."""
+    loose = [cell for cell in driven if cell not in places]
     for _ in range(_DEEPEST_LOGIC):
         for cell in loose:
-            driven = (reader for pin in cell.outputs for reader in readers[cell.pins[pin]])
-            if known := [heights[reader] for reader in driven if reader in heights]:
-                heights[cell] = fmean(known)
-    heights |= {cell: middle for cell in loose if cell not in heights}
+            if known := [places[reader] for reader in driven[cell] if reader in places]:
+                places[cell] = fmean(known)
+    places |= {cell: middle for cell in loose if cell not in places}
 
 
 def _deal(columns: list[list[Cell]], heights: dict[Cell, float], rows: int) -> list[list[list[Cell]]]:

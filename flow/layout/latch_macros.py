@@ -20,9 +20,10 @@ _SETTINGS = {
     # met5 is left to the top, whose straps feed the macro's own on met4.
     "PDN_MULTILAYER": False,
     "RT_MAX_LAYER": "met4",
-    "PDN_VPITCH": 50,
-    # Straight wires pack more closely than the global router expects. The detailed one has the last word.
-    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.7, 0.4, 0.01, 0.01, 0.01],
+    "PDN_VPITCH": 100,
+    # The latches' own wiring leaves met1 little room. Straight wires pack more closely than the global router
+    # expects, so the detailed one has the last word.
+    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.95, 0.5, 0.01, 0.01, 0.01],
     "GRT_ADJUSTMENT": 0.01,
     "GRT_ALLOW_CONGESTION": True,
     "GRT_OVERFLOW_ITERS": 20,

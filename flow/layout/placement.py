@@ -85,12 +85,10 @@ class ArrayPlacement(OpenROADStep):
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
         netlist = netlist_in(self, state_in)
         netlist.cells = [cell for cell in netlist.cells if cell.type and cell.outputs]  # Not the taps.
-        rows = array_plan.plan_array(netlist)
-        starts = array_plan.column_starts(rows)
         with Path(self.step_dir, "rows.txt").open("w", encoding="utf-8") as file:
-            for row in rows:
+            for row in array_plan.plan_array(netlist):
                 places = (
-                    f"{cell.name} {at:.5f}" for at, cells in zip(starts, row, strict=True) for cell in cells
+                    f"{cell.name} {at / len(row):.5f}" for at, cells in enumerate(row) for cell in cells
                 )
                 print(*places, file=file)
         return super().run(state_in, **kwargs)

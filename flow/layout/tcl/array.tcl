@@ -1,10 +1,25 @@
 # Packs the rows as rows.txt says. It has a line for each, which lists the cells from left to right, each with
-# the share of the row at which its column starts. Taps move to a boundary between cells.
+# the share of the row at which its column starts. Taps move to the nearest boundary between cells.
 source $::env(SCRIPTS_DIR)/openroad/common/io.tcl
 read_current_odb
 
 proc width_of {instance} {
     [$instance getMaster] getWidth
+}
+
+# Each of `cells` is a wanted position and an instance. They keep their order, and move as little as they must.
+proc packed {cells x right} {
+    set needed [tcl::mathop::+ {*}[lmap cell $cells {width_of [lindex $cell 1]}]]
+    if {$needed > $right - $x} {
+        error "the cells of a word do not fit into their row"
+    }
+    lmap cell $cells {
+        lassign $cell wanted instance
+        set start [expr {max($x, min($wanted, $right - $needed))}]
+        set x [expr {$start + [width_of $instance]}]
+        incr needed -[width_of $instance]
+        list $start $instance
+    }
 }
 
 foreach instance [$::block getInsts] {
@@ -29,31 +44,25 @@ foreach entry [lsort -integer -index 0 $rows] {
     foreach {name share} [split [gets $file]] {
         lappend cells [list [expr {$left + round($share * ($right - $left) / $site) * $site}] $instances($name)]
     }
-    # A tap follows the cells of its column, where there is most often a gap.
-    foreach tap [lrange $present 1 end-1] {
-        set start $left
-        foreach cell $cells {
-            if {[lindex $cell 0] <= [lindex $tap 0]} {
-                set start [expr {max($start, [lindex $cell 0])}]
-            }
+    set taps [lrange $present 1 end-1]
+    set merged {}
+    set end $left
+    foreach cell [packed $cells $left $right] wanted $cells {
+        lassign $cell x instance
+        while {[llength $taps] && [lindex $taps 0 0] < $x + [width_of $instance] / 2} {
+            set taps [lassign $taps tap]
+            lappend merged [lreplace $tap 0 0 $end]
         }
-        lappend cells [list $start [lindex $tap 1]]
+        lappend merged $wanted
+        set end [expr {$x + [width_of $instance]}]
     }
-    set needed [tcl::mathop::+ {*}[lmap cell $cells {width_of [lindex $cell 1]}]]
-    if {$needed > $right - $left} {
-        error "the cells of a word do not fit into their row"
-    }
-    set x $left
-    foreach cell [lsort -integer -index 0 $cells] {
-        lassign $cell wanted instance
+    foreach cell [packed [concat $merged $taps] $left $right] {
+        lassign $cell x instance
         set status [expr {[$instance isFixed] ? "LOCKED" : "PLACED"}]
-        set x [expr {max($x, min($wanted, $right - $needed))}]
         $instance setPlacementStatus PLACED
         $instance setOrient [$row getOrient]
         $instance setLocation $x $y
         $instance setPlacementStatus $status
-        incr x [width_of $instance]
-        incr needed -[width_of $instance]
     }
 }
 close $file
