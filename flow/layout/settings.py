@@ -1,5 +1,6 @@
 """The LibreLane variables that differ from its defaults. A config's `librelane` key overrides any of them."""
 
+from pathlib import Path
 from typing import Any
 
 __all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS", "STOCK_ABC_VARIABLES"]
@@ -17,6 +18,9 @@ SETTINGS: dict[str, Any] = {
     "SYNTH_CLOCKGATE_POSEDGE_ICG": f"{_CELL}dlclkp_1/GATE/CLK/GCLK",
     # and2_0 beside a decap breaks rule npc.2, and the repair steps take the delay cells for buffers.
     "EXTRA_EXCLUDED_CELLS": [f"{_CELL}{name}" for name in ("and2_0", "clkdlybuf*", "dlymetal*")],
+    # The router searches a grid of every layer's tracks. Here all lie on those of met1 and met2, which leaves
+    # a fraction of the usual points.
+    "FP_TRACKS_INFO": str(Path(__file__).with_name("tracks.txt")),
     "BOTTOM_MARGIN_MULT": 1,
     "TOP_MARGIN_MULT": 1,
     "LEFT_MARGIN_MULT": 6,
@@ -39,6 +43,8 @@ SETTINGS: dict[str, Any] = {
     # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the lowest
     # metals, and wires planned there leave the detailed router many violations to work off.
     "GRT_LAYER_ADJUSTMENTS": [0.99, 0.7, 0.5, 0.1, 0.1, 0.1],
+    # A wire that breaks an antenna rule only once it is routed costs another run of the router.
+    "GRT_ANTENNA_REPAIR_MARGIN": 30,
     "PRIMARY_GDSII_STREAMOUT_TOOL": "klayout",
     # By default the cells' shapes are read under new names, which leaves every placed cell empty.
     "KLAYOUT_CONFLICT_RESOLUTION": "OverwriteCell",
