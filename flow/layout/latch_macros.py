@@ -14,13 +14,14 @@ from fftforge.hdl.memory.latch_bank import LatchBank
 __all__ = ["Banked", "bank_design", "with_banks"]
 
 _FEWEST_WORDS = 32  # Tall enough for a pair of the top's power straps to cross it.
-_UTILIZATION = 84.0
+_UTILIZATION = 81.0
 _SETTINGS = {
     "SYNTH_HIERARCHY_MODE": "deferred_flatten",
     # met5 is left to the top, whose straps feed the macro's own on met4.
     "PDN_MULTILAYER": False,
     "RT_MAX_LAYER": "met4",
     "PDN_VPITCH": 100,
+    "FP_TAPCELL_DIST": 10,  # They move a little, and no transistor may be over 15 um from one.
     # The latches' own wiring leaves met1 little room. Straight wires pack more closely than the global router
     # expects, so the detailed one has the last word.
     "GRT_LAYER_ADJUSTMENTS": [0.99, 0.95, 0.5, 0.01, 0.01, 0.01],
