@@ -17,7 +17,7 @@ _OUTLINE = (235, 4)
 
 def split_markers(report: Path, gds: Path, macros: Collection[str]) -> tuple[Counter[str], Counter[str]]:
     """Markers inside `macros` and the others, by rule. One that touches a wire of the top is outside."""
-    layout, database = klayout.db.Layout(), klayout.rdb.ReportDatabase()
+    layout, database = klayout.db.Layout(), klayout.rdb.ReportDatabase("drc")
     layout.read(str(gds))
     database.load(str(report))
     top = layout.top_cell()
