@@ -27,12 +27,14 @@ _PANELS = (("cell_area_um2", "Cell area, 1000 µm²", 1e-3), ("energy_per_transf
 
 
 def _series(row: Row) -> str:
-    return f"{OURS}, optimize: {row['settings']['optimize']}" if row["family"] == OURS else str(row["family"])
+    if row["family"] == OURS:
+        return f"{OURS}, optimize: {row['settings']['optimize']}"
+    return f"{row['family']}, measured in this run"
 
 
 def _draw_others(axes: "Axes", size: int) -> None:
     for at, (name, sqnr_db, area) in enumerate(_BY_ANOTHER_SCRIPT.get(size, ())):
-        label = None if at else "synthesised with another script"
+        label = None if at else "measured with another script"
         axes.plot(sqnr_db, area / 1000, "D", color="dimgray", markerfacecolor="none", label=label)
         side, offset = ("left", 7) if at == 0 else ("right", -7)
         axes.annotate(
@@ -63,6 +65,6 @@ def plot(rows: Sequence[Row], path: Path) -> None:
                 title=f"{size} points", xlabel="SQNR, dB", ylabel=label, ylim=(0, 1.1 * axes.get_ylim()[1])
             )
             axes.grid(alpha=0.3)
-        panels[0].legend(loc="upper left", fontsize="small")
+        panels[0].legend(loc="center left", bbox_to_anchor=(0, 0.65), fontsize="small")
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=90, format="png")
