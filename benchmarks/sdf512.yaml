@@ -7,3 +7,5 @@ inverse: false
 product_guard_bits: 1
 rounding: half_odd
 clock_mhz: 10
+librelane:
+  STA_CORNERS: [nom_tt_025C_1v80]  # Timing is not the point here.

@@ -1,11 +1,13 @@
-# The smallest MRMDF with every kind of module, with 8-bit words; it can stop one stage or two
+# The smallest MRMDF with both radix-8 modules, with 7-bit words; it can stop one stage or two
 architecture: mrmdf
-size: 128
-min_size: 32
+size: 64
+min_size: 16
 streams: 4
-data_width: 8
-twiddle_width: 8
+data_width: 7
+twiddle_width: 7
 inverse: false
 scaling: sqrt
 product_guard_bits: 2
 clock_mhz: 20
+librelane:
+  STA_CORNERS: [nom_tt_025C_1v80]  # Timing is not the point here.

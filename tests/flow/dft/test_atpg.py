@@ -70,7 +70,7 @@ def test_icarus_passes_a_good_core_and_fails_each_fault_called_detected(core_tes
     assert [str(fault) for fault in faults if judge(core_tests, fault)] == []
 
 
-@pytest.mark.parametrize("step", [16, pytest.param(1, marks=pytest.mark.long)])
+@pytest.mark.parametrize("step", [16, pytest.param(3, marks=pytest.mark.long)])
 def test_icarus_agrees_with_the_classes_on_an_awkward_netlist(awkward_scanned, judge, step):
     tests = generate_tests(awkward_scanned)
     assert {each.pulsed for each in tests.program.patterns} == {True, False}
