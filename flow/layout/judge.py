@@ -66,18 +66,19 @@ def judge(record: Record, steps: _Steps) -> None:
             record, steps["estimate"], ("setup", "pulse_width"), "before layout, with estimated wires"
         )
     _measure_area(record, steps)
-    if "klayout_drc" in steps:
-        _show_macro_markers(record, steps["klayout_drc"])
+    _show_macro_markers(record, steps)
 
 
-def _show_macro_markers(record: Record, step: StepResult) -> None:
-    if (markers := step.metrics.get("fftforge__macro_markers")) is None:
-        return
-    record.metrics["drc_markers_in_macros"] = total = sum(markers.values())
-    if total:
-        rules = ", ".join(f"{count} {rule}" for rule, count in sorted(markers.items()))
-        report = step.folder / "reports/drc.klayout.lyrdb"
-        record.warnings.append(f"KLayout finds {total} DRC markers inside the macros ({rules}); see {report}")
+def _show_macro_markers(record: Record, steps: _Steps) -> None:
+    for step in (steps[name] for name in ("magic_drc", "klayout_drc") if name in steps):
+        if (markers := step.metrics.get("fftforge__macro_markers")) is None:
+            continue
+        total = sum(markers.values())
+        record.metrics["drc_markers_in_macros"] = (record.metrics.get("drc_markers_in_macros") or 0) + total
+        if total:
+            rules = ", ".join(f"{count} {rule}" for rule, count in sorted(markers.items()))
+            reports = step.folder / "reports"
+            record.warnings.append(f"{step.title}: {total} markers inside macros ({rules}); see {reports}")
 
 
 def _problem(step: StepResult, cause: str, report: Path, advice: str) -> str:

@@ -84,4 +84,5 @@ def with_macros(
         supplies = f".* VPWR VGND {POWER_PIN} {GROUND_PIN}"
         added["PDN_MACRO_CONNECTIONS"] = [*(variables.get("PDN_MACRO_CONNECTIONS") or ()), supplies]
         added["FFTFORGE_OUTSIDE_MACROS"] = outside
+        added["MAGIC_CAPTURE_ERRORS"] = False  # It complains of the bit cells' layers as it reads past them.
     return variables | {name: value for name, value in _SETTINGS.items() if name not in kept} | added

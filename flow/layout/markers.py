@@ -1,5 +1,6 @@
 """Telling the DRC markers that a macro brings with it from those that the layout around it causes."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import klayout.db
 import klayout.rdb
 
-__all__ = ["split_markers"]
+__all__ = ["magic_markers_inside", "split_markers"]
 
 # The top's straps on met5 cross every macro. A macro has nothing on that layer, nor on the via below it.
 _STRAP_LAYERS = {(72, 20), (71, 44)}
@@ -48,6 +49,15 @@ def split_markers(report: Path, gds: Path, macros: Collection[str]) -> tuple[Cou
         rule = database.category_by_id(item.category_id()).name()
         (inside if is_inside(item, rule) else outside)[rule] += 1
     return inside, outside
+
+
+def magic_markers_inside(report: Path, gds: Path, macros: Collection[str]) -> int:
+    """Magic sees only the abstracts, in which an unused pin is a speck of metal. KLayout sees all."""
+    layout = klayout.db.Layout()
+    layout.read(str(gds))
+    outlines = [each.dbbox() for each in layout.top_cell().each_inst() if each.cell.name in macros]
+    boxes = re.findall(r"^ (\S+)um (\S+)um (\S+)um (\S+)um$", report.read_text(encoding="utf-8"), re.M)
+    return sum(any(klayout.db.DBox(*map(float, box)).inside(each) for each in outlines) for box in boxes)
 
 
 def _extent(item: klayout.rdb.RdbItem) -> klayout.db.DBox:

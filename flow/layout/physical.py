@@ -15,6 +15,11 @@ from fftforge.flow.layout.wrapped import TCL, Wrapped
 __all__ = ["Extraction", "KLayoutDrc", "Lvs", "MagicDrc", "WriteLef"]
 
 _Updates = tuple[dict[Any, Any], dict[str, Any]]
+_OUTSIDE_MACROS = Variable(
+    "FFTFORGE_OUTSIDE_MACROS",
+    Optional[list[str]],  # noqa: UP045
+    "Macros from elsewhere. The DRC markers inside them are counted apart, and fail no check.",
+)
 
 
 class _CheckedExit(Step):
@@ -35,7 +40,8 @@ class Extraction(_CheckedExit, Wrapped, Magic.SpiceExtraction):
 
 class MagicDrc(_CheckedExit, Wrapped, Magic.DRC):
     id = "Fftforge.MagicDrc"
-    sources = (TCL / "abstracts.tcl",)
+    sources = (TCL / "abstracts.tcl", Path(markers.__file__))
+    config_vars = [*Magic.DRC.config_vars, _OUTSIDE_MACROS]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
         views, metrics = super().run(state_in, **kwargs)
@@ -43,24 +49,25 @@ class MagicDrc(_CheckedExit, Wrapped, Magic.DRC):
         # Asked for a cell that it has not read, Magic makes an empty one and finds it clean.
         if "DRC Checking DONE" not in log or "Creating new cell" in log:
             raise StepError("Magic did not check the layout")
+        if macros := self.config[_OUTSIDE_MACROS.name]:
+            report = Path(self.step_dir, "reports", "drc.magic.rpt")
+            inside = markers.magic_markers_inside(report, Path(str(state_in[DesignFormat.GDS])), macros)
+            outside = metrics["magic__drc_error__count"] - inside
+            metrics |= {
+                "magic__drc_error__count": outside,
+                "fftforge__macro_markers": {"in their abstracts": inside},
+            }
         return views, metrics
 
 
 class KLayoutDrc(KLayout.DRC):
     id = "Fftforge.KLayoutDrc"
     sources = (Path(markers.__file__),)
-    config_vars = [  # noqa: RUF012
-        *KLayout.DRC.config_vars,
-        Variable(
-            "FFTFORGE_OUTSIDE_MACROS",
-            Optional[list[str]],  # noqa: UP045
-            "Macros from elsewhere. The DRC markers inside them are counted apart, and fail no check.",
-        ),
-    ]
+    config_vars = [*KLayout.DRC.config_vars, _OUTSIDE_MACROS]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
         views, metrics = super().run(state_in, **kwargs)
-        if macros := self.config["FFTFORGE_OUTSIDE_MACROS"]:
+        if macros := self.config[_OUTSIDE_MACROS.name]:
             report = Path(self.step_dir, "reports", "drc.klayout.lyrdb")
             inside, outside = markers.split_markers(report, Path(str(state_in[DesignFormat.GDS])), macros)
             metrics |= {"klayout__drc_error__count": outside.total(), "fftforge__macro_markers": dict(inside)}

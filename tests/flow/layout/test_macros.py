@@ -11,7 +11,7 @@ import fftforge
 from fftforge.flow import tools
 from fftforge.flow.layout.latch_macros import with_banks
 from fftforge.flow.layout.macro_plan import Outline, plan_floor
-from fftforge.flow.layout.markers import split_markers
+from fftforge.flow.layout.markers import magic_markers_inside, split_markers
 from fftforge.hdl.memory.latch_bank import LatchBank
 from fftforge.hdl.memory.modules import with_real_latches
 from fftforge.hdl.memory.single import SingleMemory
@@ -89,6 +89,8 @@ def test_only_a_macros_own_markers_are_excused(tmp_path):
     inside, outside = split_markers(tmp_path / "drc.lyrdb", tmp_path / "top.gds", ["sram"])
     assert inside == Counter(["in_its_cell", "under_a_strap"])
     assert outside.total() == 5
+    (tmp_path / "magic.rpt").write_text("".join(f" {x}um 1um {x + 1}um 2um\n" for x in (20, 99.5, 120)))
+    assert magic_markers_inside(tmp_path / "magic.rpt", tmp_path / "top.gds", ["sram"]) == 1
 
 
 @pytest.mark.long
