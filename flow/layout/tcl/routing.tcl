@@ -8,13 +8,16 @@ proc route_in_small_tiles {args} {
     drt::step_dr 7 0 3 8 8 8 0.95 1 true
     for {set pass 1} {$pass <= 24 && [drt::detailed_route_num_drvs] > 0} {incr pass} {
         set cost [expr {8 << $pass / 8}]
-        set rounds [expr {$pass <= 2 ? 3 : 8}]
-        # With 11 violations or fewer, the router would try each in dozens of ways, which takes minutes. It does
-        # not when told to rip up all, and even then it passes over the tiles that are clean.
-        if {[drt::detailed_route_num_drvs] <= 11 && $pass % 6} {
-            drt::step_dr 5 [expr {-(2 * $pass % 5)}] 8 $cost 32 [expr {2 * $cost}] 0.95 1 false
+        # With 11 violations or fewer, the router tries each in dozens of ways, which takes minutes. It does not
+        # when told to rip up all, and even then it passes over the tiles that are clean.
+        set is_nearly_done [expr {[drt::detailed_route_num_drvs] <= 11}]
+        if {$is_nearly_done && $pass % 8} {
+            drt::step_dr 5 [expr {-(2 * $pass % 5)}] 8 [expr {4 * $cost}] 32 [expr {4 * $cost}] 0.95 1 false
         } else {
-            drt::step_dr 7 [expr {-(3 * $pass % 7)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
+            set rounds [expr {$pass <= 2 || $is_nearly_done ? 3 : 8}]
+            # Most of what the first pass leaves lies on the tiles' edges, and yields within the guides.
+            set guided [expr {$pass == 1}]
+            drt::step_dr 7 [expr {-(3 * $pass % 7)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 $guided
         }
     }
     drt::step_end
