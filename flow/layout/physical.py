@@ -9,7 +9,7 @@ from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import KLayout, Magic, Netgen, Step, StepError
 
-from fftforge.flow.layout import markers
+from fftforge.flow.layout import buses, markers
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
 __all__ = ["Extraction", "KLayoutDrc", "Lvs", "MagicDrc", "WriteLef"]
@@ -74,18 +74,9 @@ class KLayoutDrc(KLayout.DRC):
         return views, metrics
 
 
-def _empty_module(abstract: str) -> str:
-    """A Verilog module with the pins of a LEF macro."""
-    bits: dict[str, list[int]] = {}
-    for name, index in re.findall(r"^\s*PIN (\w+)(?:\[(\d+)\])?", abstract, re.M):
-        bits.setdefault(name, []).extend([int(index)] if index else [])
-    ports = (f"inout [{max(at)}:{min(at)}] {name};" if at else f"inout {name};" for name, at in bits.items())
-    module = re.findall(r"^MACRO (\S+)", abstract, re.M)[0]
-    return "\n".join([f"module {module} ({', '.join(bits)});", *ports, "endmodule\n"])
-
-
 class Lvs(Netgen.LVS):
     id = "Fftforge.Lvs"
+    sources = (Path(buses.__file__),)
 
     def run_subprocess(self, *args: Any, **kwargs: Any) -> Any:
         # LibreLane names one of its own files here without quotes, and may be installed in any folder.
@@ -94,27 +85,25 @@ class Lvs(Netgen.LVS):
             str(Path(get_script_dir(), "netgen", "setup.tcl")),
         )
         text = script.read_text().replace(setup, TclUtils.escape(setup))
-        if self.config["MACROS"]:
-            text = self._with_macros(text)
+        if self.config["MACROS"] and not self.config["LVS_INCLUDE_MARCO_NETLISTS"]:
+            text = self._with_single_bits(text)
         script.write_text(text)
         return super().run_subprocess(*args, **kwargs)
 
-    def _with_macros(self, script: str) -> str:
-        """Netgen connects a bus only if it knows the module's ports, and the nets have short, plain names."""
-        netlist = str(self.state_in.result()[DesignFormat.POWERED_NETLIST])
-        numbers: dict[str, int] = {}
-
-        def plain(name: re.Match[str]) -> str:
-            ending = re.sub(r"\W", "_", name[0][-40:], flags=re.ASCII)
-            return f"renamed{numbers.setdefault(name[0], len(numbers))}_{ending}"
-
-        text = re.sub(r"\\\S+|\w{72,}", plain, Path(netlist).read_text(encoding="utf-8"))
-        if not self.config["LVS_INCLUDE_MARCO_NETLISTS"]:
-            abstracts = (Path(macro.lef[0]).read_text() for macro in self.config["MACROS"].values())
-            text = "".join(map(_empty_module, abstracts)) + text
-        copy = Path(self.step_dir, "netlist.v")
-        copy.write_text(text, encoding="utf-8")
-        return script.replace(netlist, str(copy))
+    def _with_single_bits(self, script: str) -> str:
+        """Netgen crashes on a bus in a Verilog instance, so it gets copies that name each bit's pin."""
+        split = {
+            DesignFormat.POWERED_NETLIST: buses.split_in_verilog,
+            DesignFormat.SPICE: buses.split_in_spice,
+        }
+        for view, change in split.items():
+            source = Path(str(self.state_in.result()[view]))
+            copy = Path(self.step_dir, source.name)
+            copy.write_text(
+                change(source.read_text(encoding="utf-8"), self.config["MACROS"]), encoding="utf-8"
+            )
+            script = script.replace(str(source), str(copy))
+        return script
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
         views, metrics = super().run(state_in, **kwargs)

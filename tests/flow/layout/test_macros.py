@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import fftforge
 from fftforge.flow import tools
+from fftforge.flow.layout.buses import split_in_spice, split_in_verilog
 from fftforge.flow.layout.latch_macros import with_banks
 from fftforge.flow.layout.macro_plan import Outline, plan_floor
 from fftforge.flow.layout.markers import magic_markers_inside, split_markers
@@ -91,6 +92,13 @@ def test_only_a_macros_own_markers_are_excused(tmp_path):
     assert outside.total() == 5
     (tmp_path / "magic.rpt").write_text("".join(f" {x}um 1um {x + 1}um 2um\n" for x in (20, 99.5, 120)))
     assert magic_markers_inside(tmp_path / "magic.rpt", tmp_path / "top.gds", ["sram"]) == 1
+
+
+def test_both_netlists_name_a_macros_bits_alike():
+    verilog = split_in_verilog(" ram u (.en(e),\n .d({\\a[1] ,\n b}));\n other v (.d({c, d}));", ["ram"])
+    assert " ".join(verilog.split()) == "ram u (.en(e), .d_0_(b ), .d_1_(\\a[1] )); other v (.d({c, d}));"
+    spice = ".subckt ram en d[0]\n+ d[1]\n.ends\n.subckt top d[0]\n"
+    assert split_in_spice(spice, ["ram"]) == ".subckt ram en d_0_\n+ d_1_\n.ends\n.subckt top d[0]\n"
 
 
 @pytest.mark.long
