@@ -6,8 +6,5 @@ benchmark-coverage: install
 benchmark-atpg: install
 	$(BIN)/python benchmarks/dft.py speed
 
-# What stopping the unused stages saves: the column `change`.
 benchmark-stages: install
-	for name in multistream_stages mrmdf_stages; do \
-		$(BIN)/fftforge synth benchmarks/stages/$$name.yaml && $(BIN)/fftforge power $$name || exit 1; \
-	done
+	$(BIN)/python benchmarks/stages.py
