@@ -1,6 +1,6 @@
 """What stopping the unused stages saves, at one clock, on the netlists from `synth`.
 
-Each smaller mode is measured again with the stages' clock gates held open, and is also set against the largest.
+Each smaller mode is measured again with the stages' clock gates held open, and set against the largest.
 """
 
 import sys
