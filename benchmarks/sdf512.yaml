@@ -1,4 +1,4 @@
-# About 30,000 cells, half of them latches in delay lines, which are the hardest to test
+# About 25,000 cells, half of them latches in delay lines, which are the hardest to test
 architecture: sdf
 size: 512
 data_width: 14
