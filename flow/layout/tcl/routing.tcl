@@ -15,9 +15,7 @@ proc route_in_small_tiles {args} {
             drt::step_dr 5 [expr {-(2 * $pass % 5)}] 8 [expr {4 * $cost}] 32 [expr {4 * $cost}] 0.95 1 false
         } else {
             set rounds [expr {$pass <= 2 || $is_nearly_done ? 3 : 8}]
-            # Most of what the first pass leaves lies on the tiles' edges, and yields within the guides.
-            set guided [expr {$pass == 1}]
-            drt::step_dr 7 [expr {-(3 * $pass % 7)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 $guided
+            drt::step_dr 7 [expr {-(3 * $pass % 7)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
         }
     }
     drt::step_end
