@@ -13,16 +13,14 @@ from PIL import Image
 import fftforge
 
 RESULTS = Path(__file__).with_name("results")
+SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
 DESIGNS = {
     "wifi64": ("wifi64", {}),
     "wifi64_scan": ("wifi64", {"scan": True}),
     "openram_small": ("openram_small", {}),
     "latches_small": ("openram_small", {"memory": "latches"}),
     **{name: (name, {}) for name in ("tiny8", "sdf64")},
-    **{
-        f"{kind}_small": (f"{kind}_small", {})
-        for kind in "mdc mrmdf banked multistream inplace fewbins".split()
-    },  # noqa: SIM905
+    **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
 }
 PICTURE_PIXELS = 720
 

@@ -17,7 +17,9 @@ def blocks(page, language):
 
 
 def commands(program):
-    lines = (shlex.split(line, comments=True) for block in blocks("README.md", "sh") for line in block.splitlines())
+    lines = (
+        shlex.split(line, comments=True) for block in blocks("README.md", "sh") for line in block.splitlines()
+    )
     found = [words[1:] for words in lines if words[:1] == [program]]
     assert found
     return found
@@ -35,12 +37,18 @@ def test_the_readmes_commands_run(tmp_path):
 
 
 def test_every_make_target_in_the_docs_exists():
-    named = {target for page in PAGES for target in re.findall(r"(?:`|^|= ?\S+ )make ([a-z-]+)", page.read_text(), re.M)}
+    named = {
+        target
+        for page in PAGES
+        for target in re.findall(r"(?:`|^|= ?\S+ )make ([a-z-]+)", page.read_text(), re.M)
+    }
     assert {words[0] for words in commands("make")} <= named
     subprocess.run(["make", "--dry-run", *named], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
 
 
-@pytest.mark.parametrize("code", [*blocks("README.md", "python"), *blocks("docs/python.md", "python")], ids=len)
+@pytest.mark.parametrize(
+    "code", [*blocks("README.md", "python"), *blocks("docs/python.md", "python")], ids=len
+)
 def test_the_python_examples_run(code, tmp_path):
     (tmp_path / "example.py").write_text(code)
     done = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True, text=True)

@@ -1,4 +1,4 @@
-"""LibreLane's floorplan and clock tree steps with our additions, and the placement of a latch array."""
+"""LibreLane's floorplan, placement and clock tree steps with our additions, and the latch array's own."""
 
 import re
 from decimal import Decimal
@@ -13,7 +13,15 @@ from fftforge.flow.dft.steps import netlist_in
 from fftforge.flow.layout import array_plan, macro_plan
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
-__all__ = ["ARRAY", "ArrayPlacement", "ClockTree", "Floorplan", "RowsAroundMacros"]
+__all__ = [
+    "ARRAY",
+    "ArrayPlacement",
+    "ClockTree",
+    "Floorplan",
+    "Placement",
+    "RoughPlacement",
+    "RowsAroundMacros",
+]
 
 _Updates = tuple[dict[Any, Any], dict[str, Any]]
 
@@ -66,6 +74,23 @@ class Floorplan(Wrapped, OpenROAD.Floorplan):
                 count = len(re.findall(rf"^\s*{re.escape(name)}\s", netlist, re.M))
                 outlines += [macro_plan.Outline(name, *map(float, size))] * count
         return outlines
+
+
+class _Spread(Wrapped):
+    sources = (TCL / "placement.tcl",)
+
+    def run(self, state_in: State, **kwargs: Any) -> _Updates:
+        kwargs, env = self.extract_env(kwargs)
+        env["_OWN_DENSITY"] = str(int(self.config["PL_TARGET_DENSITY_PCT"] is not None))
+        return super().run(state_in, env=env, **kwargs)
+
+
+class RoughPlacement(_Spread, OpenROAD.GlobalPlacementSkipIO):
+    id = "Fftforge.RoughPlacement"
+
+
+class Placement(_Spread, OpenROAD.GlobalPlacement):
+    id = "Fftforge.Placement"
 
 
 class RowsAroundMacros(Wrapped, OpenROAD.CutRows):

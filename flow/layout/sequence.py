@@ -12,7 +12,15 @@ from librelane.steps import KLayout, Odb, OpenROAD, Step
 from fftforge.errors import InputError
 from fftforge.flow.dft.steps import SCAN, ScanInsertion, ScanOrder
 from fftforge.flow.layout.physical import Extraction, KLayoutDrc, Lvs, MagicDrc, WriteLef
-from fftforge.flow.layout.placement import ARRAY, ArrayPlacement, ClockTree, Floorplan, RowsAroundMacros
+from fftforge.flow.layout.placement import (
+    ARRAY,
+    ArrayPlacement,
+    ClockTree,
+    Floorplan,
+    Placement,
+    RoughPlacement,
+    RowsAroundMacros,
+)
 from fftforge.flow.layout.render import Render
 from fftforge.flow.layout.routing import Routing
 from fftforge.flow.layout.sta import Estimate, Signoff
@@ -53,12 +61,12 @@ LAYOUT = (
     Stage("rows", "Rows around macros", RowsAroundMacros, _DATABASE, only_with="MACROS"),
     Stage("taps", "Well taps", OpenROAD.TapEndcapInsertion, _DATABASE),
     Stage("power_grid", "Power grid", OpenROAD.GeneratePDN, _DATABASE),
-    Stage("rough_placement", "Rough placement", OpenROAD.GlobalPlacementSkipIO, not_with=ARRAY),
+    Stage("rough_placement", "Rough placement", RoughPlacement, not_with=ARRAY),
     Stage("array", "Array placement", ArrayPlacement, _DATABASE, only_with=ARRAY),
     Stage("pins", "Pin placement", OpenROAD.IOPlacement),
     Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
     Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
-    Stage("placement", "Placement", OpenROAD.GlobalPlacement, _DATABASE, not_with=ARRAY),
+    Stage("placement", "Placement", Placement, _DATABASE, not_with=ARRAY),
     Stage("scan_order", "Scan chain order", ScanOrder, _DATABASE, only_with=SCAN),
     Stage("buffering", "Buffering", OpenROAD.RepairDesignPostGPL, _DATABASE),
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),

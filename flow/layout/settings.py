@@ -5,7 +5,7 @@ from typing import Any
 
 __all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS", "STOCK_ABC_VARIABLES"]
 
-DEFAULT_UTILIZATION = 65.0
+DEFAULT_UTILIZATION = 52.0
 DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
 # Variables that start so shape LibreLane's ABC script. Setting one picks that script over the recipe's.
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
@@ -27,6 +27,9 @@ SETTINGS: dict[str, Any] = {
     "RIGHT_MARGIN_MULT": 6,
     # Slews are repaired to 1 ns, a third under the limit, since routed wires are longer than estimated ones.
     "DESIGN_REPAIR_MAX_SLEW_PCT": 33,
+    # Repair reads the typical corner's capacitance limits, and the slow corner's are little more than half.
+    "DESIGN_REPAIR_MAX_CAP_PCT": 55,
+    "GPL_CELL_PADDING": 4,
     "CTS_ROOT_BUFFER": f"{_CELL}clkbuf_4",
     "CTS_CLK_BUFFERS": [f"{_CELL}clkbuf_4"],
     # Clock gates count as macros, which by default get a buffer for every four.

@@ -3,6 +3,14 @@
 foreach abstract $::env(MACRO_LEFS) {
     lef read $abstract
 }
+# A block's abstract has its n-well but not the taps in it, which would count as an error.
+foreach macro [cellname list allcells] {
+    if {$macro ne "(UNNAMED)"} {
+        load $macro
+        select top cell
+        erase nwell
+    }
+}
 if {[llength $::env(MACRO_LEFS)]} {
     gds noduplicates true
 }

@@ -51,6 +51,7 @@ def test_sta_hides_that_it_is_openroad(tmp_path):
 
 def test_klayout_has_its_drc_language(tmp_path):
     (tmp_path / "rule.drc").write_text(
-        "dbu(0.001)\nwire = polygon_layer\nwire.insert(box(0.0, 0.0, 0.1, 1.0))\nputs wire.width(0.14).count\n"
+        "dbu(0.001)\nwire = polygon_layer\n"
+        "wire.insert(box(0.0, 0.0, 0.1, 1.0))\nputs wire.width(0.14).count\n"
     )
     assert run("klayout", "-b", "-r", tmp_path / "rule.drc", HOME=str(tmp_path)).stdout == "1\n"
