@@ -76,7 +76,7 @@ class Floorplan(Wrapped, OpenROAD.Floorplan):
         return outlines
 
 
-class _Spread(Wrapped):
+class _Spread(Wrapped, OpenROADStep):
     sources = (TCL / "placement.tcl",)
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
