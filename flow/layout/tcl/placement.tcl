@@ -11,7 +11,7 @@ proc global_placement {args} {
         if {$density <= 0.88} break
     }
     if {!$::env(_OWN_DENSITY)} {
-        lset args [lsearch -exact $args -density]+1 [expr {min(1, max(0.7, $density + 0.025))}]
+        lset args [lsearch -exact $args -density]+1 [expr {min(1, max(0.6, $density + 0.025))}]
     }
     plain_global_placement {*}$args
 }

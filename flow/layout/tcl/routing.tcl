@@ -6,17 +6,22 @@ proc route_in_small_tiles {args} {
     plain_detailed_route {*}$args -single_step_dr
     # Tile size and offset, maze rounds, costs of shapes, markers and fixed shapes, decay, rip up all, follow guides.
     drt::step_dr 7 0 3 8 8 8 0.95 1 true
-    for {set pass 1} {$pass <= 24 && [drt::detailed_route_num_drvs] > 0} {incr pass} {
-        set cost [expr {8 << $pass / 8}]
+    set before Inf
+    set stalls 0
+    for {set pass 1} {$pass <= 24 && [set left [drt::detailed_route_num_drvs]] > 0} {incr pass} {
+        # Wires enter a tile where they did before. Once passes gain little, only larger tiles can move them.
+        incr stalls [expr {$left > 0.6 * $before}]
+        set size [expr {$stalls ? 13 : 7}]
+        set cost [expr {8 << min($stalls, 3)}]
         # With 11 violations or fewer, the router tries each in dozens of ways, which takes minutes. It does not
         # when told to rip up all, and even then it passes over the tiles that are clean.
-        set is_nearly_done [expr {[drt::detailed_route_num_drvs] <= 11}]
-        if {$is_nearly_done && $pass % 8} {
-            drt::step_dr 5 [expr {-(2 * $pass % 5)}] 8 [expr {4 * $cost}] 32 [expr {4 * $cost}] 0.95 1 false
+        if {$left <= 11 && ($left < $before || $pass % 3)} {
+            drt::step_dr 7 [expr {-(3 * $pass % 7)}] 8 [expr {4 * $cost}] 32 [expr {4 * $cost}] 0.95 1 false
         } else {
-            set rounds [expr {$pass <= 2 || $is_nearly_done ? 3 : 8}]
-            drt::step_dr 7 [expr {-(3 * $pass % 7)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
+            set rounds [expr {$pass <= 2 || $left <= 11 ? 3 : 8}]
+            drt::step_dr $size [expr {-(3 * $pass % $size)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
         }
+        set before $left
     }
     drt::step_end
     drt::detailed_route_num_drvs
