@@ -119,7 +119,7 @@ def test_wires_over_the_antenna_limit_fail_that_check(runs, plant):
         script.write_text(
             "read_db tiny8.odb\n"
             "set rule [[[ord::get_db_tech] findLayer met2] getDefaultAntennaRule]\n"
-            "$rule setDiffPSR {0 1000} {1 1}\n"
+            "$rule setDiffPSR 1.0\n"
             "write_db tiny8.odb\n"
         )
         subprocess.run([tools.program("openroad"), "-exit", script.name], cwd=path.parent, check=True)
@@ -208,7 +208,7 @@ def test_synth_leaves_a_layout_alone_and_predicts_it(hardened, runs):
             hardened.metrics[figure], 0.3 if "mw" in figure else 0.2
         )
 
-    narrower = synth(load_config("tiny8", {"data_width": 5}), runs)
+    narrower = synth(load_config("tiny8", {"data_width": 5, "stage_widths": [5, 5, 5]}), runs)
     assert ran(narrower) == ["rtl_sim", "synthesis-small", "estimate-small", "gate_sim"]
     assert narrower.metrics["cell_area_um2"] < record.metrics["cell_area_um2"]
 

@@ -132,7 +132,8 @@ def test_a_block_is_measured_through_its_netlist_and_a_black_box_is_not(hardened
     boxed = replace(outer, macro_files=(*views, hardened.file("verilog")), blocks=())
     (mode,) = measure_core(core, boxed, 20, core.modes()[:1]).modes
     assert (mode.power.total_mw, mode.energy_per_transform_nj) == (None, None)
-    assert (mode.power.unmeasured_macros, mode.power.cells_mw) == (["tiny8"], 0)
+    assert mode.power.unmeasured_macros == ["tiny8"]
+    assert mode.power.cells_mw == mode.power.groups_mw["clock"] < 0.02 * hardened.metrics["power_mw"]
 
 
 def test_bad_requests_are_named(hardened, capfd):

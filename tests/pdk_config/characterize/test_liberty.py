@@ -103,7 +103,7 @@ def test_every_sampled_pin_has_both_checks(libraries):
                 assert kinds in ({"setup", "hold"}, {"recovery", "removal"}), name
 
 
-@pytest.mark.parametrize(("cell", "index"), [("dlxtp_1", 0), ("a21oi_1", 1), ("a21oi_1", 2)])
+@pytest.mark.parametrize(("cell", "index"), [("dlxtp_1", 0), ("a21o_1", 1), ("a21o_1", 2)])
 def test_the_committed_tables_are_what_the_generator_gives(libraries, tmp_path, monkeypatch, cell, index):
     monkeypatch.setenv("FFTFORGE_TOOLS", "pinned")
     corner = Corner(timing_data.CORNERS[index].partition("_")[2])
