@@ -11,10 +11,22 @@ from fftforge.flow.pdk import find_pdk
 
 LOAD = """
 import sys
-from importlib import import_module
-package, config, pdk_root = sys.argv[1:]
-flow = import_module(package + ".flows").Flow.factory.get("Classic")(config, pdk="sky130A", pdk_root=pdk_root)
+from librelane.flows import Flow
+flow = Flow.factory.get("Classic")(sys.argv[1], pdk="sky130A", pdk_root=sys.argv[2])
 print(flow.config["DESIGN_NAME"], flow.config["CLOCK_PERIOD"], flow.config["GRT_ADJUSTMENT"])
+"""
+# The kit is no PDK for OpenLane 2, so this leaves out the variables that a PDK would set.
+LOAD_WITHOUT_PDK = """
+import json, sys
+from openlane.config import Config, universal_flow_config_variables as common
+from openlane.flows import Flow
+flow, given = Flow.factory.get("Classic"), json.load(open(sys.argv[1]))
+pdk = {"PDK": "sky130A", "STD_CELL_LIBRARY": "sky130_fd_sc_hd"}
+every = [*common, *flow.config_vars, *(each for step in flow.Steps for each in step.config_vars)]
+known = {each.name: each for each in every if each.name in given | pdk or not each.pdk}
+config, _ = Config.load([pdk, sys.argv[1]], list(known.values()), pdk_root="/", _load_pdk_configs=False)
+print("passed over:", *sorted(given.keys() - known.keys() - {"meta"}))
+print(config["DESIGN_NAME"], config["CLOCK_PERIOD"], config["GRT_ADJUSTMENT"])
 """
 
 
@@ -24,16 +36,14 @@ def exported(tmp_path):
     return fftforge.export(config, tmp_path / "design")
 
 
-def loaded_by(python, package, exported, pdk_root):
-    done = subprocess.run(
-        [python, "-c", LOAD, package, exported["librelane"], pdk_root], capture_output=True, text=True
-    )
+def printed_by(python, script, *arguments):
+    done = subprocess.run([python, "-c", script, *arguments], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
 def test_librelane_knows_every_variable(exported):
-    printed = loaded_by(sys.executable, "librelane", exported, find_pdk().root)
+    printed = printed_by(sys.executable, LOAD, exported["librelane"], find_pdk().root)
     assert printed.split()[-3:] == ["tiny8", "40.0", "0.2"]
     assert "nknown" not in printed
 
@@ -65,7 +75,10 @@ def test_openlane_2_loads_it(exported, tmp_path):
     venv.create(tmp_path / "openlane", with_pip=True)
     python = tmp_path / "openlane/bin/python"
     subprocess.run([python, "-m", "pip", "install", "--quiet", "openlane==2.3.10"], check=True)
-    assert loaded_by(python, "openlane", exported, find_pdk().root).split()[-3:] == ["tiny8", "40.0", "0.2"]
+    assert printed_by(python, LOAD_WITHOUT_PDK, exported["librelane"]).splitlines()[-2:] == [
+        "passed over: SYNTH_CLOCKGATE_MIN_WIDTH SYNTH_CLOCKGATE_POSEDGE_ICG",
+        "tiny8 40.0 0.2",
+    ]
 
 
 @pytest.mark.long
