@@ -13,14 +13,9 @@ proc route_in_small_tiles {args} {
         incr stalls [expr {$left > 0.6 * $before}]
         set size [expr {$stalls ? 13 : 7}]
         set cost [expr {8 << min($stalls, 3)}]
-        # With 11 violations or fewer, the router tries each in dozens of ways, which takes minutes. It does not
-        # when told to rip up all, and even then it passes over the tiles that are clean.
-        if {$left <= 11 && ($left < $before || $pass % 3)} {
-            drt::step_dr 7 [expr {-(3 * $pass % 7)}] 8 [expr {4 * $cost}] 32 [expr {4 * $cost}] 0.95 1 false
-        } else {
-            set rounds [expr {$pass <= 2 || $left <= 11 ? 3 : 8}]
-            drt::step_dr $size [expr {-(3 * $pass % $size)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
-        }
+        # With 11 violations or fewer, the router tries each in dozens of ways, so every round costs far more.
+        set rounds [expr {$pass <= 2 || $left <= 11 && $stalls < 3 ? 3 : 8}]
+        drt::step_dr $size [expr {-(3 * $pass % $size)}] $rounds $cost 32 [expr {2 * $cost}] 0.95 0 false
         set before $left
     }
     drt::step_end
