@@ -26,6 +26,7 @@ _PORTABLE = (
     "CTS_CLK_BUFFERS",
     "PL_RESIZER_SETUP_SLACK_MARGIN",
     "GRT_ADJUSTMENT",
+    "MAGIC_EXT_USE_GDS",
 )
 # The stock flow buffers every port and pads more hold paths, so it needs more room than ours.
 _STOCK_ROOM = 0.75
