@@ -12,7 +12,7 @@ from fftforge.errors import InputError
 from fftforge.files import write_files
 from fftforge.flow.config import Config
 from fftforge.flow.generate import core_files
-from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS
+from fftforge.flow.layout.settings import DEFINES, SETTINGS
 from fftforge.hdl.memory.macro import macros_in
 
 __all__ = ["export"]
@@ -28,8 +28,8 @@ _PORTABLE = (
     "GRT_ADJUSTMENT",
     "MAGIC_EXT_USE_GDS",
 )
-# The stock flow buffers every port and pads more hold paths, so it needs more room than ours.
-_STOCK_ROOM = 0.75
+# The stock flow pads no cells against congestion, and adds more buffers, so it needs more room than ours.
+_UTILIZATION = 34
 
 
 def export(config: Config, folder: str | os.PathLike[str]) -> dict[str, Path]:
@@ -60,7 +60,7 @@ def _librelane_config(config: Config, names: dict[str, str]) -> dict[str, Any]:
         "CLOCK_PERIOD": round(1000 / config.clock_mhz, 6),
         "PNR_SDC_FILE": constraints,
         "SIGNOFF_SDC_FILE": constraints,
-        "FP_CORE_UTIL": round(config.utilization or _STOCK_ROOM * DEFAULT_UTILIZATION),
+        "FP_CORE_UTIL": round(config.utilization or _UTILIZATION),
         "LINTER_ERROR_ON_LATCH": False,  # The memories' latches are meant.
         "LINTER_DEFINES": ["SYNTHESIS"],
         **{name: SETTINGS[name] for name in _PORTABLE},

@@ -5,7 +5,7 @@ from typing import Any
 
 __all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS", "STOCK_ABC_VARIABLES"]
 
-DEFAULT_UTILIZATION = 45.0
+DEFAULT_UTILIZATION = 40.0
 DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
 # Variables that start so shape LibreLane's ABC script. Setting one picks that script over the recipe's.
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")

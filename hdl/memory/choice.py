@@ -7,7 +7,7 @@ from fftforge.hdl.signals import Context
 __all__ = ["ram_kind"]
 
 _CELL_KINDS = ("flops", "latches")
-_DIE_PER_CELL_AREA = 1 / 0.65  # Latch RAM lies between random logic, at 52%, and its regular array, at 80%.
+_DIE_PER_CELL_AREA = 1 / 0.65  # Latch RAM lies between random logic, at 40%, and its regular array, at 80%.
 _HALO_UM = 15.0  # No cells stand this close to a macro.
 
 

@@ -67,7 +67,7 @@ def test_tiny8_is_clean_and_measured(hardened):
         assert hardened.checks[check] == "passed"
     metrics = hardened.metrics
     assert 300 < metrics["cell_count"] <= 1500
-    assert 0.35 < metrics["cell_area_um2"] / metrics["die_area_um2"] < 0.9
+    assert 0.3 < metrics["cell_area_um2"] / metrics["die_area_um2"] < 0.9
     assert metrics["fmax_mhz"] > TINY8.clock_mhz
     assert metrics["energy_per_transform_nj"] == pytest.approx(metrics["power_mw"] * 8 / 20, 0.01)
     assert hardened.critical_path["period_ns"] == pytest.approx(1000 / metrics["fmax_mhz"], 0.01)
