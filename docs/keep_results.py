@@ -18,11 +18,20 @@ DESIGNS = {
     "wifi64": ("wifi64", {}),
     "wifi64_scan": ("wifi64", {"scan": True}),
     "openram_small": ("openram_small", {}),
-    "latches_small": ("openram_small", {"memory": "latches"}),
+    "latch_macros": ("openram_small", {"size": 64, "memory": "latches", "latch_macro_bits": 256}),
     **{name: (name, {}) for name in ("tiny8", "sdf64")},
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
 }
 PICTURE_PIXELS = 720
+SHOWN = (
+    ("sqnr_db", 1),
+    ("cell_count", 0),
+    ("cell_area_um2", 0),
+    ("die_area_um2", 0),
+    ("fmax_mhz", 1),
+    ("power_mw", 2),
+    ("slew_violations", 0),
+)
 
 
 def keep(record: fftforge.Record) -> None:
@@ -37,12 +46,28 @@ def keep(record: fftforge.Record) -> None:
     replace(record, path=RESULTS / f"{record.name}.json", files=files, warnings=warnings).save()
 
 
+def row(record: fftforge.Record) -> str:
+    figures = [
+        "-" if record.metrics[name] is None else f"{record.metrics[name]:,.{digits}f}"
+        for name, digits in SHOWN
+    ]
+    links = f"[{record.name}](results/{record.name}.json) ([picture](results/{record.name}.png))"
+    return f"| {links} | {record.config['size']} | {record.config['clock_mhz']:g} | {' | '.join(figures)} |\n"
+
+
+def rewrite_table() -> None:
+    page = RESULTS.with_name("layouts.md")
+    rows = "".join(row(fftforge.read_record(path)) for path in sorted(RESULTS.glob("*.json")))
+    page.write_text(re.sub(r"(?m)(^\| \[.*\n)+", lambda _: rows, page.read_text(), count=1))
+
+
 def main() -> None:
     for run in sys.argv[1:]:
         keep(fftforge.read_record(run))
     if not sys.argv[1:]:
         for name, (preset, overrides) in DESIGNS.items():
             keep(fftforge.harden(fftforge.load_config(preset, {"name": name} | overrides)))
+    rewrite_table()
 
 
 if __name__ == "__main__":

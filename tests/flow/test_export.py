@@ -100,4 +100,6 @@ def assert_sound(run):
     assert (run / "final/gds/tiny8.gds").is_file()
     # Netgen 1.5.133 misses the unconnected outputs of the clock tree's dummy loads. Nothing else may differ.
     report = max(run.glob("*netgen-lvs*/reports/lvs.netgen.rpt")).read_text()
-    assert all(net.startswith("clkload") for net in re.findall(r"Net: (\S+)", report))
+    layout_nets, netlist_nets = map(int, re.findall(r"Number of nets: (\d+)", report)[-2:])
+    assert layout_nets - netlist_nets == len(re.findall(r"Net: clkload\d+/[XY] ", report))
+    assert all(re.match("clkload|VPWR|VGND", net) for net in re.findall(r"^Net: (\S+)", report, re.M))
