@@ -5,7 +5,6 @@ import gzip
 import inspect
 import json
 import os
-import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -30,6 +29,7 @@ from fftforge.pdk_config.characterize import (
     transient,
     wires,
 )
+from fftforge.pdk_config.lef import macro_sizes
 
 __all__ = ["characterise_cell", "extracted", "main"]
 
@@ -53,8 +53,8 @@ def extracted(cells: tuple[str, ...]) -> Path:
 
 def characterise_cell(netlists: Path, cell: str, corner: circuit.Corner) -> liberty.Cell:
     """One cell at one corner, from the cache if it was simulated before."""
-    size = views.cell_file(packages() / kit.CELL_LIBRARY, cell, "lef").read_text()
-    width, height = map(float, re.findall(r"SIZE\s+(\S+)\s+BY\s+(\S+)", size)[0])
+    lef = views.cell_file(packages() / kit.CELL_LIBRARY, cell, "lef").read_text()
+    [(width, height)] = macro_sizes(lef).values()
     inputs, outputs = (circuit.pins(packages(), cell, direction) for direction in ("input", "output"))
     measured = {} if cell in _WITHOUT_TRANSISTORS else _measure(netlists, cell, corner)
     return liberty.Cell(cell, width * height, inputs, outputs, measured)

@@ -1,6 +1,5 @@
 """A macro's files in the form that the other tools need. OpenRAM's own are not usable as they are."""
 
-import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from fftforge.flow.memories.liberty import timing_library
 from fftforge.flow.memories.openram import compiled
 from fftforge.flow.tools import cached_folder, digest
 from fftforge.hdl.memory.macro import Macro, MacroPins
+from fftforge.pdk_config.lef import macro_sizes
 
 __all__ = ["GROUND_PIN", "POWER_PIN", "MacroViews", "macro_views", "write_views"]
 
@@ -38,8 +38,8 @@ class MacroViews:
 
     @property
     def size_um(self) -> tuple[float, float]:
-        width, height = re.findall(r"SIZE (\S+) BY (\S+)", self.lef.read_text())[0]
-        return float(width), float(height)
+        [size] = macro_sizes(self.lef.read_text()).values()
+        return size
 
     @property
     def area_um2(self) -> float:
