@@ -101,7 +101,9 @@ def _refuse_own_results(design: Design, folder: Path) -> None:
 
 
 def _unjudged(design: Design, depth: Depth) -> dict[str, str]:
-    checks = dict.fromkeys((*CHECKS, "pulse_width", "equivalence", "scan_test"), _NOT_REACHED)
+    checks = dict.fromkeys((*CHECKS, "pulse_width", "bist_sim", "equivalence", "scan_test"), _NOT_REACHED)
+    if isinstance(design, VerilogDesign) or not design.spec.bist:
+        checks["bist_sim"] = "skipped: bist is false"
     if not design.scan:
         checks["scan_test"] = "skipped: scan is false"
     if depth == "synth":

@@ -22,6 +22,7 @@ from fftforge.sim.stimulus import noise
 
 __all__ = [
     "SelfTestReport",
+    "judge_self_test",
     "run_core_self_test",
     "run_memory_self_test",
     "self_test_cycles",
@@ -90,7 +91,7 @@ def run_core_self_test(
     compile_bench = compile_icarus if faults or engine == "icarus" else compile_verilator
     with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
         trace = compile_bench(core, design, Path(folder), program)(scenario.script)
-        report = _judge(Path(folder), tested, faults)
+        report = judge_self_test(Path(folder), tested, faults)
     report.failures += [f"after the self-test, {problem}" for _, problem in scenario.differences(trace)]
     return report
 
@@ -110,7 +111,7 @@ def run_memory_self_test(
     with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
         folder = Path(scratch)
         run_icarus(bench + design, f"{name}_tb", folder, program)
-        return _judge(folder, tested, faults)
+        return judge_self_test(folder, tested, faults)
 
 
 def self_test_cycles(tested: Sequence[Memory]) -> int:
@@ -151,7 +152,8 @@ def _harnessed(
     )
 
 
-def _judge(folder: Path, tested: Sequence[Memory], faults: Sequence[Fault]) -> SelfTestReport:
+def judge_self_test(folder: Path, tested: Sequence[Memory], faults: Sequence[Fault] = ()) -> SelfTestReport:
+    """From the self_test.txt that a bench wrote in `folder`."""
     report, lines = (
         SelfTestReport(self_test_cycles(tested)),
         (folder / "self_test.txt").read_text().splitlines(),
@@ -176,7 +178,7 @@ def _problem(fault: Fault | None, line: str, expected_cycles: int) -> str | None
     if finish != "1" or int(cycles) != expected_cycles:
         return f"bist_finish did not rise after {expected_cycles} cycles"
     if fail != ("1" if fault else "0"):
-        return f"bist_fail is {fail}"
+        return f"bist_fail is {fail}, and bist_failed_memories is {failed}"
     if int(failed, 2) != (1 << fault.memory if fault else 0):
         return f"bist_failed_memories is {failed}"
     if fault and fault.category == "address decoder":

@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -16,9 +16,10 @@ from fftforge.flow.dft.chains import ENABLE, RESET, trace_chains
 from fftforge.flow.dft.fault_sim import FaultSimulator, Rows
 from fftforge.flow.dft.faults import CLASSES, Fault, FaultClass, FaultList
 from fftforge.flow.dft.frames import Frames, Unconstrained
+from fftforge.flow.dft.memory_paths import MemoryPaths
 from fftforge.flow.dft.patterns import Pattern, Program, read_patterns
 from fftforge.flow.dft.sat import Finder
-from fftforge.flow.gates.netlist import Netlist
+from fftforge.flow.gates.netlist import Cell, Netlist
 
 __all__ = ["Tests", "generate_tests"]
 
@@ -35,12 +36,13 @@ class Tests:
 
     def as_dict(self) -> dict[str, Any]:
         counts = Counter(self.classes.values())
-        caught = counts["detected"] + counts["implied"]
+        caught = counts["detected"] + counts["implied"] + counts["self_tested"]
         testable = caught + counts["blocked"] + counts["aborted"] + counts["untried"]
         return {
             # Rounded down, so that no target is met by rounding.
             "test_coverage": math.floor(1e5 * caught / max(testable, 1)) / 1e5,
             "fault_coverage": math.floor(1e5 * caught / max(len(self.classes), 1)) / 1e5,
+            "scan_only_coverage": math.floor(1e5 * (caught - counts["self_tested"]) / max(testable, 1)) / 1e5,
             "faults": len(self.classes),
             "classes": {name: counts[name] for name in CLASSES},
             "patterns": len(self.program.patterns),
@@ -138,15 +140,26 @@ def _deep_recursion(depth: int) -> Iterator[None]:
 
 
 def generate_tests(
-    netlist: Netlist, clock: str = "clk", *, seed: int = 0, seconds: float = math.inf
+    netlist: Netlist,
+    clock: str = "clk",
+    *,
+    seed: int = 0,
+    seconds: float = math.inf,
+    self_tested: Collection[Cell] = (),
 ) -> Tests:
-    """Patterns for a netlist with scan chains. After `seconds`, faults that need SAT are left untried."""
+    """Patterns for a netlist with scan chains. After `seconds`, faults that need SAT are left untried.
+
+    `self_tested` are the macros, with the ports of our RAMs, that a self-test has been seen to test.
+    """
     deadline, rng = time.monotonic() + seconds, np.random.default_rng(seed)
     chains, free = trace_chains(netlist, clock), Unconstrained(netlist)
     faults = FaultList(netlist, clock, free)
     shapes = [1] + [2] * bool(netlist.of_kind("latch")) + [0] * (RESET in netlist.ports)
     campaigns = [_Campaign(Frames(netlist, chains, clock, captures), rng) for captures in shapes]
-    remaining = dict.fromkeys(faults.targets)
+    paths = MemoryPaths(netlist)
+    hidden = paths.hidden()
+    faults.classes |= {fault: "blocked" for fault in faults.targets if fault in hidden}
+    remaining = {fault: None for fault in faults.targets if fault not in hidden}
     patterns: list[Pattern] = []
     with _deep_recursion(8 * len(netlist.cells)):
         for campaign in campaigns:
@@ -167,6 +180,7 @@ def generate_tests(
             patterns += kept
             faults.classes |= dict.fromkeys(caught, "detected")
     faults.conclude()
+    paths.credit(self_tested, faults.classes)
     return Tests(Program.of(netlist, clock, chains, patterns), faults.classes)
 
 
@@ -180,7 +194,10 @@ def _solve(
 ) -> None:
     with ExitStack() as stack:
         finders = [stack.enter_context(Finder(campaign.simulator)) for campaign in campaigns]
-        prover = stack.enter_context(Finder(FaultSimulator(free)))
+        unconstrained = FaultSimulator(free)
+        prover = stack.enter_context(Finder(unconstrained))
+        # What random values show is not redundant, and needs no proof of that.
+        unconstrained.apply(rng.integers(2, size=(_RANDOM_BATCH, len(free.variables)), dtype=np.uint8))
         # Shuffled, because one pattern often catches a fault's neighbours in the list too.
         queue = list(remaining)
         for fault in (queue[index] for index in rng.permutation(len(queue))):
@@ -200,7 +217,11 @@ def _solve(
                     break
                 if found == "aborted":
                     verdict = "aborted"
-                elif campaign is campaigns[0] and prover.find(free.sites[cell, pin], stuck) == "none":
+                elif (
+                    campaign is campaigns[0]
+                    and not unconstrained.detections(free.sites[cell, pin], stuck)
+                    and prover.find(free.sites[cell, pin], stuck) == "none"
+                ):
                     verdict = "redundant"
                     break
             classes[fault] = verdict

@@ -15,7 +15,16 @@ __all__ = ["CLASSES", "Fault", "FaultClass", "FaultList"]
 
 # docs/dft.md says what each means.
 FaultClass = Literal[
-    "detected", "implied", "tied", "unused", "redundant", "excluded", "blocked", "aborted", "untried"
+    "detected",
+    "implied",
+    "tied",
+    "unused",
+    "redundant",
+    "excluded",
+    "blocked",
+    "aborted",
+    "untried",
+    "self_tested",
 ]
 CLASSES: tuple[FaultClass, ...] = get_args(FaultClass)
 

@@ -32,7 +32,8 @@ class Finder:
     def _restart(self) -> None:
         self._solver.delete()
         self._solver = Solver("cadical195", bootstrap_with=[[-1], [_TRUE]])
-        self._loaded, self._fresh, self._uses = {0, 1}, count(len(self._graph) + 1), 0
+        # Only loaded nodes get a variable, since the solver spends time on every number below the highest.
+        self._good, self._fresh, self._uses = {0: 1, 1: _TRUE}, count(_TRUE + 1), 0
 
     def find(self, sites: Sites, stuck: int) -> dict[int, int] | Literal["none", "aborted"]:
         """A test, as the value in each column that matters."""
@@ -48,17 +49,19 @@ class Finder:
             fresh = set().union(*map(simulator.readers.__getitem__, fresh)) - reached
             reached |= fresh
         support, add = graph.cone(reached), self._solver.add_clause
-        for node in sorted(support - self._loaded):
-            for clause in graph.clauses(node):
-                add(clause)
-        self._loaded |= support
+        good = self._good
+        for node in sorted(support - good.keys()):
+            good[node] = next(self._fresh)
+            if (table := graph.tables[node]) is not None:
+                for clause in clauses(table, [good[source] for source in graph.inputs[node]], good[node]):
+                    add(clause)
 
         faulty = {node: next(self._fresh) for node in sorted(reached)}
         differs = {node: next(self._fresh) for node in faulty}
         level = _TRUE if stuck else -_TRUE
         for node, bad in faulty.items():
             table, position = graph.tables[node], forced.get(node)
-            inputs = [faulty.get(source, source + 1) for source in graph.inputs[node]]
+            inputs = [faulty.get(source) or good[source] for source in graph.inputs[node]]
             if position == OUTPUT:
                 table, inputs = stuck, []
             elif position is not None:
@@ -67,8 +70,8 @@ class Finder:
             for clause in clauses(table, inputs, bad):
                 add(clause)
             # Demanding a path of differences to an output is what makes redundancy quick to prove.
-            add([-differs[node], node + 1, bad])
-            add([-differs[node], -node - 1, -bad])
+            add([-differs[node], good[node], bad])
+            add([-differs[node], -good[node], -bad])
             if node not in simulator.observed:
                 add([-differs[node], *(differs[reader] for reader in simulator.readers[node])])
         active = next(self._fresh)
@@ -78,4 +81,6 @@ class Finder:
         if not (solved := self._solver.solve_limited([active])):
             return "aborted" if solved is None else "none"
         values = self._solver.get_model()
-        return {self._columns[node]: int(values[node] > 0) for node in support & self._columns.keys()}
+        return {
+            self._columns[node]: int(values[good[node] - 1] > 0) for node in support & self._columns.keys()
+        }

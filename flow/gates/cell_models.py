@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fftforge.flow.gates.library import CellType, Kind, Library, gate_functions, load_library
 from fftforge.pdk_config import Pdk
+from fftforge.pdk_config.lef import macro_sizes
 
 __all__ = ["modelled_cells", "whole_library"]
 
@@ -30,8 +31,7 @@ def whole_library(pdk: Pdk) -> Library:
 
 def modelled_cells(pdk: Pdk) -> Library:
     lef = "".join(path.read_text() for path in pdk.cell_lefs)
-    sizes = re.findall(r"^MACRO (\w+).*?SIZE\s+([\d.]+)\s+BY\s+([\d.]+)", lef, re.M | re.S)
-    areas = {name: float(width) * float(height) for name, width, height in sizes}
+    areas = {name: width * height for name, (width, height) in macro_sizes(lef).items()}
     modules = re.findall(r"^module (\w+)(.*?)^endmodule", pdk.verilog_models()[-1].read_text(), re.M | re.S)
     return {name: _cell(name, body, areas.get(name, 0)) for name, body in modules}
 

@@ -2,13 +2,15 @@
 
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from fftforge.errors import ToolError
 from fftforge.flow import tools
 from fftforge.flow.gates.flatten import Flat, flatten
+from fftforge.flow.gates.hierarchy import Hierarchy
 from fftforge.flow.gates.library import load_library
 from fftforge.flow.gates.netlist import Netlist
 from fftforge.flow.gates.reader import read_netlist
@@ -92,15 +94,25 @@ class Circuit:
     def flat(self) -> Flat:
         return flatten(self.netlist, self.delays, {block.top: block.flat for block in self.blocks})
 
-    def timed(self, folder: Path, counted: str = "1'b1") -> TimedNetlist:
-        """Its activity is that of the nets of `flat`."""
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        """With no delays."""
+        return Hierarchy(self.netlist, {block.top: block.hierarchy for block in self.blocks})
+
+    def _timed_blocks(self) -> dict[str, Hierarchy]:
+        return {each.top: Hierarchy(each.netlist, each._timed_blocks(), each.delays) for each in self.blocks}
+
+    def timed(self, folder: Path, counted: str = "1'b1", hidden: Collection[str] = ()) -> TimedNetlist:
+        """Its activity is that of the nets of `hierarchy`. Leaving out the ports `hidden` saves time."""
+        ports = {name: port for name, port in self.netlist.ports.items() if name not in hidden}
         return TimedNetlist(
-            self.flat.netlist,
+            replace(self.netlist, ports=ports),
             folder,
             clock=self.clock,
-            delays=self.flat.delays,
+            delays=self.delays,
             routed=self.routed,
             counted=counted,
+            blocks=self._timed_blocks(),
         )
 
     def run_sta(self, script: str, folder: Path) -> None:

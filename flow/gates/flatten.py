@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from fftforge.errors import InputError
+from fftforge.flow.gates.hierarchy import bound_ports
 from fftforge.flow.gates.netlist import Cell, Netlist
 from fftforge.flow.gates.sdf import Delays
 
@@ -34,12 +34,8 @@ def flatten(netlist: Netlist, delays: Delays, blocks: Mapping[str, Flat]) -> Fla
 
 def _expand(flat: Flat, instance: Cell, block: Flat) -> None:
     prefix, given, arrivals = f"{instance.name}/", {0: 0, 1: 1}, {}
-    for name, port in block.netlist.ports.items():
-        for at, (bit, net) in enumerate(zip(port.bit_names(name), port.nets, strict=True)):
-            if (pin := f"{name}[{at}]" if len(port.nets) > 1 else name) in instance.pins:
-                if given.setdefault(net, instance.pins[pin]) != instance.pins[pin]:
-                    raise InputError(f"{instance.module}: its port {bit} needs a driver of its own")
-                arrivals[net] = flat.delays.wires.get((instance.name, bit), (0, 0))
+    for bit, (inner, outer) in bound_ports(instance, block.netlist).items():
+        given[inner], arrivals[inner] = outer, flat.delays.wires.get((instance.name, bit), (0, 0))
     nets = flat.nets[instance] = [
         given[net] if net in given else flat.netlist.new_net(prefix + name)
         for net, name in enumerate(block.netlist.names)

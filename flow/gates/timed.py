@@ -1,7 +1,7 @@
 """Simulating a netlist with its delays under any Verilog bench, and counting each net's toggles."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fftforge.flow import tools
+from fftforge.flow.gates.hierarchy import Hierarchy
 from fftforge.flow.gates.netlist import Netlist
 from fftforge.flow.gates.sdf import Delays
-from fftforge.flow.gates.tables import describe, packed
+from fftforge.flow.gates.tables import Tables, packed
 from fftforge.flow.gates.writer import header, instance, joined
 from fftforge.flow.tools.pinned import PINNED
 from fftforge.sim.simulators import run_tool
@@ -47,6 +48,7 @@ class TimedNetlist:
 
     Unless `routed`, the clock is ideal and setup and hold times are not checked. With no `delays` each cell
     takes 1 ps. `counted` is a Verilog expression of the ports; `mark` counts the cycles in which it is true.
+    The macros among `blocks` are simulated by their own cells.
     """
 
     def __init__(
@@ -59,10 +61,12 @@ class TimedNetlist:
         routed: bool = False,
         counted: str = "1'b1",
         seed: int = 0,
+        blocks: Mapping[str, Hierarchy] | None = None,
     ) -> None:
         self.netlist, self.folder = netlist, folder
         lines, bits = header(netlist)
-        macros = netlist.of_kind("macro")
+        design = Hierarchy(netlist, blocks or {}, delays)
+        macros, self._net_count = design.macros, design.net_count
         clock_net = netlist.input_net(clock)
         given = sorted(bits["input"], key=lambda bit: bit[1] != clock_net)
         given.insert(1, (f"|({counted})", 0))
@@ -83,9 +87,10 @@ class TimedNetlist:
         lines += ["  initial $fftforge_cells(fftforge_inputs, fftforge_outputs);", "endmodule\n"]
         (folder / "netlist.v").write_text("\n".join(["`timescale 1ns/1ps", *lines]))
 
-        ideal = None if routed else netlist.clock_tree(clock)
-        model, self._pins = describe(netlist, delays, ideal, ([net for _, net in given], taken), seed)
-        (folder / "cells.bin").write_bytes(model)
+        self._tables = Tables(design, routed=routed)
+        if not routed:
+            self._tables.make_ideal(clock_net)
+        (folder / "cells.bin").write_bytes(self._tables.contents(([net for _, net in given], taken), seed))
         self.mark([])
 
     def compile(self, sources: Sequence[Path], top: str) -> list[str | Path]:
@@ -109,7 +114,7 @@ class TimedNetlist:
     def activity(self) -> Activity | None:
         """From the first mark to the second; None if the run did not reach both."""
         records = np.fromfile(self.folder / "activity.bin", dtype=np.int64)
-        records = records.reshape(-1, len(self.netlist.names) + 1, 2)
+        records = records.reshape(-1, self._net_count + 1, 2)
         if len(records) < 2:
             return None
         change = (records[1] - records[0]).astype(float)
@@ -121,7 +126,6 @@ class TimedNetlist:
         found = []
         for line in (self.folder / "violations.txt").read_text().splitlines():
             check, number, cycle = line.split()
-            cell, pin = self._pins[int(number)]
-            stored = self.netlist.names[cell.pins[cell.outputs[0]]]
-            found.append(f"at cycle {cycle}: the {check} time of {cell.name}/{pin} ({stored}) is broken")
+            pin = self._tables.pin_name(int(number))
+            found.append(f"at cycle {cycle}: the {check} time of {pin} is broken")
         return found

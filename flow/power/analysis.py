@@ -69,7 +69,7 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
     ]
     parts.append((Place("clock", SHARED), clock_input, np.zeros(len(activities))))
     alike = defaultdict(list)
-    for instance, nets in circuit.flat.nets.items() if blocks else ():
+    for instance, nets in circuit.hierarchy.nets.items():
         alike[instance.module, where[instance.name]].append(nets)
     for (module, place), copies in alike.items():
         # Power is linear in the toggles, so the copies of a block need only one analysis between them.
@@ -90,8 +90,7 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
         groups[place.group] += dynamic
         groups["leakage"] += leakage
         modules[place.module] += dynamic + leakage
-    flat = circuit.flat.netlist if blocks else netlist
-    used = sorted({net for cell in flat.cells for net in cell.pins.values() if net > 1})
+    used = circuit.hierarchy.used_nets
     return [
         Power(
             None if unmeasured else significant(total),

@@ -13,7 +13,11 @@ from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode
 from fftforge.sim.stimulus import SIGMA
 
-__all__ = ["Measurement", "ModePower", "measure_core"]
+__all__ = ["Measurement", "ModePower", "affordable_modes", "measure_core"]
+
+# A mode's work is the cells times the beats of a frame, and so many beats more for its power analysis.
+_ANALYSIS_BEATS = 400
+_MOST_WORK = 3.6e9  # About five minutes' worth.
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,21 @@ class Measurement:
 
     failures: list[str]
     modes: list[ModePower]
+
+
+def affordable_modes(core: Core, cells: int) -> list[Mode]:
+    """All the modes, unless that is too much work for so many cells.
+
+    Then the first, and for as long as the work allows, the shortest of those with the most new settings.
+    """
+    modes = core.modes()
+    work = {mode: cells * (len(core.input_layout(mode)) + _ANALYSIS_BEATS) for mode in modes}
+    chosen, left = [modes[0]], _MOST_WORK - work[modes[0]]
+    while others := [mode for mode in modes if mode not in chosen and work[mode] <= left]:
+        seen = {setting for mode in chosen for setting in asdict(mode).items()}
+        chosen.append(min(others, key=lambda mode: (len(seen & asdict(mode).items()), work[mode])))
+        left -= work[chosen[-1]]
+    return [mode for mode in modes if mode in chosen]
 
 
 def measure_core(

@@ -235,6 +235,7 @@ def test_bad_settings_are_refused_before_anything_is_written(tmp_path, overrides
 @pytest.mark.long
 def test_a_core_with_scan_hardens_clean_with_short_chains(tmp_path):
     record = harden(load_config("tiny8", {"scan": True, "memory": "latches"}), tmp_path)
+    assert record.checks.pop("bist_sim") == "skipped: bist is false"
     assert set(record.checks.values()) == {"passed"}, record.failures
     assert record.metrics["test_coverage"] >= 0.99
     order = json.loads((tmp_path / "tiny8/steps/scan_order/done.json").read_text())["metrics"]

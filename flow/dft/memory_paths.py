@@ -1,0 +1,69 @@
+"""The faults between a bypassed macro and the logic that scan tests. Only a memory's self-test shows them."""
+
+import re
+from collections.abc import Collection, Iterator
+
+from fftforge.flow.dft.chains import MODE
+from fftforge.flow.dft.faults import Fault, FaultClass
+from fftforge.flow.gates.netlist import Cell, Netlist
+
+__all__ = ["MemoryPaths"]
+
+_READ_DATA = re.compile(r"read_data(\[\d+\])?")
+
+
+def _is_buffer(cell: Cell) -> bool:
+    """Or an inverter."""
+    return cell.kind == "logic" and len(cell.inputs) == len(cell.outputs) == 1
+
+
+def _faults(cell: Cell, *pins: str) -> list[Fault]:
+    return [Fault(cell, pin, stuck) for pin in pins for stuck in (0, 1)]
+
+
+class MemoryPaths:
+    def __init__(self, netlist: Netlist) -> None:
+        self._netlist, self._drivers, self._readers = netlist, netlist.drivers(), netlist.readers()
+
+    def hidden(self) -> set[Fault]:
+        """Those behind a macro's output, up to the multiplexer that shuts it out in a test."""
+        macros = self._netlist.of_kind("macro")
+        return {fault for cell in macros for pin in cell.outputs for fault in self._after(cell.pins[pin])}
+
+    def credit(self, memories: Collection[Cell], classes: dict[Fault, FaultClass]) -> None:
+        """Mark the missed faults that hold a data bit of one of these self-tested RAMs still.
+
+        The self-test writes and reads both values in every bit, so it cannot pass with one.
+        """
+        for memory in memories:
+            for pin in filter(_READ_DATA.fullmatch, memory.outputs):
+                faults = list(self._after(memory.pins[pin]))
+                if any(classes.get(fault) == "blocked" for fault in faults):  # Else the bit is a spare.
+                    faults += self._before(memory.pins[pin.replace("read", "write")])
+                    classes |= {fault: "self_tested" for fault in faults if classes[fault] == "blocked"}
+
+    def _buffers_before(self, net: int) -> Iterator[Cell]:
+        while net in self._drivers and _is_buffer(cell := self._drivers[net][0]):
+            yield cell
+            net = cell.pins[cell.inputs[0]]
+
+    def _before(self, net: int) -> list[Fault]:
+        return [
+            fault
+            for cell in self._buffers_before(net)
+            for fault in _faults(cell, *cell.inputs, *cell.outputs)
+        ]
+
+    def _is_bypass(self, cell: Cell) -> bool:
+        if "__mux2_" not in cell.module or MODE not in self._netlist.ports:
+            return False
+        nets = [cell.pins["S"], *(each.pins[each.inputs[0]] for each in self._buffers_before(cell.pins["S"]))]
+        return nets[-1] == self._netlist.ports[MODE].nets[0]
+
+    def _after(self, net: int) -> Iterator[Fault]:
+        for cell, pin in self._readers[net]:
+            if _is_buffer(cell):
+                if behind := list(self._after(cell.pins[cell.outputs[0]])):
+                    yield from (*_faults(cell, pin, *cell.outputs), *behind)
+            elif pin == "A0" and cell.outputs and self._is_bypass(cell):
+                yield from (*_faults(cell, pin), Fault(cell, "S", 1))
