@@ -1,12 +1,37 @@
-"""LibreLane's detailed routing step, on a quicker schedule."""
+"""LibreLane's detailed routing step, with our grid router in front of OpenROAD's."""
 
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from librelane.config import Variable
+from librelane.state import State
 from librelane.steps import OpenROAD
 
+from fftforge.flow import router
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
-__all__ = ["Routing"]
+__all__ = ["OWN_ROUTER", "Routing"]
+
+OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
+_ROUTER_FILES = sorted(
+    path for path in Path(router.__file__).parent.rglob("*") if path.suffix in (".py", ".tcl", ".c", ".h")
+)
 
 
 class Routing(Wrapped, OpenROAD.DetailedRouting):
     id = "Fftforge.Routing"
-    sources = (TCL / "routing.tcl",)
+    sources = (TCL / "routing.tcl", TCL / "triton_route.tcl", *_ROUTER_FILES)
+    config_vars = [  # noqa: RUF012
+        *OpenROAD.DetailedRouting.config_vars,
+        Variable(OWN_ROUTER, bool, "False leaves all detailed routing to OpenROAD's router.", default=True),
+    ]
+
+    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
+        knows_rules = self.config["RT_MIN_LAYER"] == "met1" and not self.config["DRT_ASSIGN_NDR"]
+        return super().prepare_env(env, state) | {
+            "_ON_GRID": str(int(self.config[OWN_ROUTER] and knows_rules)),
+            "_PYTHON": sys.executable,
+            "_PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        }

@@ -22,7 +22,7 @@ from fftforge.flow.layout.placement import (
     RowsAroundMacros,
 )
 from fftforge.flow.layout.render import Render
-from fftforge.flow.layout.routing import Routing
+from fftforge.flow.layout.routing import OWN_ROUTER, Routing
 from fftforge.flow.layout.sta import Estimate, Signoff
 from fftforge.flow.layout.synthesis import Synthesis
 
@@ -72,8 +72,10 @@ LAYOUT = (
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
     Stage("timing_repair", "Timing repair", OpenROAD.ResizerTimingPostCTS, _DATABASE),
     Stage("global_routing", "Global routing", OpenROAD.GlobalRouting, _DATABASE),
-    # Its second half only counts violations, which is done again after routing.
-    Stage("antenna_repair", "Antenna repair", OpenROAD.RepairAntennas.Steps[0], _DATABASE),
+    # Our router needs no diodes. This step's second half only counts violations, as is done after routing.
+    Stage(
+        "antenna_repair", "Antenna repair", OpenROAD.RepairAntennas.Steps[0], _DATABASE, not_with=OWN_ROUTER
+    ),
     Stage("routing", "Detailed routing", Routing, _DATABASE),
     Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
     Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),

@@ -5,7 +5,7 @@ from typing import Any
 
 __all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS", "STOCK_ABC_VARIABLES"]
 
-DEFAULT_UTILIZATION = 40.0
+DEFAULT_UTILIZATION = 70.0
 DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
 # Variables that start so shape LibreLane's ABC script. Setting one picks that script over the recipe's.
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
@@ -45,7 +45,10 @@ SETTINGS: dict[str, Any] = {
     "GRT_ADJUSTMENT": 0.1,
     # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the lowest
     # metals, and wires planned there leave the detailed router many violations to work off.
-    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.8, 0.6, 0.1, 0.1, 0.1],
+    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.3, 0.1, 0.1, 0.1],
+    # The global routes only guide the detailed router, which has the last word.
+    "GRT_ALLOW_CONGESTION": True,
+    "GRT_OVERFLOW_ITERS": 10,
     # A wire that breaks an antenna rule only once it is routed costs another run of the router.
     "GRT_ANTENNA_REPAIR_MARGIN": 30,
     "PRIMARY_GDSII_STREAMOUT_TOOL": "klayout",

@@ -1,0 +1,116 @@
+/* Keeps the antenna rules without diodes: a wire that is too long for its gates hops over the next metal. */
+#include "router.h"
+
+/* The sums here are not exact, and a block's pin has some wire behind it. */
+#define ALLOWED_SHARE 0.88
+#define PAD_OUTLINE 700
+#define MOST_JUMPERS 24
+#define JUMPER_LINKS 3
+
+/* What is connected while a layer is etched: its outline in nm, and areas in thousandths of a um2. */
+typedef struct { double outline, gates, diffusion; } Island;
+
+static void add_to(Island *sum, Island part, int sign) {
+    *sum = (Island){sum->outline + sign * part.outline, sum->gates + sign * part.gates, sum->diffusion + sign * part.diffusion};
+}
+
+/* Above 1, the rule is broken. */
+static double load(Island island, const Layer *layer) {
+    if (island.gates < 1) return 0;
+    double limit = island.diffusion < 23 ? layer->bare_ratio : layer->diode_ratio + layer->ratio_per_um2 * island.diffusion / 1000;
+    return island.outline * layer->thickness / 1000 / island.gates / (limit * ALLOWED_SHARE);
+}
+
+static Island *islands_of_vertices(const Net *net, int layer) {
+    Island *own = zeroed(graph.count, sizeof *own);
+    for (int index = 0; index < graph.count; index++) {
+        const Vertex *vertex = &graph.at[index];
+        if (LAYER(vertex->point) != layer) continue;
+        for (int way = 0; way < WAYS; way++)
+            if (vertex->ways >> way & 1) own[index].outline += way % KINDS == UP ? PAD_OUTLINE : distance(vertex->point, moved(vertex->point, way));
+    }
+    EACH_PIN(pin, net) {
+        Point point = board.accesses.at[pin->chosen].point;
+        if (LAYER(point) <= layer) add_to(&own[vertex_at(point)], (Island){0, pin->gate_area, pin->diffusion_area}, 1);
+    }
+    return own;
+}
+
+typedef struct { Point point; int way; } Cut;
+
+/* The link of `layer` without which the fewest sides break the rule, as near to the gates as can be. */
+static Cut best_cut(int root, Island *below, Island whole, int layer) {
+    Cut *order = zeroed(graph.count, sizeof *order), best = {0, -1};
+    int count = 0;
+    order[count++] = (Cut){graph.at[root].point, -1};
+    for (int at = 0; at < count; at++)
+        for (int way = 0; way < WAYS; way++) {
+            Point next = moved(order[at].point, way);
+            if (way != order[at].way && graph.at[vertex_at(order[at].point)].ways >> way & 1 && LAYER(next) <= layer)
+                order[count++] = (Cut){next, OPPOSITE(way)};
+        }
+    double least = 1e30;
+    while (--count) {
+        Cut cut = order[count];
+        Island near = below[vertex_at(cut.point)], far = whole;
+        add_to(&below[vertex_at(moved(cut.point, cut.way))], near, 1);
+        if (LAYER(cut.point) != layer || cut.way % KINDS == UP) continue;
+        add_to(&far, near, -1);
+        double one = load(near, &board.layers[layer]), other = load(far, &board.layers[layer]);
+        double score = 1e6 * ((one > 1) + (other > 1)) + (one && other ? MIN(one, other) : one + other);
+        if (score < least) least = score, best = cut;
+    }
+    free(order);
+    return best;
+}
+
+/* Takes away links from a loose end, while it has no pin or branch, and gives the new end. */
+static Point shortened(Point end, int *links) {
+    for (; *links; --*links) {
+        const Vertex *vertex = &graph.at[vertex_at(end)];
+        if (vertex->pins || __builtin_popcount(vertex->ways) != 1) break;
+        int way = __builtin_ctz(vertex->ways);
+        if (way % KINDS == UP) break;
+        drop_link(end, way);
+        end = moved(end, way);
+    }
+    return end;
+}
+
+static bool add_jumper(Net *net, Cut cut, int layer) {
+    int links = JUMPER_LINKS - 1;
+    drop_link(cut.point, cut.way);
+    Point from = shortened(cut.point, &links), to = shortened(moved(cut.point, cut.way), &links);
+    regroup(MOST_LAYERS);
+    if (!connect_over(net, from, to, layer + 1) && !connect_all(net)) return false;
+    prune();
+    return true;
+}
+
+/* The lowest layer that breaks the rule, or -1. */
+static int find_violation(const Net *net, Cut *cut) {
+    int found = -1;
+    for (int layer = 0; layer < board.layer_count && found < 0; layer++) {
+        regroup(layer);
+        Island *own = islands_of_vertices(net, layer), *sums = zeroed(graph.count, sizeof *sums);
+        for (int index = 0; index < graph.count; index++) add_to(&sums[group_of(index)], own[index], 1);
+        for (int index = 0; index < graph.count && found < 0; index++)
+            if (load(sums[index], &board.layers[layer]) > 1) found = layer, *cut = best_cut(index, own, sums[index], layer);
+        free(own);
+        free(sums);
+    }
+    return found;
+}
+
+/* Sets the net's `antenna` if a violation is left. False if the net could not be joined again. */
+bool mend_antennas(Net *net) {
+    Cut cut;
+    int layer;
+    for (int jumpers = 0; (layer = find_violation(net, &cut)) >= 0 && jumpers < MOST_JUMPERS; jumpers++) {
+        if (layer == board.layer_count - 1) net->top_layer_price = MIN(400, 2 * net->top_layer_price + 4);
+        if (layer == board.layer_count - 1 || cut.way < 0) break;
+        if (!add_jumper(net, cut, layer)) return false;
+    }
+    net->antenna = layer >= 0;
+    return true;
+}

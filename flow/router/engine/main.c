@@ -1,0 +1,132 @@
+/* router PROBLEM ROUTES: reads the numbers that problem.py packs, and writes a line of Tcl words for each net. */
+#include <stdio.h>
+#include "router.h"
+
+#define MOST_ROUNDS 600
+
+static FILE *file;
+
+static int number(void) {
+    int32_t value;
+    if (fread(&value, sizeof value, 1, file) != 1) {
+        puts("The routing problem ends too early.");
+        exit(1);
+    }
+    return value;
+}
+
+static void numbers(int *const *values) {
+    for (; *values; values++) **values = number();
+}
+#define READ(...) numbers((int *[]){__VA_ARGS__, NULL})
+
+static Rect rectangle(void) {
+    Rect rect;
+    READ(&rect.x0, &rect.y0, &rect.x1, &rect.y1);
+    return rect;
+}
+
+static void read_rules(void) {
+    board.die = rectangle();
+    READ(&board.origin_x, &board.origin_y, &board.pitch_x, &board.pitch_y, &board.contact_pitch, &board.layer_count);
+    for (Layer *layer = board.layers; layer < board.layers + board.layer_count; layer++) {
+        READ(&layer->width, &layer->spacing, &layer->wide_spacing, &layer->area, &layer->thickness, &layer->horizontal,
+             &layer->step_x, &layer->step_y, &layer->phase_x, &layer->phase_y, &layer->bare_ratio, &layer->diode_ratio,
+             &layer->ratio_per_um2);
+        layer->pad_up = rectangle();
+        layer->pad_down = rectangle();
+    }
+}
+
+static void shape_contact(Access *access, Rect pad, int dx, int dy) {
+    Rect end = wire_between(access->point, access->point);
+    Rect wires[] = {{end.x0 + MIN(dx, 0), end.y0, end.x1 + MAX(dx, 0), end.y1},
+                    {end.x0 + dx, end.y0 + MIN(dy, 0), end.x1 + dx, end.y1 + MAX(dy, 0)}};
+    access->metal[access->parts++] = shifted(pad, access->x, access->y);
+    for (int leg = 0; leg < 2; leg++)
+        if ((leg ? dy : dx) && !contains(access->metal[0], wires[leg])) access->metal[access->parts++] = wires[leg];
+}
+
+static void read_pin(Rect contact_pad) {
+    Pin pin = {.net = board.nets.count, .first = board.accesses.count};
+    READ(&pin.gate_area, &pin.diffusion_area, &pin.count);
+    for (int at = 0; at < pin.count; at++) {
+        Access access = {.pin = board.pins.count};
+        int column, row, layer, dx, dy;
+        READ(&column, &row, &layer, &access.contact, &dx, &dy, &access.cost);
+        access.point = POINT(column, row, layer);
+        access.x = x_of(access.point) + dx;
+        access.y = y_of(access.point) + dy;
+        if (access.contact) shape_contact(&access, contact_pad, dx, dy);
+        access.next = node_at(access.point)->access;
+        node_at(access.point)->access = board.accesses.count;
+        PUSH(board.accesses, access);
+    }
+    PUSH(board.pins, pin);
+}
+
+static void read_design(void) {
+    Rect contact_pad = rectangle();
+    PUSH(board.accesses, (Access){0}); /* So that 0 means none. */
+    for (int nets = number(); nets; nets--) {
+        Net net = {.first_pin = board.pins.count, .pin_count = number()};
+        for (int at = 0; at < net.pin_count; at++) read_pin(contact_pad);
+        for (int guides = number(); guides; guides--) PUSH(net.guides, rectangle());
+        PUSH(board.nets, net);
+    }
+    for (int shapes = number(); shapes; shapes--) {
+        int net = number(), layer = number();
+        Rect rect = rectangle();
+        fix_shape(rect, layer, net);
+        if (net >= 0) PUSH(board.nets.at[net].metal_pins, (Shape){rect, layer, 0, 0});
+    }
+}
+
+static void write_patch(const Shape *patch) {
+    Rect rect = shifted(patch->rect, -patch->x, -patch->y);
+    fprintf(file, "{patch %d %d %d %d %d %d %d} ", patch->layer, patch->x, patch->y, rect.x0, rect.y0, rect.x1, rect.y1);
+}
+
+static void write_contact(const Access *access) {
+    int x = x_of(access->point), y = y_of(access->point);
+    if (access->x != x) fprintf(file, "{wire 0 %d %d %d %d} ", x, y, access->x, y);
+    if (access->y != y) fprintf(file, "{wire 0 %d %d %d %d} ", access->x, y, access->x, access->y);
+    fprintf(file, "{via -1 %d %d} ", access->x, access->y);
+}
+
+/* Wires end at every junction, so that extraction sees each. */
+static void write_net(Net *net) {
+    graph.count = 0;
+    EACH(link, net->links) add_link(link->point, link->kind);
+    EACH_PIN(pin, net) choose_access(pin->chosen);
+    EACH(vertex, graph) {
+        Point point = vertex->point;
+        for (int way = EAST; way <= NORTH; way++) {
+            int through = 1 << way | 1 << OPPOSITE(way);
+            if (!(vertex->ways >> way & 1) || (vertex->ways == through && !vertex->pins)) continue;
+            const Vertex *end = vertex;
+            do end = &graph.at[vertex_at(moved(end->point, way))];
+            while (end->ways == through && !end->pins);
+            fprintf(file, "{wire %d %d %d %d %d} ", LAYER(point), x_of(point), y_of(point), x_of(end->point), y_of(end->point));
+        }
+        if (vertex->ways >> UP & 1) fprintf(file, "{via %d %d %d} ", LAYER(point), x_of(point), y_of(point));
+    }
+    EACH_PIN(pin, net)
+        if (board.accesses.at[pin->chosen].contact) write_contact(&board.accesses.at[pin->chosen]);
+    EACH(patch, net->patches) write_patch(patch);
+    static Points trouble;
+    find_trouble(net, &trouble, 0);
+    if (trouble.count) fprintf(file, "{trouble %d %d %d}", LAYER(trouble.at[0]), x_of(trouble.at[0]), y_of(trouble.at[0]));
+    fputc('\n', file);
+}
+
+int main(int count, char **arguments) {
+    if (count != 3 || !(file = fopen(arguments[1], "rb"))) return 1;
+    read_rules();
+    make_grid();
+    read_design();
+    if (!negotiate(MOST_ROUNDS)) shorten();
+    if (!(file = fopen(arguments[2], "w"))) return 1;
+    EACH(net, board.nets) write_net(net);
+    return ferror(file) || fclose(file);
+}

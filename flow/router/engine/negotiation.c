@@ -1,0 +1,164 @@
+/* Routes every net, then those in conflict again and again, while overlaps and the places of past ones grow dearer. */
+#include <stdio.h>
+#include <time.h>
+#include "router.h"
+
+/* Steeper prices and blame scatter the wires, and settle later. */
+#define FIRST_PRICE 500
+#define LAST_PRICE 2500
+#define BLAME 25
+#define FORBIDDING_PRICE 200000
+#define SMALL_NET 60
+#define MOST_TROUBLE 400
+#define SMALLEST_KEPT_PART 24
+#define HOPELESS_ROUNDS 60
+
+static uint32_t random_below(uint32_t limit) {
+    static uint64_t state = 1;
+    state = state * 6364136223846793005u + 1442695040888963407u;
+    return (state >> 33) % limit;
+}
+
+static void blame_link(const Link *link, int blame) {
+    uint16_t *history = &node_at(link->point)->history[link->kind];
+    *history = MIN(UINT16_MAX, *history + blame);
+}
+
+static bool is_near(Point point, const Points *places, int reach) {
+    EACH(place, *places)
+        if (distance(point, *place) <= reach) return true;
+    return false;
+}
+
+/* Lists where the net breaks a rule, and adds `blame` to the history there. */
+void find_trouble(Net *net, Points *trouble, int blame) {
+    int reach = board.pitch_x + board.pitch_y;
+    trouble->count = 0;
+    EACH(link, net->links) {
+        bool overlaps = node_at(link->point)->cover[link->kind] > link->own_cover;
+        if (overlaps) PUSH(*trouble, link->point);
+        if (overlaps || is_near(link->point, &net->flaws, reach)) blame_link(link, blame);
+    }
+    EACH_PIN(pin, net) {
+        Access *access = &board.accesses.at[pin->chosen];
+        if (access->cover > pin->own_cover) PUSH(*trouble, access->point);
+        if (access->cover > pin->own_cover || is_near(access->point, &net->flaws, reach)) access->history += blame;
+    }
+    EACH(flaw, net->flaws) PUSH(*trouble, *flaw);
+    if (net->antenna) PUSH(*trouble, board.accesses.at[board.pins.at[net->first_pin].chosen].point);
+}
+
+/* Short pieces without a pin would only lead the search astray. */
+static void drop_scraps(void) {
+    int *worth = zeroed(graph.count, sizeof *worth);
+    for (int index = 0; index < graph.count; index++) worth[group_of(index)] += graph.at[index].pins ? SMALLEST_KEPT_PART : 1;
+    for (int index = 0; index < graph.count; index++)
+        if (worth[group_of(index)] < SMALLEST_KEPT_PART) graph.at[index].ways = 0;
+    free(worth);
+    regroup(MOST_LAYERS);
+}
+
+/* Makes it the net in work, without what lies within `reach` of the trouble. With none given, all of it goes. */
+static void load(Net *net, const Points *trouble, int reach) {
+    graph.count = 0;
+    EACH(link, net->links)
+        if (trouble && !is_near(link->point, trouble, reach)) add_link(link->point, link->kind);
+    EACH_PIN(pin, net) {
+        Point point = board.accesses.at[pin->chosen].point;
+        if (trouble && !is_near(point, trouble, reach)) choose_access(pin->chosen);
+        else pin->chosen = 0;
+    }
+    drop_scraps();
+}
+
+/* A net covers its own links too, so each remembers by how much. */
+static void commit(Net *net) {
+    draw(net);
+    net->links.count = 0;
+    EACH(vertex, graph)
+        for (int kind = 0; kind < KINDS; kind++)
+            if (vertex->ways >> kind & 1) PUSH(net->links, (Link){vertex->point, kind, node_at(vertex->point)->cover[kind]});
+    EACH_PIN(pin, net) pin->own_cover = board.accesses.at[pin->chosen].cover;
+    cover_with(net, 1);
+    EACH(link, net->links) link->own_cover = node_at(link->point)->cover[link->kind] - link->own_cover;
+    EACH_PIN(pin, net) pin->own_cover = board.accesses.at[pin->chosen].cover - pin->own_cover;
+}
+
+static void reroute(Net *net, const Points *trouble) {
+    bool whole = !trouble || net->antenna || net->links.count < SMALL_NET || trouble->count > MOST_TROUBLE;
+    int stubbornness = MIN(net->reroutes, 48);
+    cover_with(net, -1);
+    load(net, whole ? NULL : trouble, 2000 + random_below(3000 + 500 * stubbornness));
+    open_corridor(net, 8 + stubbornness);
+    if (!connect_all(net) || (prune(), !mend_antennas(net))) {
+        printf("No path reaches every pin of net %d.\n", (int)(net - board.nets.at));
+        exit(1);
+    }
+    commit(net);
+}
+
+static int count_troubled(void) {
+    static Points trouble;
+    int count = 0;
+    EACH(net, board.nets) {
+        find_trouble(net, &trouble, BLAME);
+        count += trouble.count > 0;
+    }
+    return count;
+}
+
+/* Gives the number of nets that still break a rule. */
+int negotiate(int most_rounds) {
+    static Points trouble;
+    int *order = zeroed(board.nets.count, sizeof *order), left = board.nets.count, fewest = left, best_round = 0;
+    for (int index = 0; index < board.nets.count; index++) order[index] = index;
+    board.overlap_price = FIRST_PRICE;
+    board.heed_history = true;
+    for (int round = 0; round < most_rounds && left && round - best_round < HOPELESS_ROUNDS; round++) {
+        for (int at = 0; at < board.nets.count; at++) {
+            Net *net = &board.nets.at[order[at]];
+            if (round) find_trouble(net, &trouble, 0);
+            if (round && !trouble.count) continue;
+            reroute(net, round ? &trouble : NULL);
+            net->reroutes += round > 0;
+        }
+        left = count_troubled();
+        if (left < 0.9 * fewest) fewest = left, best_round = round;
+        printf("Round %d: %d nets in conflict after %.1f s\n", round + 1, left, (double)clock() / CLOCKS_PER_SEC);
+        fflush(stdout);
+        board.overlap_price = MIN(LAST_PRICE, board.overlap_price * 6 / 5);
+    }
+    free(order);
+    return left;
+}
+
+static int64_t length_of(const Net *net) {
+    int64_t length = 0;
+    EACH(link, net->links) length += link->kind == UP ? 1000 : distance(link->point, moved(link->point, link->kind));
+    return length;
+}
+
+/* Negotiation leaves detours that are no longer needed. Each net keeps a fresh route if that is clean and shorter. */
+void shorten(void) {
+    static Points trouble, nothing;
+    static LIST(Link) links;
+    static LIST(int) accesses;
+    board.overlap_price = FORBIDDING_PRICE;
+    board.heed_history = false;
+    EACH(net, board.nets) {
+        if (!net->reroutes) continue;
+        int64_t before = length_of(net);
+        links.count = accesses.count = 0;
+        EACH(link, net->links) PUSH(links, *link);
+        EACH_PIN(pin, net) PUSH(accesses, pin->chosen);
+        reroute(net, NULL);
+        find_trouble(net, &trouble, 0);
+        if (!trouble.count && length_of(net) <= before) continue;
+        cover_with(net, -1);
+        net->links.count = net->antenna = 0;
+        EACH(link, links) PUSH(net->links, *link);
+        for (int at = 0; at < net->pin_count; at++) board.pins.at[net->first_pin + at].chosen = accesses.at[at];
+        load(net, &nothing, 0);
+        commit(net);
+    }
+}

@@ -1,0 +1,99 @@
+"""Packs a design into the numbers that engine/main.c reads."""
+
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+
+from fftforge.flow.router.access import Access, contacts, landings
+from fftforge.flow.router.design import Design, Instance, Shape
+from fftforge.flow.router.rules import METALS, ORIGIN, PITCH, Rect, Rules, Unsuitable
+
+__all__ = ["pack"]
+
+_MOST_POINTS = 32_000
+_NO_NET = -1
+
+
+def pack(
+    design: Design, rules: Rules, areas: Mapping[tuple[str, str], tuple[int, int]], metals: int
+) -> bytes:
+    """`areas` are the pins' antenna areas. The router may use the lowest `metals` layers."""
+    if design.die[:2] != (0, 0) or any(design.die[2 + axis] > _MOST_POINTS * PITCH[axis] for axis in (0, 1)):
+        raise Unsuitable("the die does not start at the origin, or is too large")
+    packer = _Packer(design, rules, metals)
+    numbers = packer.numbers
+    numbers.extend([*design.die, *ORIGIN, *PITCH, rules.contact_pitch, metals])
+    for layer in rules.metals[:metals]:
+        numbers.extend(layer)
+    numbers.extend([*rules.contact_pad, len(design.nets)])
+    net_of = {}
+    for index, net in enumerate(design.nets):
+        numbers.append(len(net.pins) + len(net.ports))
+        for name, pin in net.pins:
+            instance, net_of[name, pin] = design.instances[name], index
+            packer.add_pin(
+                f"{instance.master}/{pin}", packer.ways_in(instance, pin), areas.get((instance.master, pin))
+            )
+        for shapes in net.ports:
+            packer.add_pin("a port", packer.landings(shapes), None)
+            packer.fix(shapes, index)
+        numbers.extend([len(net.guides), *(side for guide in net.guides for side in guide)])
+    packer.fix(design.obstacles, _NO_NET)
+    on_metal = {
+        kind: [
+            (pin, kept)
+            for pin, shapes in master.items()
+            if (kept := [each for each in shapes if each[0] in METALS])
+        ]
+        for kind, master in design.masters.items()
+    }
+    for name, instance in design.instances.items():
+        for pin, shapes in on_metal[instance.master]:
+            packer.fix(_placed(shapes, instance), net_of.get((name, pin), _NO_NET))
+    return (numbers + array("i", [len(packer.fixed) // 6]) + packer.fixed).tobytes()
+
+
+class _Packer:
+    def __init__(self, design: Design, rules: Rules, metals: int) -> None:
+        self.numbers, self.fixed = array("i"), array("i")
+        self._design, self._rules = design, rules
+        self._layers = {name: index for index, name in enumerate(METALS[:metals])}
+        self._known: dict[tuple[Instance, str], list[Access]] = {}
+
+    def fix(self, shapes: Iterable[Shape], net: int) -> None:
+        for layer, rect in shapes:
+            if layer in self._layers:
+                self.fixed.extend((net, self._layers[layer], *rect))
+
+    def add_pin(self, name: str, ways: Sequence[Sequence[int]], areas: tuple[int, int] | None) -> None:
+        if not ways:
+            raise Unsuitable(f"no track reaches {name}")
+        self.numbers.extend((*(areas or (0, 0)), len(ways)))
+        for way in ways:
+            self.numbers.extend(way)
+
+    def landings(self, shapes: Iterable[Shape]) -> list[Access]:
+        usable = ((self._layers[layer], rect) for layer, rect in shapes if layer in self._layers)
+        return list(dict.fromkeys(access for shape in usable for access in landings(*shape)))
+
+    def ways_in(self, instance: Instance, pin: str) -> list[tuple[int, ...]]:
+        # Instances that lie alike against the tracks share the work. All tracks repeat after two points.
+        columns, rows = instance.x // (2 * PITCH[0]) * 2, instance.y // (2 * PITCH[1]) * 2
+        home = Instance(
+            instance.master, instance.mirror, instance.x - columns * PITCH[0], instance.y - rows * PITCH[1]
+        )
+        if (home, pin) not in self._known:
+            shapes = _placed(self._design.masters[home.master][pin], home)
+            local = [rect for layer, rect in shapes if layer == "li1"]
+            self._known[home, pin] = self.landings(shapes) or (
+                contacts(local, self._rules.contact_size) if local else []
+            )
+        return [(way[0] + columns, way[1] + rows, *way[2:]) for way in self._known[home, pin]]
+
+
+def _placed(shapes: Iterable[Shape], instance: Instance) -> list[Shape]:
+    def place(rect: Rect) -> Rect:
+        x0, x1 = (rect[0], rect[2]) if instance.mirror[0] > 0 else (-rect[2], -rect[0])
+        y0, y1 = (rect[1], rect[3]) if instance.mirror[1] > 0 else (-rect[3], -rect[1])
+        return x0 + instance.x, y0 + instance.y, x1 + instance.x, y1 + instance.y
+
+    return [(layer, place(rect)) for layer, rect in shapes]

@@ -1,0 +1,174 @@
+"""The router on small made-up designs. KLayout judges the wires, by rules of its own."""
+
+import re
+
+import klayout.db as db
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fftforge.flow.pdk import find_pdk
+from fftforge.flow.router.access import contacts
+from fftforge.flow.router.rules import Unsuitable, antenna_areas
+from fftforge.flow.router.run import route
+
+# From SkyWater's rules: width, spacing and least area of met1 to met4.
+RULES = [(140, 140, 83_000), (140, 140, 67_600), (300, 300, 240_000), (300, 300, 240_000)]
+# Half the sides of each via's pads, by the layer below it.
+PADS = {
+    -1: (None, (145, 115)),
+    0: ((160, 130), (130, 160)),
+    1: ((140, 185), (165, 165)),
+    2: ((190, 160), (165, 165)),
+}
+# The inputs of a222oi_1, which lie between the points of the grid.
+PINS = [(85, 1000, 545, 1315), (715, 1000, 1085, 1315), (1655, 1000, 1965, 1330)]
+PINS += [(2135, 1000, 2445, 1330), (2615, 1000, 2925, 1330), (3095, 1000, 3435, 1330)]
+LEF = "MACRO gate\n PIN p0\n ANTENNAGATEAREA 0.126 ;\n PIN p1\n ANTENNADIFFAREA 0.4 ;\nEND gate\n"
+
+
+def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4"):
+    lines = ["die 0 0 {} {}".format(*die), "master gate"]
+    lines += ["master_shape p{} li1 {} {} {} {}".format(at, *pin) for at, pin in enumerate(PINS)]
+    lines += [f"master_shape supply met1 0 {y - 240} 3680 {y + 240}" for y in (0, 2720)]
+    lines += [f"instance u{at} gate R0 {x} {y}" for at, (x, y) in enumerate(places)]
+    lines += ["obstacle met{} {} {} {} {}".format(*obstacle) for obstacle in obstacles]
+    for net in nets:
+        lines += ["net", *(f"pin u{cell} p{pin}" for cell, pin in net), "guide 0 0 {} {}".format(*die)]
+    (folder / "design.txt").write_text("\n".join(lines))
+    (folder / "gate.lef").write_text(LEF)
+    route(folder, top, find_pdk().technology_lef, [folder / "gate.lef"])
+    return [
+        [(kind, *map(int, numbers.split())) for kind, numbers in re.findall(r"{(\w+) (.*?)}", line)]
+        for line in (folder / "routes.txt").read_text().splitlines()
+    ]
+
+
+def metal(items):
+    layers = [db.Region() for _ in RULES]
+    for kind, layer, x, y, *rest in items:
+        if kind == "wire":
+            layers[layer].insert(db.Box(x, y, *rest).enlarged(RULES[layer][0] // 2))
+        elif kind == "patch":
+            layers[layer].insert(db.Box(*rest).moved(x, y))
+        elif kind == "via":
+            for above, pad in enumerate(PADS[layer]):
+                if pad:
+                    layers[layer + above].insert(db.Box(x, y, x, y).enlarged(*pad))
+    return [layer.merged() for layer in layers]
+
+
+def islands(items, top=3):
+    """For each connected piece of the metal up to `top`, its (layer, polygon) pairs."""
+    pieces = [
+        [(layer, polygon)] for layer, region in enumerate(metal(items)[: top + 1]) for polygon in region
+    ]
+    for kind, layer, x, y, *_ in items:
+        if kind == "via" and 0 <= layer < top:
+            hit = [
+                piece
+                for piece in pieces
+                if any(at in (layer, layer + 1) and shape.inside(db.Point(x, y)) for at, shape in piece)
+            ]
+            pieces = [piece for piece in pieces if piece not in hit] + [
+                [part for piece in hit for part in piece]
+            ]
+    return pieces
+
+
+def faults(routes, places, nets):
+    found = []
+    for items, net in zip(routes, nets, strict=True):
+        cuts = [
+            db.Box(x, y, x, y).enlarged(85) for kind, layer, x, y, *_ in items if (kind, layer) == ("via", -1)
+        ]
+        pins = [db.Box(*PINS[pin]).moved(*places[cell]) for cell, pin in net]
+        if len(cuts) != len(pins) or not all(any(cut.inside(pin) for cut in cuts) for pin in pins):
+            found.append("contact")
+        found += ["open"] * (len(islands(items)) != 1)
+    drawn = [metal(items) for items in routes]
+    for layer, (width, spacing, area) in enumerate(RULES):
+        parts = [net[layer] for net in drawn]
+        whole = sum(parts, db.Region()).merged()
+        found += ["short"] * (whole.count() != sum(part.count() for part in parts))
+        found += ["spacing"] * whole.space_check(spacing).count() + ["width"] * whole.width_check(
+            width
+        ).count()
+        found += ["area"] * whole.with_area(0, area, False).count()
+        found += ["hole"] * whole.holes().with_area(0, 140_000, False).count()
+    return found
+
+
+PLACES = [(2300 + 3680 * column, 2720 * row) for column in range(4) for row in (1, 2, 4)]
+
+
+def nets_from(order, size):
+    pins = [divmod(at, len(PINS)) for at in order]
+    return [pins[at : at + size] for at in range(0, len(pins), size)]
+
+
+@settings(max_examples=12)
+@given(st.permutations(range(len(PLACES) * len(PINS))), st.sampled_from([2, 3, 6]))
+def test_any_wiring_is_joined_and_keeps_the_rules(tmp_path_factory, order, size):
+    nets = nets_from(order, size)
+    routes = routed(tmp_path_factory.mktemp("route"), PLACES, nets)
+    assert not any(item[0] == "trouble" for items in routes for item in items)
+    assert faults(routes, PLACES, nets) == []
+
+
+def test_the_judge_sees_planted_faults(tmp_path):
+    nets = [[(0, 0), (11, 0)], [(2, 0), (9, 0)]]
+    one, other = routed(tmp_path, PLACES, nets)
+    longest = max(
+        (item for item in one if item[0] == "wire"), key=lambda wire: wire[4] + wire[5] - wire[2] - wire[3]
+    )
+    _, layer, x0, y0, x1, y1 = longest
+    gap = RULES[layer][0] + 50
+    assert "open" in faults([[item for item in one if item != longest], other], PLACES, nets)
+    assert "short" in faults([one, [*other, longest]], PLACES, nets)
+    assert "spacing" in faults(
+        [one, [*other, ("wire", layer, x0 + gap, y0 + gap, x1 + gap, y1 + gap)]], PLACES, nets
+    )
+
+
+def test_a_design_that_cannot_fit_is_reported_and_not_passed(tmp_path):
+    # One track of one metal leads through the wall.
+    wall = [(1, 9000, 0, 11_000, 9140), (1, 9000, 9560, 11_000, 16_320), (2, 9000, 0, 11_000, 16_320)]
+    places = [(2300, 2720), (13_800, 2720)]
+    one, two = [[(0, 0), (1, 0)]], [[(0, 0), (1, 0)], [(0, 1), (1, 1)]]
+    assert faults(routed(tmp_path, places, one, obstacles=wall, top="met2"), places, one) == []
+    assert all(
+        items[-1][0] == "trouble" for items in routed(tmp_path, places, two, obstacles=wall, top="met2")
+    )
+    with pytest.raises(Unsuitable):
+        routed(tmp_path, places, one, obstacles=[(1, 9000, 0, 11_000, 16_320), wall[2]], top="met2")
+
+
+@pytest.mark.parametrize("driver", [(690_000, 2720), (2300, 680_000), (230_000, 272_000)])
+def test_a_long_wire_is_kept_from_its_gate_until_the_last_metal(tmp_path, driver):
+    places, nets = [(2300, 2720), driver], [[(0, 0), (1, 1)]]
+    (items,) = routed(tmp_path, places, nets, die=(driver[0] + 9200, driver[1] + 8160))
+    assert faults([items], places, nets) == []
+    gate, diffusion = (db.Region(db.Box(*PINS[pin]).moved(*places[cell])) for cell, pin in nets[0])
+    for top, thickness in enumerate([0.35, 0.35, 0.8, 0.8]):
+        for piece in islands(items, top):
+            lowest = db.Region([shape for layer, shape in piece if layer == 0])
+            if not (lowest & gate).is_empty():
+                side_area = (
+                    sum(shape.perimeter() for layer, shape in piece if layer == top) / 1000 * thickness
+                )
+                assert side_area / 0.126 <= (400 if (lowest & diffusion).is_empty() else 2760)
+
+
+@given(st.integers(0, 200), st.integers(0, 200), st.integers(30, 150), st.integers(30, 150))
+def test_a_contact_lies_wholly_on_its_pin(x, y, width, height):
+    pin = db.Box(5 * x, 5 * y, 5 * (x + width), 5 * (y + height))
+    found = contacts([(pin.left, pin.bottom, pin.right, pin.top)], 170)
+    assert bool(found) == (min(width, height) >= 34)
+    for way in found:
+        at = db.Point(230 + 460 * way.column + way.dx, 170 + 340 * way.row + way.dy)
+        assert db.Box(at, at).enlarged(85).inside(pin)
+
+
+def test_antenna_areas_are_read_for_each_pin():
+    assert antenna_areas(LEF) == {("gate", "p0"): (126, 0), ("gate", "p1"): (0, 400)}
