@@ -63,7 +63,8 @@ def sample_memory(core: Core) -> Part | None:
     name = f"{chosen.instance.func.__name__}_{core.spec.memory}_{chosen.depth}x{chosen.width}"
     ctx = arguments(chosen.instance)["ctx"]
     ports: dict[str, Sig] = {}
-    _add_ports(ports, {"clk": ctx.clk, "rst": ctx.rst} | chosen.signals)
+    resets = {"rst": ctx.rst} | ({} if ctx.core_rst is None else {"core_rst": ctx.core_rst})
+    _add_ports(ports, {"clk": ctx.clk} | resets | chosen.signals)
     return Part(
         name, verilog_file(convert(lambda: chosen.instance, name, ports), name, "a memory"), chosen.bits
     )

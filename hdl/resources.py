@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from fftforge.hdl.arithmetic.butterfly import butterfly
+from fftforge.hdl.arithmetic.butterfly import butterfly, inverted_sum_butterfly
 from fftforge.hdl.arithmetic.constant import constant_products
 from fftforge.hdl.arithmetic.multiplier import complex_multiplier
 from fftforge.hdl.arithmetic.twiddle import word_rom
@@ -51,7 +51,7 @@ def _find(instance: Block, lanes: Mapping[int, int]) -> Iterator[Resources]:
         yield Resources(general_multipliers=1)
     elif function is constant_products.func:
         yield Resources(constant_multipliers=1)
-    elif function is butterfly.func:
+    elif function in (butterfly.func, inverted_sum_butterfly.func):
         yield Resources(butterflies=1)
     elif function is word_rom.func:
         yield Resources(rom_words=len(arguments(instance)["re"]))

@@ -91,6 +91,7 @@ class Context:
 
     `memory` and `optimize` are the config keys. `for_verilog` is true when the blocks will be converted.
     `macros` lets `auto` pick OpenRAM macros. `testing` exists with `bist`, and is high during the self-test.
+    `core_rst` is the reset from outside, where `rst` is high at other times too.
     Derive a context with `dataclasses.replace`, so that it keeps all of these.
     """
 
@@ -101,3 +102,4 @@ class Context:
     macros: bool = False
     testing: Sig | None = None
     optimize: str = "speed"
+    core_rst: Sig | None = None

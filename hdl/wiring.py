@@ -8,6 +8,8 @@ from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned
 
 __all__ = [
     "any_of",
+    "complement",
+    "complement_word",
     "connect",
     "pack",
     "register",
@@ -27,6 +29,20 @@ def connect(value: Sig, result: Sig) -> Block:
         result.next = value
 
     return copy
+
+
+@block
+def complement(value: Sig, inverted: Sig) -> Block:
+    @always_comb
+    def flip() -> None:
+        inverted.next = ~value
+
+    return flip
+
+
+@block
+def complement_word(word: Word, inverted: Word) -> Block:
+    return complement(word.re, inverted.re), complement(word.im, inverted.im)
 
 
 @block

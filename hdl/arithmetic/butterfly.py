@@ -3,8 +3,9 @@
 from myhdl import always_comb, block, intbv
 
 from fftforge.hdl.signals import Block, Sig, Word, ranged
+from fftforge.hdl.wiring import complement_word
 
-__all__ = ["butterfly", "butterfly_results", "zero_unless"]
+__all__ = ["butterfly", "butterfly_results", "inverted_sum_butterfly", "zero_unless"]
 
 
 def butterfly_results(width: int, *, turning: bool = False) -> tuple[Word, Word]:
@@ -73,3 +74,33 @@ def butterfly(a: Word, b: Word, total: Word, difference: Word, quarter_turn: Sig
         difference.im.next = a.im + im_inverted + no_carry
 
     return turning
+
+
+@block
+def inverted_sum_butterfly(
+    a: Word, b: Word, total: Word, difference: Word, quarter_turn: Sig | None
+) -> Block:
+    """A `butterfly` in which both adders take the complement of `b`, so that one gives the sum's."""
+    turn = False if quarter_turn is None else quarter_turn
+    not_a, not_b, not_total = Word.of(a.width), Word.of(b.width), Word.of(b.width + 1)
+    carry = ranged(-2, 1)
+
+    @always_comb
+    def choose() -> None:
+        if turn:
+            not_b.re.next = ~b.im
+            not_b.im.next = b.re
+            carry.next = 0
+        else:
+            not_b.re.next = ~b.re
+            not_b.im.next = ~b.im
+            carry.next = 1
+
+    @always_comb
+    def add() -> None:
+        not_total.re.next = not_a.re + not_b.re + 1
+        not_total.im.next = not_a.im + not_b.im + carry
+        difference.re.next = a.re + not_b.re + 1
+        difference.im.next = a.im + not_b.im + carry
+
+    return complement_word(a, not_a), choose, add, complement_word(not_total, total)

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb, block, concat
 
+from fftforge.hdl.memory.flop_ring import flop_ring
 from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.signals import Block, Context, Sig, bit, bits_for, unsigned
 from fftforge.hdl.tech.cells import latch_word
-from fftforge.hdl.wiring import register
+from fftforge.hdl.wiring import complement, register
 
 __all__ = ["RingShape", "latch_ring", "ring_shape"]
 
@@ -22,7 +23,7 @@ _LATCH, _FLOP, _READ_INPUT, _ROW = 15.0, 20.0, 4.5, 32.0
 _COLUMN, _FRUGAL_COLUMN = 12.0, 45.0
 _MOST_COLUMNS = 128
 # Up to this depth, flip-flops cost little more area than latches and their register, and save a write.
-_DEEPEST_FLOP_RING = 16
+_DEEPEST_FLOP_RING = 32
 # A frugal ring feeds its rows in groups, once it has three.
 _GROUP_BITS = 2
 _FEWEST_GROUPED_ROWS = 3 << _GROUP_BITS
@@ -30,7 +31,7 @@ _FEWEST_GROUPED_ROWS = 3 << _GROUP_BITS
 
 @dataclass(frozen=True)
 class RingShape:
-    """Latches take the new word from a register. With `flops` there is none, and one column.
+    """Latches take the new word from a register. With `flops` it is a `flop_ring`.
 
     A `frugal` ring reads each row a turn early. That costs a row, but the output no longer glitches to the
     word that is being written.
@@ -65,6 +66,8 @@ def ring_shape(depth: int, width: int, *, frugal: bool = False) -> RingShape:
 @block
 def latch_ring(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, shape: RingShape) -> Block:
     """`outgoing` is the word that came in `shape.delay` shifts ago."""
+    if shape.flops:
+        return flop_ring(ctx, shift, incoming, outgoing, shape.delay)
     width, last_row = len(incoming), shape.rows - 1
     turn = unsigned(bits_for(shape.rows))
     rows = tuple(unsigned(shape.columns * width) for _ in range(shape.rows))
@@ -77,15 +80,14 @@ def latch_ring(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, shape: Ri
         elif shift:
             turn.next = turn + 1
 
-    newest = incoming if shape.flops else unsigned(width)
-    parts = [] if shape.flops else [register(ctx.clk, shift, incoming, newest)]
+    newest = unsigned(width)
+    parts = [register(ctx.clk, shift, incoming, newest)]
     if shape.frugal and shape.rows >= _FEWEST_GROUPED_ROWS:
         groups, inverted = [unsigned(width) for _ in range((last_row >> _GROUP_BITS) + 1)], unsigned(width)
         parts += [_group_feed(turn, index, newest, feed) for index, feed in enumerate(groups)]
-        parts += [merge(taps, inverted), _invert(inverted, outgoing)]
+        parts += [merge(taps, inverted), complement(inverted, outgoing)]
         # Latches are open after the clock edge, when the turn has moved on.
-        lag = 0 if shape.flops else 1
-        feeds = [groups[((index + lag) % shape.rows) >> _GROUP_BITS] for index in range(shape.rows)]
+        feeds = [groups[((index + 1) % shape.rows) >> _GROUP_BITS] for index in range(shape.rows)]
     else:
         parts.append(merge(taps, outgoing))
         feeds = [newest] * shape.rows
@@ -107,15 +109,6 @@ def _group_feed(turn: Sig, index: int, word: Sig, feed: Sig) -> Block:
             feed.next = 0
 
     return isolate
-
-
-@block
-def _invert(word: Sig, inverted: Sig) -> Block:
-    @always_comb
-    def flip() -> None:
-        inverted.next = ~word
-
-    return flip
 
 
 @block
@@ -143,7 +136,7 @@ def _row(
             tap.next = 0
 
     if not lower:
-        return decode, (register if shape.flops else latch_word)(clk, write, newest, row)
+        return decode, latch_word(clk, write, newest, row)
     feed = unsigned(top)
 
     @always_comb

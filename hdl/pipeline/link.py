@@ -14,6 +14,8 @@ from fftforge.hdl.wiring import register, register_word, select, select_word
 
 __all__ = ["Link", "Pipeline", "link_register", "next_position", "select_link", "track_position"]
 
+_FEWEST_SPLIT_BITS = 6
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pipeline(Context):
@@ -35,7 +37,7 @@ class Pipeline(Context):
         bits = beats.bit_length() - 1
         inherited = {item.name: getattr(ctx, item.name) for item in fields(Context)}
         if varies:
-            inherited["rst"] = bit()
+            inherited |= {"rst": bit(), "core_rst": ctx.rst if ctx.core_rst is None else ctx.core_rst}
         mask = unsigned(bits) if varies else constant(beats - 1, bits)
         return cls(**inherited, advance=bit(), frame_mask=mask, varies=varies)
 
@@ -97,6 +99,7 @@ def next_position(pipe: Pipeline, link: Link, mask: Sig) -> Block:
 @block
 def track_position(pipe: Pipeline, link: Link) -> Block:
     """Drives `position` and `upcoming` by counting the link's valid beats."""
+    bits = len(link.position)
 
     @always(pipe.clk.posedge)
     def count() -> None:
@@ -105,7 +108,18 @@ def track_position(pipe: Pipeline, link: Link) -> Block:
         elif pipe.advance:
             link.position.next = link.upcoming
 
-    return next_position(pipe, link, pipe.frame_mask), count
+    # Synthesis gives the upper bits a clock gate of their own.
+    @always(pipe.clk.posedge)
+    def count_frugally() -> None:
+        if pipe.rst:
+            link.position.next = 0
+        elif pipe.advance:
+            link.position.next[2:] = link.upcoming[2:]
+            if link.valid and link.position[2:] == 3:
+                link.position.next[bits:2] = link.upcoming[bits:2]
+
+    is_frugal = pipe.optimize == "energy" and bits >= _FEWEST_SPLIT_BITS and not pipe.strides
+    return next_position(pipe, link, pipe.frame_mask), count_frugally if is_frugal else count
 
 
 @block

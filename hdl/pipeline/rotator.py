@@ -90,12 +90,25 @@ def quarter_turn_select(link: Link, quarter_turn: Sig, rotation: Rotation) -> Bl
 
 
 @block
-def rotator(pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, plan: ProductPlan) -> Block:
-    """A rotation of order 8 or more, applied alike to every lane in one advance."""
-    rotated = incoming.with_new_data()
+def rotator(
+    pipe: Pipeline,
+    incoming: Link,
+    outgoing: Link,
+    rotation: Rotation,
+    plan: ProductPlan,
+    *,
+    registered: bool = True,
+) -> Block:
+    """A rotation of order 8 or more, applied alike to every lane in one advance.
+
+    Unless `registered`, it is combinational, and `outgoing` must be `incoming.with_new_data()`.
+    """
+    rotated = incoming.with_new_data() if registered else outgoing
     flags = tuple(bit() for _ in incoming.lanes)
     lanes = tuple(zip(incoming.lanes, rotated.lanes, flags, strict=True))
-    parts = [any_of((incoming.overflow, *flags), rotated.overflow), link_register(pipe, rotated, outgoing)]
+    parts = [any_of((incoming.overflow, *flags), rotated.overflow)]
+    if registered:
+        parts.append(link_register(pipe, rotated, outgoing))
     if rotation.is_general:
         twiddle, next_twiddle = Word.of(plan.twiddle_width), Word.of(plan.twiddle_width)
         # Looking one beat ahead keeps the table out of the multiplier's path, and its glitches too.
@@ -113,15 +126,24 @@ def rotator(pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, 
 
 @block
 def resting_rotator(
-    pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, plan: ProductPlan
+    pipe: Pipeline,
+    incoming: Link,
+    outgoing: Link,
+    rotation: Rotation,
+    plan: ProductPlan,
+    *,
+    registered: bool = True,
+    odd_beats_only: bool = False,
 ) -> Block:
     """The same as a register and a `rotator`, for more area and less energy.
 
     A word whose factor is 1 passes through a register of its own, while the multiplier's operands hold still.
+    Unless `registered`, the output is combinational, and an advance earlier. With `odd_beats_only`, the
+    lanes of the even beats mean nothing.
     """
-    count, width = len(incoming.lanes), incoming.width
-    waiting = replace(incoming.like(pipe), lanes=())
-    rotated = replace(waiting, lanes=words(count, width), overflow=bit())
+    count, width, every_beat = len(incoming.lanes), incoming.width, not odd_beats_only
+    rotated = incoming.like(pipe) if registered else outgoing
+    waiting = replace(rotated, lanes=(), overflow=bit())
     turns, turned, take_operand, take_other = bit(), bit(), bit(), bit()
     saturated, any_saturated, flags = bit(), bit(), tuple(bit() for _ in range(count))
     address = unsigned(rotation.bits)
@@ -130,7 +152,9 @@ def resting_rotator(
     @always_comb
     def steer() -> None:
         take_operand.next = pipe.advance and incoming.valid and turns
-        take_other.next = pipe.advance and incoming.valid and not turns
+        take_other.next = (
+            pipe.advance and incoming.valid and not turns and (every_beat or incoming.position[0])
+        )
         saturated.next = turned and any_saturated
 
     parts = [
@@ -140,8 +164,9 @@ def resting_rotator(
         link_register(pipe, replace(incoming, lanes=()), waiting),
         any_of(flags, any_saturated),
         any_of((waiting.overflow, saturated), rotated.overflow),
-        link_register(pipe, rotated, outgoing),
     ]
+    if registered:
+        parts.append(link_register(pipe, rotated, outgoing))
     twiddle, next_twiddle = words(2, plan.twiddle_width)
     if rotation.is_general:
         parts.append(_recoded_twiddle(incoming.position, next_twiddle, rotation, plan))

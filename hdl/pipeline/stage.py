@@ -2,16 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 
 from myhdl import always, always_comb, block, intbv
 
-from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results, zero_unless
+from fftforge.hdl.arithmetic.butterfly import (
+    butterfly,
+    butterfly_results,
+    inverted_sum_butterfly,
+    zero_unless,
+)
 from fftforge.hdl.arithmetic.rounding import requantize_word
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.pipeline.link import Link, Pipeline, track_position
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
 from fftforge.hdl.spec import Rounding
-from fftforge.hdl.wiring import any_of, connect, pack, register, register_word, select, unpack
+from fftforge.hdl.wiring import (
+    any_of,
+    complement_word,
+    connect,
+    pack,
+    register,
+    register_word,
+    select,
+    unpack,
+)
 
 __all__ = ["StagePlan", "StageTiming", "feedback_stage", "stage_control"]
 
@@ -136,15 +151,19 @@ def feedback_stage(
     to_line, from_line = unsigned(2 * count * line_width), unsigned(2 * count * line_width)
     storing, flags = words(count, line_width), tuple(bit() for _ in range(count))
     earlier, differences = words(count, plan.in_width), words(count, plan.stored_width)
+    isolated, ends = pipe.optimize == "energy", (storing, earlier, differences)
+    # With complements in the line, each gate around an isolated butterfly can be a small inverting one.
+    written, *read = (words(count, end[0].width) if isolated else end for end in ends)
     parts = [
         stage_control(pipe, incoming, outgoing, plan.depth, timing, saturated, registered=registered),
-        pack(storing, to_line),
+        pack(written, to_line),
         line(pipe, timing.shift, to_line, from_line, plan.depth),
-        unpack(from_line, earlier),
-        unpack(from_line, differences),
+        [unpack(from_line, end) for end in read],
         any_of(flags, saturated),
     ]
-    isolated = pipe.optimize == "energy"
+    if isolated:
+        pairs = zip(chain(storing, *read), chain(written, earlier, differences), strict=True)
+        parts += [complement_word(*pair) for pair in pairs]
     results = words(count, plan.out_width) if registered else outgoing.lanes
     for lane in zip(earlier, incoming.lanes, differences, storing, results, flags, strict=True):
         parts.append(_lane(timing.pairing, plan, quarter_turn, halve, *lane, isolated=isolated))
@@ -179,7 +198,9 @@ def _lane(
 
     return (
         [zero_unless(pairing, *pair) for pair in zip((earlier, later), operands, strict=True) if isolated],
-        butterfly(*operands, exact_sum, exact_difference, quarter_turn),
+        (inverted_sum_butterfly if isolated else butterfly)(
+            *operands, exact_sum, exact_difference, quarter_turn
+        ),
         requantize_word(exact_sum, total, sum_saturated, drop=plan.drop, rounding=rounding, halve=halve),
         requantize_word(
             exact_difference,

@@ -3,6 +3,8 @@
 import pytest
 
 from fftforge.flow.tools import program
+from fftforge.hdl.apart import sample_memory
+from fftforge.hdl.resources import count_resources
 from fftforge.sim.verify import verify
 
 CASES = [
@@ -10,6 +12,8 @@ CASES = [
     {"size": 16, "radix": 4, "min_size": 8, "scaling": [0, 3, 0, 2], "streams": 2, "data_width": 8},
     {"size": 32, "radix": 8, "scaling": "none", "min_size": 8, "data_width": 9, "twiddle_width": 9},
     {"size": 16, "scaling": "sqrt", "scaling_schedule": True, "output_order": "natural", "data_width": 8},
+    {"size": 8, "radix": 8, "scaling": "sqrt", "streams": 2, "stage_widths": [7, 6, 9], "data_width": 8},
+    {"size": 64, "radix": 4, "min_size": 32, "scaling": "sqrt", "rounding": "half_up", "data_width": 6},
 ]
 
 
@@ -19,7 +23,7 @@ def test_verilog_equals_model(build_core, values, optimize):
     assert verify(build_core(architecture="sdf", optimize=optimize, **values), program).failures == []
 
 
-@pytest.mark.parametrize(("optimize", "latency"), [("area", 19), ("energy", 20)])
+@pytest.mark.parametrize(("optimize", "latency"), [("area", 19), ("energy", 19)])
 def test_latency_in_myhdl(build_core, optimize, latency):
     core = build_core(architecture="sdf", size=16, data_width=6, twiddle_width=6, optimize=optimize)
     outcome = verify(core, program, engine="myhdl")
@@ -31,3 +35,15 @@ def test_latency_in_myhdl(build_core, optimize, latency):
 )
 def test_other_pipelines_take_it_too(build_core, preset):
     assert verify(build_core(preset, optimize="energy"), program).failures == []
+
+
+def test_it_changes_no_count_of_parts(build_core):
+    values = {"architecture": "sdf", "size": 16, "streams": 2, "stage_widths": [8] * 4}
+    fast, frugal = (count_resources(build_core(optimize=each, **values)) for each in ("speed", "energy"))
+    for part in ("butterflies", "general_multipliers", "constant_multipliers", "delay_words"):
+        assert getattr(frugal, part) == getattr(fast, part) > 0
+
+
+def test_a_ring_can_be_measured_apart_from_a_pipeline_that_resets_itself(build_core):
+    sample = sample_memory(build_core(architecture="sdf", size=16, min_size=8, optimize="energy"))
+    assert "input core_rst;" in sample.verilog
