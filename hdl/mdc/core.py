@@ -7,12 +7,11 @@ from myhdl import block
 
 from fftforge.hdl import keys
 from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
-from fftforge.hdl.core import Core, Layout, bit_reversed, lane_per_stream
+from fftforge.hdl.core import Layout, bit_reversed, lane_per_stream
 from fftforge.hdl.keys import Key
 from fftforge.hdl.mdc.hardware import mdc_pipeline
-from fftforge.hdl.scaling import rounding_noise, stage_shifts
-from fftforge.hdl.sdf.area import area_estimate
 from fftforge.hdl.sdf.plan import SdfPlan, make_plan
+from fftforge.hdl.sdf.planned import PlannedCore
 from fftforge.hdl.signals import Block, Context
 from fftforge.hdl.spec import Mode, Spec
 from fftforge.hdl.stream import Sink, Source
@@ -29,7 +28,7 @@ def _plan(spec: Spec) -> SdfPlan:
     return replace(plan, steps=tuple(steps))
 
 
-class MdcCore(Core):
+class MdcCore(PlannedCore):
     title = "Radix-2 multi-path delay commutator pipeline"
     keys = (
         Key(
@@ -42,10 +41,8 @@ class MdcCore(Core):
     )
 
     def __init__(self, spec: Spec) -> None:
-        super().__init__(spec)
-        self.plan = _plan(spec)
+        super().__init__(spec, _plan(spec))
         self.input_lanes, self.output_lanes = spec.streams, 2 * spec.streams
-        self.output_width = self.plan.steps[-1].stage.out_width
 
     @block
     def hardware(self, ctx: Context, source: Source, sink: Sink) -> Block:
@@ -56,22 +53,6 @@ class MdcCore(Core):
         order = bit_reversed(mode.size)
         by_position = lane_per_stream(order, mode.streams, self.input_lanes)
         return np.stack([by_position[0::2], by_position[1::2]], axis=2).reshape(mode.size // 2, -1)
-
-    def word_lengths(self) -> dict[str, int | tuple[int, ...]]:
-        if self.spec.scaling == "none":
-            return super().word_lengths()
-        return super().word_lengths() | {"stage_widths": (self.spec.data_width + 4,) * self.spec.log2_size}
-
-    def area_estimate(self) -> float:
-        return self.spec.streams * area_estimate(self.plan, self.spec.data_width)
-
-    def noise_estimate(self, mode: Mode) -> float:
-        if self.spec.scaling == "none":
-            return super().noise_estimate(mode)
-        stages = [step.stage for step in self.plan.steps_for(mode.size)]
-        widths = [stages[0].in_width, *(stage.out_width for stage in stages)]
-        steps = [2.0 ** (self.output_width - width) for width in widths]
-        return rounding_noise(self.spec, stage_shifts(self.spec, mode.size), steps)
 
 
 CORE = MdcCore

@@ -2,8 +2,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from myhdl import always, block
 
 from fftforge.errors import InputError
@@ -23,8 +21,6 @@ from fftforge.sim.model import run_model
 from fftforge.sim.scenario import Scenario
 from fftforge.sim.stimulus import SIGMA, corner_cases, noise
 from fftforge.sim.verify import verify
-
-ROUNDINGS = ("convergent", "half_up", "truncate", "half_odd")
 
 
 def inplace(**values):
@@ -107,27 +103,8 @@ def test_real_modes_ignore_the_parts_that_a_real_signal_lacks():
             assert np.array_equal(transform(mode, frames).values, wanted)
 
 
-@st.composite
-def configs(draw):
-    stages = draw(st.integers(3, 10))
-    shifts = st.lists(st.integers(0, 2), min_size=stages, max_size=stages)
-    return {
-        "size": 1 << stages,
-        "min_size": 1 << draw(st.integers(max(3, stages - 1), stages)),
-        "data_width": draw(st.integers(10, 32)),
-        "twiddle_width": draw(st.integers(6, 32)),
-        "scaling": draw(st.sampled_from(["full", "sqrt", "none", "block"]) | shifts),
-        "rounding": draw(st.sampled_from(ROUNDINGS)),
-        "product_guard_bits": draw(st.none() | st.integers(2, 6)),
-    }
-
-
-@settings(max_examples=30)
-@given(configs())
-def test_model_is_close_to_numpy(values):
-    core = inplace(**values)
-    for mode in core.modes():
-        assert check_accuracy(core, mode) == []
+def test_model_is_close_to_numpy(assert_models_are_accurate):
+    assert_models_are_accurate("inplace", 30, scalings=("block",))
 
 
 @pytest.mark.parametrize("scaling", ["full", "block"])

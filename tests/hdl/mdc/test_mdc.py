@@ -1,6 +1,4 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from fftforge.flow.tools import program
 from fftforge.hdl.arithmetic.twiddle import twiddles
@@ -74,27 +72,8 @@ def test_parts_are_the_textbook_ones(min_size):
     assert (found.butterflies, found.general_multipliers, found.constant_multipliers) == (6, 3, 2)
 
 
-@st.composite
-def configs(draw):
-    stages = draw(st.integers(3, 10))
-    shifts = st.lists(st.integers(0, 2), min_size=stages, max_size=stages)
-    return {
-        "size": 1 << stages,
-        "min_size": 1 << draw(st.integers(max(3, stages - 1), stages)),
-        "data_width": draw(st.integers(10, 32)),
-        "twiddle_width": draw(st.integers(6, 32)),
-        "scaling": draw(st.sampled_from(["full", "sqrt", "none"]) | shifts),
-        "rounding": draw(st.sampled_from(["convergent", "half_up", "truncate", "half_odd"])),
-        "product_guard_bits": draw(st.none() | st.integers(2, 6)),
-    }
-
-
-@settings(max_examples=20)
-@given(configs())
-def test_model_is_close_to_numpy(values):
-    core = mdc(**values)
-    for mode in core.modes():
-        assert check_accuracy(core, mode) == []
+def test_model_is_close_to_numpy(assert_models_are_accurate):
+    assert_models_are_accurate("mdc", 20)
 
 
 def test_a_wrong_twiddle_is_caught(build_core, monkeypatch):

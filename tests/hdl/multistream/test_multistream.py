@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from fftforge.errors import InputError
 from fftforge.flow.tools import program
@@ -118,28 +116,8 @@ def test_a_smaller_size_takes_the_start_of_a_scaling_list():
     assert run_model(core, Mode(8), Frames(level, -level)).values[0, 0, 0] == 400 - 400j
 
 
-@st.composite
-def configs(draw):
-    stages = draw(st.integers(4, 10))
-    shifts = st.lists(st.integers(0, 2), min_size=stages, max_size=stages)
-    return {
-        "size": 1 << stages,
-        "min_size": 1 << (stages - 1),
-        "streams": draw(st.integers(1, 2)),
-        "data_width": draw(st.integers(10, 32)),
-        "twiddle_width": draw(st.integers(6, 32)),
-        "scaling": draw(st.sampled_from(["full", "sqrt", "none"]) | shifts),
-        "rounding": draw(st.sampled_from(["convergent", "half_up", "truncate", "half_odd"])),
-        "product_guard_bits": draw(st.none() | st.integers(2, 6)),
-    }
-
-
-@settings(max_examples=20)
-@given(configs())
-def test_model_is_close_to_numpy(values):
-    core = multistream(**values)
-    for mode in core.modes():
-        assert check_accuracy(core, mode) == []
+def test_model_is_close_to_numpy(assert_models_are_accurate):
+    assert_models_are_accurate("multistream", 20, log2_sizes=(4, 10), smaller_sizes=(1,), streams=(1, 2))
 
 
 def test_a_wrong_twiddle_is_caught(build_core, monkeypatch):

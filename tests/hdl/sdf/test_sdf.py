@@ -1,19 +1,15 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from fftforge.errors import InputError
 from fftforge.flow.tools import program
 from fftforge.hdl.registry import make_core, make_spec
 from fftforge.hdl.spec import Mode
-from fftforge.sim.accuracy import check_accuracy, measure_sqnr
+from fftforge.sim.accuracy import measure_sqnr
 from fftforge.sim.frames import Frames
 from fftforge.sim.model import run_model
 from fftforge.sim.stimulus import quantize
 from fftforge.sim.verify import verify
-
-ROUNDINGS = ("convergent", "half_up", "truncate", "half_odd")
 
 
 def sdf(**values):
@@ -66,28 +62,8 @@ def test_myhdl_simulation_equals_model():
     assert verify(core, program, engine="myhdl").failures == []
 
 
-@st.composite
-def configs(draw):
-    stages = draw(st.integers(3, 11))
-    shifts = st.lists(st.integers(0, 2), min_size=stages, max_size=stages)
-    return {
-        "size": 1 << stages,
-        "min_size": 1 << draw(st.integers(max(3, stages - 2), stages)),
-        "radix": draw(st.sampled_from([2, 4, 8])),
-        "data_width": draw(st.integers(10, 32)),
-        "twiddle_width": draw(st.integers(6, 32)),
-        "scaling": draw(st.sampled_from(["full", "sqrt", "none"]) | shifts),
-        "rounding": draw(st.sampled_from(ROUNDINGS)),
-        "product_guard_bits": draw(st.none() | st.integers(2, 6)),
-    }
-
-
-@settings(max_examples=40)
-@given(configs())
-def test_model_is_close_to_numpy(values):
-    core = sdf(**values)
-    for mode in core.modes():
-        assert check_accuracy(core, mode) == []
+def test_model_is_close_to_numpy(assert_models_are_accurate):
+    assert_models_are_accurate("sdf", 40, log2_sizes=(3, 11), smaller_sizes=(0, 1, 2), radix=(2, 4, 8))
 
 
 @pytest.mark.parametrize(
