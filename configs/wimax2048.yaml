@@ -6,4 +6,5 @@ streams: 4
 scaling: sqrt
 rounding: half_odd
 product_guard_bits: 4
+deep_pipeline: true
 clock_mhz: 40

@@ -94,18 +94,21 @@ def two_products(
     result: Sig,
     plan: ProductPlan,
     subtract: bool,
+    columns: range | None = None,
 ) -> Block:
     """`(first * first_digits +- second * second_digits) / 2**plan.cut`, plus the rounding offset.
 
     A negative row is a ones' complement with one bit of fraction. Adding each row's highest unused bit to
     it both completes the negation and rounds a row that is cut, so the cut's bias is below 0.1 LSB.
+    With `columns`, `result` is the sum of those columns alone.
     """
     width, sum_width, cut, rows = len(first), len(result), plan.cut, plan.digits
     twiddle_width, top_row = plan.twiddle_width, plan.digits - 1
     sign = width - 1
     row_width = width + 2
     row_sign = row_width - 1
-    wide = row_width + sum_width
+    low, high = (columns.start, columns.stop) if columns else (0, sum_width)
+    wide = row_width + high
     ones = (1 << row_width) - 1
     top_width = twiddle_width - 2 * top_row
     top_minus_one, top_minus_two = (1 << top_width) - 1, (1 << top_width) - 2
@@ -114,7 +117,7 @@ def two_products(
     first_row = max(0, (cut - width + 1) // 2)
     # Rows enter with their sign bit inverted, and this constant stands in for all the sign extensions.
     sign_weights = sum(2 << (width + 2 * row) for row in range(first_row, rows)) >> cut
-    start = (rounding_offset(plan.fraction - cut, plan.rounding) - sign_weights) % (1 << sum_width)
+    start = (rounding_offset(plan.fraction - cut, plan.rounding) - sign_weights) % (1 << high) >> low
 
     @always_comb
     def accumulate() -> None:
@@ -181,7 +184,7 @@ def two_products(
                     completion[:] = partial & 1
                     term[:] = term << (2 * row - cut)
                     completion[:] = completion << (2 * row - cut)
-                total[:] = total + term[sum_width:] + completion[sum_width:]
+                total[:] = total + term[high:low] + completion[high:low]
         result.next = total.signed()
 
     return accumulate

@@ -8,6 +8,7 @@ from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results
 from fftforge.hdl.arithmetic.constant import eighth_turn
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.mrmdf.eighth_turns import eighth_turn_stage
 from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
 from fftforge.hdl.pipeline.stage import StagePlan
 from fftforge.hdl.signals import Block, Sig, Word, bit, words
@@ -39,16 +40,20 @@ def scaled_butterfly(
 
 @block
 def far_lanes_stage(
-    pipe: Pipeline, incoming: Link, outgoing: Link, plan: StagePlan, product: ProductPlan, halve: Sig | None
+    pipe: Pipeline,
+    incoming: Link,
+    outgoing: Link,
+    plan: StagePlan,
+    product: ProductPlan,
+    halve: Sig | None,
+    deep: bool = False,
 ) -> Block:
-    """Pairs lanes 0 and 1 with lanes 2 and 3, and turns the odd lanes by W_8 where due, in two advances."""
+    """Pairs lanes 0 and 1 with lanes 2 and 3, and turns the odd lanes by W_8 where due.
+
+    That takes two advances, or three if `deep`.
+    """
     paired, middle = incoming.with_new_data(plan.out_width), outgoing.like(pipe)
-    odd_lanes, turned_overflow = words(2, plan.out_width), bit()
-    turned = replace(
-        middle, lanes=(middle.lanes[0], odd_lanes[0], middle.lanes[2], odd_lanes[1]), overflow=turned_overflow
-    )
-    quarter_turn, turn = bit(), bit()
-    flags, turn_flags = (bit(), bit()), (bit(), bit())
+    quarter_turn, turn, flags = bit(), bit(), (bit(), bit())
 
     @always_comb
     def decide() -> None:
@@ -58,16 +63,27 @@ def far_lanes_stage(
     parts = [
         any_of((incoming.overflow, *flags), paired.overflow),
         link_register(pipe, paired, middle),
-        any_of((middle.overflow, *turn_flags), turned.overflow),
-        link_register(pipe, turned, outgoing),
+        eighth_turn_stage(pipe, middle, outgoing, turn, (1, 3), product)
+        if deep
+        else _turn_odd_lanes(pipe, middle, outgoing, turn, product),
     ]
     for low in range(2):
         pair, results = incoming.lanes[low::2], paired.lanes[low::2]
         parts.append(
             scaled_butterfly(*pair, *results, flags[low], plan, halve=halve, quarter_turn=quarter_turn)
         )
-        parts.append(eighth_turn(turn, middle.lanes[2 * low + 1], odd_lanes[low], turn_flags[low], product))
     return decide, parts
+
+
+@block
+def _turn_odd_lanes(pipe: Pipeline, incoming: Link, outgoing: Link, turn: Sig, plan: ProductPlan) -> Block:
+    lanes, odd, flags = incoming.lanes, words(2, incoming.width), (bit(), bit())
+    turned = replace(incoming, lanes=(lanes[0], odd[0], lanes[2], odd[1]), overflow=bit())
+    return (
+        [eighth_turn(turn, *lane, plan) for lane in zip(lanes[1::2], odd, flags, strict=True)],
+        any_of((incoming.overflow, *flags), turned.overflow),
+        link_register(pipe, turned, outgoing),
+    )
 
 
 @block

@@ -5,12 +5,18 @@ from functools import partial
 
 from myhdl import always_comb, block
 
+from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.rounding import requantize_word
 from fftforge.hdl.arithmetic.twiddle import rom
+from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.mrmdf.butterflies import far_lanes_stage, near_lanes_stage
-from fftforge.hdl.mrmdf.constant_bank import constant_bank
+from fftforge.hdl.mrmdf.constant_bank import constant_bank, deep_constant_bank
+from fftforge.hdl.mrmdf.early_twiddles import early_twiddles
+from fftforge.hdl.mrmdf.eighth_turns import eighth_turn_stage
+from fftforge.hdl.mrmdf.lines import SHORTEST_FAR_LINE, line_between_registers
 from fftforge.hdl.mrmdf.plan import LANES, Kind, MrmdfPlan, Step
 from fftforge.hdl.mrmdf.radix2 import shared_multiplier_stage
+from fftforge.hdl.mrmdf.skid import skid_buffer
 from fftforge.hdl.mrmdf.transpose import transpose, transpose_back
 from fftforge.hdl.mrmdf.twiddles import (
     RomPort,
@@ -50,7 +56,7 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
     ports = {}
     if readers and spec.options["twiddle_rom"] == "shared":
         ports = rom_ports(readers, spec.twiddle_width)
-        parts.append(named("rom", shared_rom(pipe, tuple(ports.values()))))
+        parts.append(named("rom", shared_rom(pipe, tuple(ports.values()), plan.deep)))
 
     link, pending = None, None
     for step in plan.steps:
@@ -79,6 +85,9 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
     requested_mask = unsigned(spec.log2_size) if pipe.varies else None
     if pipe.varies:
         parts.append(size_mask(source.mode["log2_size"], requested_mask, spec))
+    if plan.deep:
+        port, sink = sink, Sink(bit(), bit(), words(len(sink.lanes), sink.lanes[0].width), bit(), bit())
+        parts.append(named("skid", skid_buffer(ctx, sink, port)))
     return parts, named("ends", pipeline_ends(ctx, pipe, source, first, link, sink, requested_mask))
 
 
@@ -116,15 +125,18 @@ def _module(
         position, (even, odd) = unsigned(len(pipe.frame_mask)), words(2, plan.product.twiddle_width)
         demand = TwiddleDemand(position, bit(), bit(), even, odd)
         parts.append(
-            shared_multiplier_stage(pipe, incoming, outgoing, step.stage, plan.product, demand, halve)
+            shared_multiplier_stage(
+                pipe, incoming, outgoing, step.stage, plan.product, demand, halve, plan.deep
+            )
         )
         if port is None:
             return parts, octant_twiddles(demand, step)
-        return parts, prefetched_twiddles(pipe, demand, port, step, plan.twiddle_product)
+        supply = early_twiddles if plan.deep else prefetched_twiddles
+        return parts, supply(pipe, demand, port, step, plan.twiddle_product)
     if step.kind is Kind.ACROSS_LANES:
         if step.rotation is None:
             return parts, near_lanes_stage(pipe, incoming, outgoing, step.stage, halve)
-        return parts, far_lanes_stage(pipe, incoming, outgoing, step.stage, plan.product, halve)
+        return parts, far_lanes_stage(pipe, incoming, outgoing, step.stage, plan.product, halve, plan.deep)
 
     assert step.rotation is not None
     quarter_turn = bit() if pending else None
@@ -133,9 +145,29 @@ def _module(
     paired = outgoing
     if step.rotation.order > 4:
         paired = outgoing.like(pipe)
-        rotate = constant_bank if step.kind is Kind.CONSTANT_BANK else rotator
+        if step.kind is Kind.CONSTANT_BANK:
+            rotate = deep_constant_bank if plan.deep else constant_bank
+        else:
+            rotate = _deep_rotator if plan.deep else rotator
         parts.append(rotate(pipe, paired, outgoing, step.rotation, plan.product))
-    return parts, feedback_stage(pipe, incoming, paired, step.stage, quarter_turn=quarter_turn, halve=halve)
+    line = line_between_registers if plan.deep and step.stage.depth >= SHORTEST_FAR_LINE else delay_line
+    return parts, feedback_stage(
+        pipe, incoming, paired, step.stage, quarter_turn=quarter_turn, halve=halve, line=line
+    )
+
+
+@block
+def _deep_rotator(
+    pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, plan: ProductPlan
+) -> Block:
+    """`rotator` at order 8, in two advances. The exponent n * k is odd if both n and k are."""
+    turn, time_bit, bin_bit = bit(), rotation.lowest_bit, rotation.lowest_bit + rotation.bits - 1
+
+    @always_comb
+    def decide() -> None:
+        turn.next = incoming.position[time_bit] and incoming.position[bin_bit]
+
+    return decide, eighth_turn_stage(pipe, incoming, outgoing, turn, range(LANES), plan)
 
 
 @block

@@ -5,10 +5,10 @@ while the module pairs words and 4g + 2 while it drains.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from myhdl import always, always_comb, block, concat, intbv, modbv
+from myhdl import always, always_comb, block, concat, intbv
 
 from fftforge.hdl.arithmetic.constant import constant_products
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
@@ -16,9 +16,17 @@ from fftforge.hdl.arithmetic.twiddle import rom, twiddle_table, twiddles, word_r
 from fftforge.hdl.mrmdf.plan import ROM_TURNS, Step
 from fftforge.hdl.pipeline.link import Pipeline
 from fftforge.hdl.signals import Block, Sig, Word, bit, bits_for, unsigned, words, wrapping
-from fftforge.hdl.wiring import connect, register_word, select_word
+from fftforge.hdl.wiring import connect, register, register_word, select_word
 
-__all__ = ["RomPort", "TwiddleDemand", "octant_twiddles", "prefetched_twiddles", "rom_ports", "shared_rom"]
+__all__ = [
+    "RomPort",
+    "TwiddleDemand",
+    "octant_twiddles",
+    "prefetched_twiddles",
+    "rom_ports",
+    "shared_rom",
+    "span_address",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +68,11 @@ def rom_ports(steps: Sequence[Step], width: int) -> dict[Step, RomPort]:
 
 
 @block
-def shared_rom(pipe: Pipeline, ports: Sequence[RomPort]) -> Block:
+def shared_rom(pipe: Pipeline, ports: Sequence[RomPort], deep: bool = False) -> Block:
     """The even powers of the largest module's W, over half a circle, each stored once.
 
     The addresses of a pair differ in one bit. So the words lie in two banks, by the parity of their address,
-    and each bank has a single read port.
+    and each bank has a single read port. If `deep`, it takes each address an advance before it serves it.
     """
     bits, pair = len(ports[0].address), ports[0].pair
     turn, address, distance = wrapping(bits_for(ROM_TURNS)), unsigned(bits), unsigned(bits)
@@ -94,13 +102,20 @@ def shared_rom(pipe: Pipeline, ports: Sequence[RomPort]) -> Block:
             odd_row.next = partner[bits:1]
 
     distances = {number: port.distance for port in ports for number in port.turns}
-    parts = [
-        rom(turn, distance, [distances.get(number, 0) for number in range(ROM_TURNS)]),
-        _served_address(ports, address),
+    asking, asked, asked_distance, parts = ports, address, distance, []
+    if deep:
+        asking = [replace(port, served=bit()) for port in ports]
+        asked, asked_distance = unsigned(bits), unsigned(bits)
+        delayed = [(early.served, port.served) for early, port in zip(asking, ports, strict=True)]
+        delayed += [(asked, address), (asked_distance, distance)]
+        parts = [register(pipe.clk, pipe.advance, *signals) for signals in delayed]
+    parts += [
+        rom(turn, asked_distance, [distances.get(number, 0) for number in range(ROM_TURNS)]),
+        _served_address(asking, asked),
         select_word(crossed, from_even, from_odd, pair[0]),
         select_word(crossed, from_odd, from_even, pair[1]),
     ]
-    for port in ports:
+    for port in asking:
         parts.append(rom(turn, port.served, [number in port.turns for number in range(ROM_TURNS)]))
     re, im = (part[: 1 << bits] for part in twiddles(2 << bits, pair[0].width))
     is_odd = np.bitwise_count(np.arange(1 << bits)) % 2 == 1
@@ -135,21 +150,13 @@ def prefetched_twiddles(
     A span lasts at least as many advances as lie between the module's turns, whatever the gaps.
     """
     bits, low = bits_for(step.block_size), 3 if step.rotates_twiddles else 2
-    span_bits, lift = bits - low, len(port.address) - (bits - 2)
-    phase, spread, address_bits = span_bits - 1, low - 1, len(port.address)
-    fetch, starts_span = bit(), bit()
+    span, fetch, starts_span = wrapping(bits - low), bit(), bit()
 
     @always_comb
     def look_ahead() -> None:
-        span = modbv(0)[span_bits:]
-        address = intbv(0)[address_bits:]
-        span[:] = demand.position[bits:low] + 1
+        span.next = demand.position[bits:low] + 1
         if demand.waiting:
-            span[:] = 0
-        address[:] = span[phase:]
-        address[:] = address << spread
-        address[0] = span[phase]
-        port.address.next = address << lift
+            span.next = 0
 
     # Between two spans the words that were fetched must stay until they are taken.
     @always_comb
@@ -162,6 +169,7 @@ def prefetched_twiddles(
     parts = [
         register_word(pipe.clk, fetch, word, held) for word, held in zip(port.pair, fetched, strict=True)
     ]
+    parts.append(span_address(span, port.address, step))
     if not step.rotates_twiddles:
         return look_ahead, decide, parts
     second, in_second = Word.of(plan.twiddle_width), bit()
@@ -174,6 +182,23 @@ def prefetched_twiddles(
     parts.append(select_word(in_second, fetched[0], second, demand.even))
     parts.append(_next_power(demand.even, demand.odd, step.block_size, plan))
     return look_ahead, decide, locate, parts
+
+
+@block
+def span_address(span: Sig, address: Sig, step: Step) -> Block:
+    """Where the shared ROM holds the first twiddle of a span."""
+    bits, phase = len(address), len(span) - 1
+    spread, lift = 2 if step.rotates_twiddles else 1, bits + 2 - bits_for(step.block_size)
+
+    @always_comb
+    def locate() -> None:
+        half_exponent = intbv(0)[bits:]
+        half_exponent[:] = span[phase:]
+        half_exponent[:] = half_exponent << spread
+        half_exponent[0] = span[phase]
+        address.next = half_exponent << lift
+
+    return locate
 
 
 @block

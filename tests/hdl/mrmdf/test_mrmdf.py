@@ -15,6 +15,7 @@ from fftforge.hdl.pipeline.rotator import Rotation
 from fftforge.hdl.registry import make_core, make_spec
 from fftforge.hdl.resources import count_resources
 from fftforge.hdl.spec import Mode
+from fftforge.hdl.top import memories
 from fftforge.hdl.verilog import to_verilog
 from fftforge.sim.accuracy import check_accuracy, measure_sqnr
 from fftforge.sim.engines import open_simulator, simulated_transform
@@ -26,6 +27,7 @@ from fftforge.sim.stimulus import noise
 from fftforge.sim.verify import verify
 
 NARROW = {"data_width": 8, "twiddle_width": 7, "product_guard_bits": 2}
+DEEP = {"deep_pipeline": True}
 
 
 def mrmdf(**values):
@@ -60,6 +62,11 @@ def test_a_small_core_with_two_sizes(small):
         {"size": 128, "streams": 1, "inverse": False, "twiddle_rom": "octant", "scaling": "none", **NARROW},
         {"size": 32, "min_size": 16, "streams": 1, "inverse": False, **NARROW},
         {"size": 256, "min_size": 128, "streams": 1, "inverse": False, "published_scaling": True, **NARROW},
+        {"size": 256, "min_size": 128, "streams": 1, "inverse": False, **NARROW, **DEEP},
+        {"size": 32, "min_size": 8, "streams": 1, "data_width": 4, "twiddle_width": 4, **DEEP},
+        long({"size": 128, "streams": 2, "scaling": "none", "transpose": "delays", **NARROW, **DEEP}),
+        long({"size": 128, "streams": 1, "data_width": 32, "twiddle_width": 31, **DEEP}),
+        long({"size": 128, "streams": 1, "output_order": "natural", "bist": True, **NARROW, **DEEP}),
         long(
             {"size": 32, "data_width": 4, "twiddle_width": 4, "rounding": "truncate", "transpose": "delays"}
         ),
@@ -75,7 +82,7 @@ def test_verilog_equals_model(values):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("preset", "modes", "latency"), [("mimo128", 16, 139), ("wimax2048", 40, 2068)])
+@pytest.mark.parametrize(("preset", "modes", "latency"), [("mimo128", 16, 144), ("wimax2048", 40, 2077)])
 def test_large_presets(build_core, preset, modes, latency):
     outcome = verify(build_core(preset), program)
     assert (outcome.failures, len(outcome.modes), outcome.latency_cycles) == ([], modes, latency)
@@ -149,8 +156,32 @@ def test_a_bypassed_module_gets_no_clock(small, tmp_path, log2_size, edges):
 def test_parts_are_as_published(build_core):
     wimax, mimo = (count_resources(build_core(preset)) for preset in ("wimax2048", "mimo128"))
     assert (wimax.general_multipliers, wimax.complex_adders, wimax.rom_words) == (10, 80, 512)
+    assert wimax.constant_multipliers == 34
     assert (wimax.delay_words, wimax.data_words, wimax.memory_bits) == (8176, 8192, 8192 * 32)
     assert (mimo.general_multipliers, mimo.rom_words, mimo.data_words) == (2, 2 * 16, 508)
+
+
+def test_a_deep_pipeline_keeps_the_ends_of_its_long_lines_in_registers(build_core):
+    core = build_core("wimax2048", size=256, bist=True, memory="latches")
+    assert [memory.depth for memory in memories(core)] == [125, 61, 30, 14, 8, 4]
+
+
+@pytest.mark.parametrize(("deep", "ready"), [(False, "0 0"), (True, "1 0")])
+def test_only_a_deep_pipeline_takes_back_pressure_from_a_register(build_core, tmp_path, deep, ready):
+    core = build_core("mrmdf_small", data_width=4, inverse=False, streams=1, deep_pipeline=deep)
+    bench = """module bench;
+        reg clk = 0, rst = 1, taken = 1; wire ready;
+        mrmdf_small core(.clk(clk), .rst(rst), .s_axis_tvalid(!rst), .s_axis_tready(ready),
+                         .s_axis_tdata(8'd0), .m_axis_tready(taken));
+        always #5 clk = !clk;
+        initial begin
+            #20 rst = 0; #400 taken = 0; #1 $write("%b ", ready); #10 $display("%b", ready); $finish;
+        end
+    endmodule"""
+    (tmp_path / "all.v").write_text(to_verilog(core) + bench)
+    subprocess.run([program("iverilog"), "all.v"], cwd=tmp_path, check=True)
+    printed = subprocess.run([program("vvp"), "a.out"], cwd=tmp_path, check=True, capture_output=True).stdout
+    assert printed.decode().startswith(ready)
 
 
 def test_constant_bank_has_nine_units_and_no_two_lanes_meet_in_one():

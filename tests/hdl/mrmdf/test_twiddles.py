@@ -5,6 +5,7 @@ from myhdl import StopSimulation, block, delay, instance
 from fftforge.hdl.arithmetic.constant import signed_digits
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.conversion import elaborate
+from fftforge.hdl.mrmdf.early_twiddles import early_twiddles
 from fftforge.hdl.mrmdf.plan import ROM_TURNS, Kind
 from fftforge.hdl.mrmdf.twiddles import TwiddleDemand, prefetched_twiddles, rom_ports, shared_rom
 from fftforge.hdl.pipeline.link import Pipeline
@@ -40,7 +41,8 @@ def test_no_two_modules_share_a_turn_at_the_rom(build_core, log2_size):
         assert waits.max() <= (8 if step.rotates_twiddles else 4)
 
 
-def test_one_rom_keeps_five_modules_supplied_whatever_their_gaps(build_core):
+@pytest.mark.parametrize("deep", [False, True])
+def test_one_rom_keeps_five_modules_supplied_whatever_their_gaps(build_core, deep):
     plan, rng = build_core("wimax2048").plan, np.random.default_rng(0)
     steps, pipe = readers(plan), Pipeline.inside(Context(bit(), bit()), 2048, varies=False)
     ports = rom_ports(steps, 16)
@@ -69,8 +71,9 @@ def test_one_rom_keeps_five_modules_supplied_whatever_their_gaps(build_core):
                 yield delay(1)
             raise StopSimulation
 
-        users = [prefetched_twiddles(pipe, demands[s], ports[s], s, plan.twiddle_product) for s in steps]
-        return drive, shared_rom(pipe, tuple(ports.values())), users
+        supply = early_twiddles if deep else prefetched_twiddles
+        users = [supply(pipe, demands[s], ports[s], s, plan.twiddle_product) for s in steps]
+        return drive, shared_rom(pipe, tuple(ports.values()), deep), users
 
     simulation = elaborate(bench)
     simulation.run_sim(quiet=1)
