@@ -8,19 +8,22 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from fftforge.errors import FftforgeError, InputError, ToolError
+from fftforge.errors import FftforgeError, InputError
 from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import Config
+from fftforge.flow.layout.blocks import Block, covered, harden_blocks
 from fftforge.flow.layout.constraints import sdc_text
 from fftforge.flow.layout.design import VerilogDesign
 from fftforge.flow.layout.folder import FINAL, claimed, publish
+from fftforge.flow.layout.forecast import forecast
 from fftforge.flow.layout.job import Job, Outcome, run_job
 from fftforge.flow.layout.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.layout.latch_macros import bank_design, with_banks
-from fftforge.flow.layout.macros import adopt_block, adopt_openram, with_macros
+from fftforge.flow.layout.macros import adopt_block, adopt_openram, copy_block, with_macros
+from fftforge.flow.layout.memory_use import MemoryWatch
 from fftforge.flow.layout.netlist_checks import check_final_netlist, simulate_gates
-from fftforge.flow.layout.progress import Progress
+from fftforge.flow.layout.progress import Progress, Stopwatch
 from fftforge.flow.layout.rtl import verified_verilog
 from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS, STOCK_ABC_VARIABLES
 from fftforge.flow.layout.timing import shortest_period
@@ -53,14 +56,24 @@ def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
     return _run(config, Path(runs), "harden")
 
 
-def _run(design: Design, runs: Path, depth: Depth) -> Record:
+def _harden_block(block: Block, folder: Path) -> Record:
+    return _run(block.design, block.runs, "harden", copy_to=folder)
+
+
+def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) -> Record:
+    """A run that passes is copied to `copy_to` while no other run can change it."""
     if design.librelane:
         from fftforge.flow.layout.sequence import check_overrides  # Importing LibreLane takes a second.
 
         check_overrides(design.librelane)
     core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
     policy = macro_policy(core) if core else MacroPolicy(allowed=False)
-    with claimed(runs.absolute() / design.name, depth) as (folder, lock), Progress(design.name) as progress:
+    with (
+        claimed(runs.absolute() / design.name, depth) as (folder, lock),
+        Progress(design.name) as progress,
+        MemoryWatch() as memory,
+    ):
+        stopwatch = Stopwatch()
         _refuse_own_results(design, folder)
         pdk = find_pdk()
         environment = tools.environment(*_TOOLS[depth])
@@ -78,7 +91,7 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
             variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
             variables |= _sources(record, design, core, progress, macros=policy.allowed)
             if not record.failures:
-                variables = _add_macros(record, design, variables, pdk.fingerprint)
+                variables = _add_macros(record, design, core, variables, pdk.fingerprint, progress)
                 # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
                 versions = record.tools | tools.versions(*_TOOLS["harden"])
                 job = Job(depth, folder, pdk.root, variables, versions)
@@ -89,8 +102,9 @@ def _run(design: Design, runs: Path, depth: Depth) -> Record:
             raise
         except FftforgeError as error:
             record.failures.append(str(error))
+        record.usage = {"seconds": stopwatch.read()["seconds"], "peak_memory_mb": memory.peak_mb}
         _conclude(record)
-    return record
+        return copy_block(record, copy_to) if copy_to and record.passed else record
 
 
 def _refuse_own_results(design: Design, folder: Path) -> None:
@@ -120,6 +134,7 @@ def _conclude(record: Record) -> None:
     unreached = [check for check, verdict in record.checks.items() if verdict == _NOT_REACHED]
     if unreached and not record.failures:
         record.failures.append(f"the flow ended without judging {', '.join(unreached)}")
+    record.methods |= covered(record)
     record.status = "failed" if record.failures else "passed"
     record.save()
 
@@ -157,20 +172,28 @@ def _sources(
 
 
 def _add_macros(
-    record: Record, design: Design, variables: dict[str, Any], pdk_fingerprint: str
+    record: Record,
+    design: Design,
+    core: Core | None,
+    variables: dict[str, Any],
+    pdk_fingerprint: str,
+    progress: Progress,
 ) -> dict[str, Any]:
     """Build the macros that the Verilog needs, or find them in the cache."""
     files = [Path(name) for name in variables["VERILOG_FILES"]]
     verilog = "".join(file.read_text(encoding="utf-8", errors="replace") for file in files)
     macros = [adopt_openram(record, macro) for macro in macros_in(verilog)]
-    if record.depth == "harden" and isinstance(design, Config):
+    if record.depth == "harden" and core and isinstance(design, Config):
         banked = with_banks(verilog, design.name, design.latch_macro_bits)
-        for bank in banked.banks:
-            block = harden(*bank_design(bank, design.clock_mhz, pdk_fingerprint))
-            if not block.passed:
-                raise ToolError(f"the macro {bank.name} failed: {block.failures[0]}")
-            macros.append(adopt_block(record, block))
-        if banked.banks:
+        blocks = [
+            Block(*bank_design(bank, design.clock_mhz, pdk_fingerprint), bank.words * bank.width)
+            for bank in banked.banks
+        ]
+        if blocks:
+            for line in forecast(core, blocks, record.tools):
+                progress.note(line)
+            built = harden_blocks(record, blocks, _harden_block, progress)
+            macros += [adopt_block(record, block) for block in built]
             write_text(source := files[0].with_suffix(".banked.v"), banked.verilog)
             variables = variables | {"VERILOG_FILES": [str(source)]}
     return with_macros(variables, macros, design.librelane)

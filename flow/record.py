@@ -55,6 +55,7 @@ class Record:
     failures: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     steps: list[dict[str, Any]] = field(default_factory=list)
+    usage: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.metrics = dict.fromkeys(METRICS) | self.metrics
@@ -140,6 +141,7 @@ _SHAPES: dict[str, tuple[tuple[type, ...], tuple[type, ...] | None]] = {
     "failures": ((list,), (str,)),
     "warnings": ((list,), (str,)),
     "steps": ((list,), (dict,)),
+    "usage": ((dict,), (int, float)),
 }
 
 

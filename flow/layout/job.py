@@ -57,10 +57,14 @@ class StepResult:
 
 @dataclass(frozen=True)
 class Failure:
-    """Why the job stopped early. `bad_input` puts the fault with what the user gave."""
+    """Why the job stopped early. `bad_input` puts the fault with what the user gave.
+
+    `title` names the step, where several may be running.
+    """
 
     message: str
     bad_input: bool = False
+    title: str | None = None
 
 
 @dataclass
@@ -111,13 +115,14 @@ def run_job(
                         if not go_on(outcome):
                             break
                     elif isinstance(event, Failure):
-                        outcome.failure = event
-                        progress.finish("failed")
+                        outcome.failure = outcome.failure or event
+                        progress.finish("failed", event.title)
                     else:
                         outcome.history.append(event)
                         if event.reused:
                             progress.reused(event.title)
-                        progress.finish()
+                        else:
+                            progress.finish(step=event.title)
                 return outcome
         finally:
             with contextlib.suppress(ProcessLookupError):

@@ -30,6 +30,7 @@ _COUNTS = {
             "reports/lvs.netgen.rpt",
         ),
         ("lvs", "fftforge__lvs_mismatch", "top cell that does not match", "reports/lvs.netgen.rpt"),
+        ("lvs", "fftforge__fill_mismatch", "kinds of fill cell whose numbers differ", "reports/fill.rpt"),
     ),
     "antenna": (
         ("antenna", "antenna__violating__nets", "nets that break antenna rules", "reports/antenna.rpt"),
@@ -56,11 +57,11 @@ def judge(record: Record, steps: _Steps) -> None:
         ]
         if problems or all(name in steps for name, *_ in counts):
             record.judge(check, problems)
-    if "timing" in steps:
-        _judge_timing(
-            record, steps["timing"], ("setup", "hold", "pulse_width"), "routed, with extracted wires"
-        )
-        _warn_of_limits(record, steps["timing"])
+    has_blocks = any(kind.startswith("block_") for kind in record.files)
+    if final := steps.get("look_through" if has_blocks else "timing"):
+        method = "routed, with extracted wires" + ", through the blocks" * has_blocks
+        _judge_timing(record, final, ("setup", "hold", "pulse_width"), method)
+        _warn_of_limits(record, final)
     elif "estimate" in steps and "floorplan" not in steps and not record.failures:
         _judge_timing(
             record, steps["estimate"], ("setup", "pulse_width"), "before layout, with estimated wires"
@@ -130,7 +131,7 @@ def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], met
             cause = "slack is " + ", ".join(f"{slack:.3f} ns at {corner}" for slack, corner in late)
             problems.append(_problem(step, cause, step.folder / late[0][1] / report, advice))
         if check == "setup":
-            problems += _untimed(step)
+            problems += _untimed(step) + _unwired(step)
         record.judge(check, problems)
         record.metrics[f"{check}_slack_ns"] = (
             None if len(known) < max(len(slacks), 1) else round(min(known.values()), 3)
@@ -147,6 +148,15 @@ def _untimed(step: StepResult) -> list[str]:
         )
         for corner, untimed in by_corner(step.metrics, "fftforge__untimed").items()
         if untimed != 0
+    ][:1]
+
+
+def _unwired(step: StepResult) -> list[str]:
+    advice = "deleting the block's folder in the cache, so that it is built again"
+    return [
+        _problem(step, f"{count} nets lack their parasitics", step.folder / corner / "unwired.rpt", advice)
+        for corner, count in by_corner(step.metrics, "fftforge__unwired").items()
+        if step.name == "look_through" and count != 0
     ][:1]
 
 

@@ -1,8 +1,9 @@
 """The hard macros of a design, in the form that LibreLane and the record take."""
 
+import os
 import shutil
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,19 @@ from fftforge.flow.memories.views import GROUND_PIN, POWER_PIN, macro_views
 from fftforge.flow.record import RECORD_NAME, Record
 from fftforge.hdl.memory.macro import Macro
 
-__all__ = ["HardMacro", "adopt_block", "adopt_openram", "with_macros"]
+__all__ = [
+    "BLOCK_NETLISTS",
+    "BLOCK_PARASITICS",
+    "HardMacro",
+    "adopt_block",
+    "adopt_openram",
+    "block_folder",
+    "copy_block",
+    "with_macros",
+]
 
+BLOCK_NETLISTS = "FFTFORGE_BLOCK_NETLISTS"
+BLOCK_PARASITICS = "FFTFORGE_BLOCK_PARASITICS"
 _SETTINGS = {
     # The straps on met5 must cross the smallest macro's supply pins, and those on met4 the shortest rows.
     "PDN_HPITCH": 40,
@@ -28,13 +40,18 @@ _SETTINGS = {
 
 @dataclass(frozen=True)
 class HardMacro:
-    """`libraries` has a Liberty file for each pattern of corners. `outside` marks one from elsewhere."""
+    """`libraries` has a Liberty file for each pattern of corners. `outside` marks one from elsewhere.
+
+    A block of our own has a `netlist`, and in `parasitics` a SPEF file for each corner of the wires.
+    """
 
     name: str
     gds: Path
     lef: Path
     libraries: dict[str, Path]
     outside: bool = False
+    netlist: Path | None = None
+    parasitics: dict[str, Path] = field(default_factory=dict)
 
 
 def adopt_openram(record: Record, macro: Macro) -> HardMacro:
@@ -47,16 +64,35 @@ def adopt_openram(record: Record, macro: Macro) -> HardMacro:
     return HardMacro(macro.name, copies["gds"], copies["lef"], {"*": copies["liberty"]}, outside=True)
 
 
-def adopt_block(record: Record, block: Record) -> HardMacro:
-    """Copy a hardened block's record and files into the run, which then no longer needs the cache."""
-    folder = record.path.parent / FINAL / "macros" / block.name
-    shutil.copytree(block.path.parent / FINAL, folder / FINAL)
+def block_folder(record: Record, name: str) -> Path:
+    return record.path.parent / FINAL / "macros" / name
+
+
+def copy_block(block: Record, folder: Path) -> Record:
+    """A copy of a block's record and files, which then no longer needs the cache."""
+    shutil.copytree(block.path.parent / FINAL, folder / FINAL, copy_function=_link_or_copy)
     shutil.copyfile(block.path, folder / RECORD_NAME)
+    return replace(block, path=folder / RECORD_NAME)
+
+
+def _link_or_copy(source: str, copy: str) -> None:
+    try:
+        os.link(source, copy)  # Safe, since every run writes its `final` as new files.
+    except OSError:
+        shutil.copyfile(source, copy)
+
+
+def adopt_block(record: Record, block: Record) -> HardMacro:
+    """Copy a hardened block into the run, unless it is there, and list its files."""
+    folder = block_folder(record, block.name)
+    if block.path.parent != folder:
+        copy_block(block, folder)
     files = {kind: folder / name for kind, name in block.files.items()}
     _list(record, {f"macro_{block.name}_{view}": files[view] for view in ("lef", "lib")})
     _list(record, {f"block_{block.name}": folder / RECORD_NAME})
     libraries = {kind.removeprefix("lib_"): path for kind, path in files.items() if kind.startswith("lib_")}
-    return HardMacro(block.name, files["gds"], files["lef"], libraries)
+    wires = {kind.removeprefix("spef_"): path for kind, path in files.items() if kind.startswith("spef_")}
+    return HardMacro(block.name, files["gds"], files["lef"], libraries, False, files["netlist"], wires)
 
 
 def _list(record: Record, files: dict[str, Path]) -> None:
@@ -80,6 +116,12 @@ def with_macros(
     for name, own in (variables.get("MACROS") or {}).items():
         entries[name] = entries.get(name, {}) | own
     added: dict[str, Any] = {"MACROS": entries}
+    if blocks := [macro for macro in macros if macro.netlist]:
+        added[BLOCK_NETLISTS] = {block.name: str(block.netlist) for block in blocks}
+        added[BLOCK_PARASITICS] = {
+            block.name: {f"{wires}_*": str(path) for wires, path in block.parasitics.items()}
+            for block in blocks
+        }
     if outside := [macro.name for macro in macros if macro.outside]:
         supplies = f".* VPWR VGND {POWER_PIN} {GROUND_PIN}"
         added["PDN_MACRO_CONNECTIONS"] = [*(variables.get("PDN_MACRO_CONNECTIONS") or ()), supplies]

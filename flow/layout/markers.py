@@ -8,7 +8,7 @@ from pathlib import Path
 import klayout.db
 import klayout.rdb
 
-__all__ = ["magic_markers_inside", "split_markers"]
+__all__ = ["extent", "magic_markers_inside", "split_markers"]
 
 # The top's straps on met5 cross every macro. A macro has nothing on that layer, nor on the via below it.
 _STRAP_LAYERS = {(72, 20), (71, 44)}
@@ -38,7 +38,7 @@ def split_markers(report: Path, gds: Path, macros: Collection[str]) -> tuple[Cou
             return False
         if cell.cell_index() != top.cell_index():
             return cell.cell_index() in own
-        box = _extent(item)
+        box = extent(item)
         return any(box.inside(each.dbbox()) for each in placed) and not any(
             True for layer in drawn for _ in top.each_touching_shape(layer, box)
         )
@@ -60,7 +60,7 @@ def magic_markers_inside(report: Path, gds: Path, macros: Collection[str]) -> in
     return sum(any(klayout.db.DBox(*map(float, box)).inside(each) for each in outlines) for box in boxes)
 
 
-def _extent(item: klayout.rdb.RdbItem) -> klayout.db.DBox:
+def extent(item: klayout.rdb.RdbItem) -> klayout.db.DBox:
     box = klayout.db.DBox()
     for value in item.each_value():
         for kind in ("polygon", "edge_pair", "edge", "path", "box"):

@@ -2,14 +2,14 @@
 
 import re
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, ClassVar, Optional
 
 from librelane.common import TclUtils, get_script_dir
 from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import KLayout, Magic, Netgen, Step, StepError
 
-from fftforge.flow.layout import buses, markers
+from fftforge.flow.layout import buses, fillers, markers
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
 __all__ = ["Extraction", "KLayoutDrc", "Lvs", "MagicDrc", "WriteLef"]
@@ -29,8 +29,13 @@ class _CheckedExit(Step):
         return super().run_subprocess(*args, **kwargs | {"check": True})
 
 
-class WriteLef(_CheckedExit, Magic.WriteLEF):
+class WriteLef(_CheckedExit, Wrapped, Magic.WriteLEF):
     id = "Fftforge.WriteLef"
+    sources = (TCL / "abstracts.tcl",)
+
+    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
+        # The abstracts say where the macros' layers lie. With their GDS, Magic would visit every shape.
+        return super().prepare_env(env, state) | {"MACRO_GDS_FILES": ""}
 
 
 class Extraction(_CheckedExit, Wrapped, Magic.SpiceExtraction):
@@ -40,7 +45,7 @@ class Extraction(_CheckedExit, Wrapped, Magic.SpiceExtraction):
 
 class MagicDrc(_CheckedExit, Wrapped, Magic.DRC):
     id = "Fftforge.MagicDrc"
-    sources = (TCL / "abstracts.tcl", Path(markers.__file__))
+    sources: ClassVar[tuple[Path, ...]] = (TCL / "abstracts.tcl", Path(markers.__file__))
     config_vars = [*Magic.DRC.config_vars, _OUTSIDE_MACROS]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
@@ -62,8 +67,13 @@ class MagicDrc(_CheckedExit, Wrapped, Magic.DRC):
 
 class KLayoutDrc(KLayout.DRC):
     id = "Fftforge.KLayoutDrc"
-    sources = (Path(markers.__file__),)
+    sources: ClassVar[tuple[Path, ...]] = (Path(markers.__file__),)
     config_vars = [*KLayout.DRC.config_vars, _OUTSIDE_MACROS]  # noqa: RUF012
+
+    def run_subprocess(self, cmd: Any, *args: Any, **kwargs: Any) -> Any:
+        if cmd[0] == "klayout":  # The deck reads `thr`, and its default of four threads only costs time.
+            cmd = [*cmd, "-rd", f"thr={self.config['KLAYOUT_DRC_THREADS'] or 1}"]
+        return super().run_subprocess(cmd, *args, **kwargs)
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
         views, metrics = super().run(state_in, **kwargs)
@@ -76,7 +86,7 @@ class KLayoutDrc(KLayout.DRC):
 
 class Lvs(Netgen.LVS):
     id = "Fftforge.Lvs"
-    sources = (Path(buses.__file__),)
+    sources = (Path(buses.__file__), Path(fillers.__file__))
 
     def run_subprocess(self, *args: Any, **kwargs: Any) -> Any:
         # LibreLane names one of its own files here without quotes, and may be installed in any folder.
@@ -85,24 +95,29 @@ class Lvs(Netgen.LVS):
             str(Path(get_script_dir(), "netgen", "setup.tcl")),
         )
         text = script.read_text().replace(setup, TclUtils.escape(setup))
-        if self.config["MACROS"] and not self.config["LVS_INCLUDE_MARCO_NETLISTS"]:
-            text = self._with_single_bits(text)
-        script.write_text(text)
+        script.write_text(self._with_copies(text))
         return super().run_subprocess(*args, **kwargs)
 
-    def _with_single_bits(self, script: str) -> str:
-        """Netgen crashes on a bus in a Verilog instance, so it gets copies that name each bit's pin."""
-        split = {
-            DesignFormat.POWERED_NETLIST: buses.split_in_verilog,
-            DesignFormat.SPICE: buses.split_in_spice,
+    def _with_copies(self, script: str) -> str:
+        """Netgen gets copies of both netlists with few fill cells, in which a macro's buses are single bits.
+
+        It crashes on a bus in a Verilog instance.
+        """
+        changes = {
+            DesignFormat.POWERED_NETLIST: (fillers.thin_verilog, buses.split_in_verilog),
+            DesignFormat.SPICE: (fillers.thin_spice, buses.split_in_spice),
         }
-        for view, change in split.items():
+        counts = []
+        for view, (thin, split) in changes.items():
             source = Path(str(self.state_in.result()[view]))
-            copy = Path(self.step_dir, source.name)
-            copy.write_text(
-                change(source.read_text(encoding="utf-8"), self.config["MACROS"]), encoding="utf-8"
-            )
+            text, count = thin(source.read_text(encoding="utf-8"))
+            counts.append(count)
+            if self.config["MACROS"] and not self.config["LVS_INCLUDE_MARCO_NETLISTS"]:
+                text = split(text, self.config["MACROS"])
+            (copy := Path(self.step_dir, source.name)).write_text(text, encoding="utf-8")
             script = script.replace(str(source), str(copy))
+        self._miscounted = fillers.miscounted(*counts)
+        Path(self.step_dir, "reports", "fill.rpt").write_text("".join(self._miscounted), encoding="utf-8")
         return script
 
     def run(self, state_in: State, **kwargs: Any) -> _Updates:
@@ -115,4 +130,7 @@ class Lvs(Netgen.LVS):
             r"^(?:Final result: ?|Circuits match|Netlists do not|Top level cell).*", report, re.M
         )
         matches = bool(verdicts) and "Circuits match uniquely" in verdicts[-1]
-        return views, metrics | {"fftforge__lvs_mismatch": int(not matches)}
+        return views, metrics | {
+            "fftforge__lvs_mismatch": int(not matches),
+            "fftforge__fill_mismatch": len(self._miscounted),
+        }

@@ -1,4 +1,4 @@
-"""Shows the running step and the time taken, on standard error."""
+"""Shows the running steps and the time taken, on standard error."""
 
 import os
 import sys
@@ -28,13 +28,13 @@ class Stopwatch:
 
 
 class Progress:
-    """One line per step. On a terminal the last line counts the seconds."""
+    """One line per step. On a terminal the last line counts the seconds of those that are running."""
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._terminal = sys.stderr.isatty()
-        self._began = self._step_began = self._shown = time.monotonic()
-        self._step: str | None = None
+        self._began = self._shown = time.monotonic()
+        self._running: dict[str, float] = {}
         self._lock = threading.Lock()
         self._closed = threading.Event()
 
@@ -50,32 +50,35 @@ class Progress:
 
     def start(self, step: str) -> None:
         with self._lock:
-            self._step, self._step_began = step, time.monotonic()
-            self._show("...", last=False)
+            self._running[step] = time.monotonic()
+            self._show(f"{step} ...", last=False)
 
-    def finish(self, outcome: str = "") -> None:
+    def finish(self, outcome: str = "", step: str | None = None) -> None:
+        """End `step`, or all that are running."""
         with self._lock:
-            if self._step is not None:
-                self._show(f"{outcome or 'done'} after {self._in_step()}", last=True)
-            self._step = None
+            for name in [name for name in self._running if step in (None, name)]:
+                self._show(f"{name} {outcome or 'done'} after {self._in_step(name)}", last=True)
+                del self._running[name]
 
     def reused(self, step: str) -> None:
-        with self._lock:
-            self._step = step
-            self._show("reused", last=True)
-            self._step = None
+        self.note(f"{step} reused")
 
-    def _in_step(self) -> str:
-        return minutes(time.monotonic() - self._step_began)
+    def note(self, text: str) -> None:
+        with self._lock:
+            self._show(text, last=True)
+
+    def _in_step(self, step: str) -> str:
+        return minutes(time.monotonic() - self._running[step])
 
     def _tick(self) -> None:
         while not self._closed.wait(1):
             with self._lock:
-                if self._step and (self._terminal or time.monotonic() - self._shown >= _LOG_INTERVAL):
-                    self._show(f"... {self._in_step()}", last=False)
+                if self._running and (self._terminal or time.monotonic() - self._shown >= _LOG_INTERVAL):
+                    steps = (f"{step} ... {self._in_step(step)}" for step in self._running)
+                    self._show(", ".join(steps), last=False)
 
-    def _show(self, state: str, *, last: bool) -> None:
+    def _show(self, text: str, *, last: bool) -> None:
         self._shown = time.monotonic()
-        line = f"[{minutes(self._shown - self._began):>6}] {self._name}: {self._step} {state}"
+        line = f"[{minutes(self._shown - self._began):>6}] {self._name}: {text}"
         sys.stderr.write(f"\r\x1b[K{line}" + "\n" * last if self._terminal else f"{line}\n")
         sys.stderr.flush()

@@ -30,7 +30,7 @@ from fftforge.flow.layout.paths import Aliases, content_digest
 from fftforge.flow.layout.progress import Stopwatch
 from fftforge.flow.layout.sequence import Stage, variables
 
-__all__ = ["STAMP", "Runner", "StepFailed"]
+__all__ = ["STAMP", "Pending", "Runner", "StepFailed"]
 
 STAMP = "done.json"
 # The only metrics that a later step reads.
@@ -41,6 +41,19 @@ _NOT_ALIASED = ("VERILOG_FILES", "VERILOG_INCLUDE_DIRS", "FFTFORGE_INCLUDED_FILE
 
 class StepFailed(Exception):
     """The message names the step, the cause, the log and what to try."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Pending:
+    """A step with its inputs, before it has a result."""
+
+    stage: Stage
+    title: str
+    folder: Path
+    step: Any
+    inputs: dict[str, Any]
+    key: dict[str, Any]
+    hand_on: bool
 
 
 def _with_paths(value: Any, change: Callable[[Path], Any]) -> Any:
@@ -91,36 +104,51 @@ class Runner:
         self._handed_on: dict[str, Any] = {}
         self.metrics: dict[str, Any] = {}
 
+    def wants(self, stage: Stage) -> bool:
+        return bool(not stage.only_with or self.config[stage.only_with]) and not (
+            stage.not_with and self.config[stage.not_with]
+        )
+
     def run(self, stage: Stage, variant: str = "", **changes: Any) -> None:
         """Run or reuse one step. Each `variant` of it has a folder of its own."""
-        if stage.only_with and not self.config[stage.only_with]:
-            return
-        if stage.not_with and self.config[stage.not_with]:
-            return
+        if self.wants(stage) and (pending := self.begin(stage, variant, **changes)):
+            self.accept(pending, self.execute(pending))
+
+    def begin(self, stage: Stage, variant: str = "", hand_on: bool = True, **changes: Any) -> Pending | None:
+        """Reuse the step, or else give it for `execute`. `hand_on` shows later steps its metrics."""
         title = f"{stage.title} ({variant})" if variant else stage.title
-        place = Path("steps", f"{stage.name}-{variant}" if variant else stage.name)
-        folder = self._folder / place
+        folder = self._folder / "steps" / (f"{stage.name}-{variant}" if variant else stage.name)
         inputs = {view.id: self._views[view.id] for view in stage.step.inputs if view.id in self._views}
         step = stage.step(
             self.config.copy(**changes), State(inputs, metrics=self._handed_on), _config_quiet=True
         )
-        key = self._key(step, inputs)
-        stamp = self._valid_stamp(folder, key)
-        reused = stamp is not None
-        if stamp is None:
-            self._send(Started(title))
-            try:
-                stamp = self._execute(step, inputs, folder, stage.reports) | {"key": key}
-            except InputError:
-                raise
-            except Exception as error:
-                raise StepFailed(self._aliases.restore(explain(title, folder, error))) from error
-            write_text(folder / STAMP, json.dumps(stamp, indent=1))
-        self._views |= _views(stamp["files"], folder)
+        pending = Pending(stage, title, folder, step, inputs, self._key(step, inputs), hand_on)
+        if stamp := self._valid_stamp(folder, pending.key):
+            self.accept(pending, stamp, reused=True)
+            return None
+        self._send(Started(title))
+        return pending
+
+    def execute(self, pending: Pending) -> dict[str, Any]:
+        """Gives the step's stamp. It changes nothing in the runner, so another process may do it."""
+        try:
+            stamp = self._execute(pending.step, pending.inputs, pending.folder, pending.stage.reports)
+        except InputError:
+            raise
+        except Exception as error:
+            raise StepFailed(self._aliases.restore(explain(pending.title, pending.folder, error))) from error
+        stamp |= {"key": pending.key}
+        write_text(pending.folder / STAMP, json.dumps(stamp, indent=1))
+        return stamp
+
+    def accept(self, pending: Pending, stamp: dict[str, Any], *, reused: bool = False) -> None:
+        self._views |= _views(stamp["files"], pending.folder)
         self.metrics = stamp["metrics"]
-        self._handed_on |= {name: self.metrics[name] for name in _HANDED_ON if name in self.metrics}
+        if pending.hand_on:
+            self._handed_on |= {name: self.metrics[name] for name in _HANDED_ON if name in self.metrics}
         results = {name: stamp[name] for name in ("files", "metrics", "seconds", "cpu_seconds")}
-        self._send(StepResult(stage.name, title, self._job.folder / place, reused=reused, **results))
+        folder = self._job.folder / pending.folder.relative_to(self._folder)
+        self._send(StepResult(pending.stage.name, pending.title, folder, reused=reused, **results))
 
     def _load_config(self) -> Config:
         # Version 1 takes text for a number or a list, as a command line gives them.

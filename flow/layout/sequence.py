@@ -11,7 +11,10 @@ from librelane.steps import KLayout, Odb, OpenROAD, Step
 
 from fftforge.errors import InputError
 from fftforge.flow.dft.steps import SCAN, ScanInsertion, ScanOrder
-from fftforge.flow.layout.physical import Extraction, KLayoutDrc, Lvs, MagicDrc, WriteLef
+from fftforge.flow.layout.drc import WindowedKLayoutDrc, WindowedMagicDrc
+from fftforge.flow.layout.look_through import LookThrough
+from fftforge.flow.layout.macros import BLOCK_NETLISTS
+from fftforge.flow.layout.physical import Extraction, Lvs, WriteLef
 from fftforge.flow.layout.placement import (
     ARRAY,
     ArrayPlacement,
@@ -26,7 +29,7 @@ from fftforge.flow.layout.routing import OWN_ROUTER, Routing
 from fftforge.flow.layout.sta import Estimate, Signoff
 from fftforge.flow.layout.synthesis import Synthesis
 
-__all__ = ["LAYOUT", "SYNTHESIS", "Stage", "check_overrides", "variables"]
+__all__ = ["LAYOUT", "SIGNOFF", "SYNTHESIS", "Stage", "check_overrides", "variables"]
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,20 @@ SYNTHESIS = (
     Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
 )
 
+# These change no layout, and run side by side. The design rule checks go last, as each can fill every core.
+SIGNOFF = (
+    Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
+    Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
+    Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
+    Stage("look_through", "Timing through the blocks", LookThrough, ("*/critical.rpt",), BLOCK_NETLISTS),
+    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
+    Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
+    Stage("picture", "Picture", Render),
+    Stage("lef", "LEF", WriteLef, ("*.lef",)),
+    Stage("magic_drc", "DRC with Magic", WindowedMagicDrc, ("reports/drc.magic.rpt",)),
+    Stage("klayout_drc", "DRC with KLayout", WindowedKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
+)
+
 LAYOUT = (
     Stage("floorplan", "Floorplan", Floorplan, _DATABASE),
     Stage("macros", "Macro placement", Odb.ManualMacroPlacement, only_with="MACROS"),
@@ -79,15 +96,7 @@ LAYOUT = (
     Stage("routing", "Detailed routing", Routing, _DATABASE),
     Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
     Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
-    Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
-    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
-    Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
-    Stage("picture", "Picture", Render),
-    Stage("lef", "LEF", WriteLef, ("*.lef",)),
-    Stage("magic_drc", "DRC with Magic", MagicDrc, ("reports/drc.magic.rpt",)),
-    Stage("klayout_drc", "DRC with KLayout", KLayoutDrc, ("reports/drc.klayout.lyrdb",)),
-    Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
-    Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
+    *SIGNOFF,
 )
 
 # The record would describe another design than the one built, if these differed from the config.

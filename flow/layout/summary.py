@@ -17,7 +17,10 @@ def _figure(value: float | None) -> str:
 
 
 def summary(record: Record) -> str:
-    rows = list(record.checks.items())
+    rows = [
+        (check, f"{verdict}  ({record.methods[check]})" if check in record.methods else verdict)
+        for check, verdict in record.checks.items()
+    ]
     rows.append(("", ""))
     for name, value in record.metrics.items():
         method = f"  ({record.methods[name]})" if name in record.methods else ""
@@ -32,6 +35,8 @@ def summary(record: Record) -> str:
         wall, cpu = (minutes(sum(step[kind] for step in record.steps)) for kind in ("seconds", "cpu_seconds"))
         reused = sum(step["reused"] for step in record.steps)
         rows.append(("steps", f"{len(record.steps)} ({reused} reused) took {wall}, and {cpu} of CPU"))
+    if usage := record.usage:
+        rows.append(("this run", f"{minutes(usage['seconds'])}, and at most {usage['peak_memory_mb']:,} MB"))
     rows.append(("", ""))
     paths = {kind: record.path.parent / record.files[kind] for kind in _SHOWN_FILES if kind in record.files}
     rows += [

@@ -14,14 +14,16 @@ from pathlib import Path
 
 from fftforge.errors import InputError
 from fftforge.flow.layout.job import Failure, Job, Synthesised
+from fftforge.flow.layout.lanes import run_side_by_side
 from fftforge.flow.layout.recipe import EFFORTS
 from fftforge.flow.layout.runner import Runner, StepFailed
-from fftforge.flow.layout.sequence import LAYOUT, SYNTHESIS
+from fftforge.flow.layout.sequence import LAYOUT, SIGNOFF, SYNTHESIS
 from fftforge.flow.layout.timing import shortest_period
 
 # Shares of the clock period that a netlist may need before layout.
 _FAST_ENOUGH = 0.95
 _BEYOND_REPAIR = 1.3
+_MOST_LANES = 4  # Steps that run at once. Each holds the whole design in memory.
 
 
 def _synthesise(runner: Runner) -> float:
@@ -50,7 +52,9 @@ def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
     send(Synthesised())
     if job.depth == "harden" and share <= _BEYOND_REPAIR:
         for stage in LAYOUT:
-            runner.run(stage)
+            if stage not in SIGNOFF:
+                runner.run(stage)
+        run_side_by_side(runner, SIGNOFF, min(int(os.environ["_OPENLANE_MAX_CORES"]), _MOST_LANES), send)
 
 
 def _stop_with_parent(scratch: Path) -> None:
@@ -63,6 +67,7 @@ def _stop_with_parent(scratch: Path) -> None:
 def _main() -> None:
     events = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # LibreLane prints to standard output; that goes to the log.
+    os.register_at_fork(after_in_child=events.close)  # The parent must see the pipe end when we do.
 
     def send(event: object) -> None:
         pickle.dump(event, events)

@@ -14,5 +14,7 @@ foreach macro [cellname list allcells] {
 if {[llength $::env(MACRO_LEFS)]} {
     gds noduplicates true
 }
+# As cells, the vias outnumber all others and take half of extraction's time.
+gds flatglob VIA*
 
 source $::env(_WRAPPED_SCRIPT)
