@@ -21,6 +21,7 @@ __all__ = ["Bursts"]
 _TRIAL_CYCLES, _TRIAL_ROUNDS, _WORTHWHILE = 32, 2, 1.1
 _MOST_BURSTS, _MOST_IN_VAIN = 12, 2
 _MOST_WORK = 2e8  # Nodes evaluated, a few minutes' worth.
+_WORK_PER_CATCH = 2e6  # A burst that takes more for each fault that it catches was in vain.
 _FAULTS_PER_WORK = 8000  # So many copies double the time that a node takes.
 
 
@@ -88,8 +89,9 @@ class Bursts:
         for _ in range(_MOST_BURSTS):
             if not remaining or in_vain == _MOST_IN_VAIN or self._work > _MOST_WORK:
                 break
+            before = self._work
             pattern, found = self._burst(list(remaining), densities)
-            in_vain = 0 if found else in_vain + 1
+            in_vain = 0 if len(found) * _WORK_PER_CATCH > self._work - before else in_vain + 1
             patterns += [pattern] * bool(found)
             caught += found
             for fault in found:

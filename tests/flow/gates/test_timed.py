@@ -21,7 +21,7 @@ module bench; reg clk = 0; top dut(.clk(clk)); initial repeat (30) #1 clk = !clk
 
 @pytest.fixture
 def simulate(parse, tmp_path):
-    def run(slow=500, compare=100, skew=10, routed=True):
+    def run(slow=500, compare=100, skew=10, routed=True, wire=0):
         arcs = {("first", "CLK", "Q"): 300, ("second", "CLK", "Q"): 300, ("slow", "A", "Y"): slow}
         arcs |= {("compare", "A", "Y"): compare, ("compare", "B", "Y"): compare, ("branch", "A", "X"): skew}
         checks = {
@@ -30,7 +30,8 @@ def simulate(parse, tmp_path):
             for check, time in (("SETUP", 100), ("HOLD", 50))
             for level in (0, 1)
         }
-        delays = Delays({}, {key: (time, time) for key, time in arcs.items()}, checks)
+        wires = {(cell, "D"): (wire, wire) for cell in ("first", "second")}
+        delays = Delays(wires, {key: (time, time) for key, time in arcs.items()}, checks)
         timed = TimedNetlist(parse(CIRCUIT), tmp_path, clock="clk", delays=delays, routed=routed)
         (tmp_path / "bench.v").write_text(BENCH)
         timed.mark([3, 13])
@@ -56,6 +57,10 @@ def test_a_glitch_counts_unless_it_is_shorter_than_the_cell(simulate, compare, t
         ({"slow": 1601}, "setup time of first/D"),
         ({"skew": 250}, None),
         ({"skew": 251}, "hold time of second/D"),
+        ({"slow": 1580, "wire": 20}, None),
+        ({"slow": 1581, "wire": 20}, "setup time of first/D"),
+        ({"skew": 270, "wire": 20}, None),
+        ({"skew": 271, "wire": 20}, "hold time of second/D"),
         ({"skew": 251, "routed": False}, None),
     ],
 )
