@@ -28,7 +28,7 @@ def plan_array(netlist: Netlist) -> list[list[list[Cell]]]:
         below = [heights[source] for source in _sources(cell, drivers) if source in heights]
         heights[cell] = row_of[cell.pins["GATE"]] if cell.kind == "latch" else fmean(below)
 
-    column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, drivers[tree[0].pins["D"]])}
+    column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, *_writers(tree, drivers))}
     readers = defaultdict(list)
     for cell in netlist.cells:
         for pin in cell.inputs:
@@ -72,6 +72,15 @@ def _read_tree(output: int, drivers: dict[int, Cell]) -> list[Cell]:
 
     visit(drivers[output])
     return [cell for cell, carries in carries_data.items() if carries]
+
+
+def _writers(tree: list[Cell], drivers: dict[int, Cell]) -> list[Cell]:
+    """The register that holds one bit's new value, and any gates that copy it to the latches."""
+    copies = list(dict.fromkeys(drivers[cell.pins["D"]] for cell in tree if cell.kind == "latch"))
+    if len(copies) == 1:
+        return copies
+    shared = set.intersection(*(set(_sources(copy, drivers)) for copy in copies))
+    return [*copies, *sorted(shared, key=lambda cell: cell.name)]
 
 
 def _follow_readers(driven: dict[Cell, list[Cell]], places: dict[Cell, float], middle: float) -> None:

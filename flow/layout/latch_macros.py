@@ -14,7 +14,7 @@ from fftforge.hdl.memory.latch_bank import LatchBank
 __all__ = ["Banked", "bank_design", "with_banks"]
 
 _FEWEST_WORDS = 32  # Tall enough for a pair of the top's power straps to cross it.
-_UTILIZATION = 81.0
+_UTILIZATION = 85.0
 _SETTINGS = {
     "SYNTH_HIERARCHY_MODE": "deferred_flatten",
     # met5 is left to the top, whose straps feed the macro's own on met4.
@@ -22,14 +22,17 @@ _SETTINGS = {
     "RT_MAX_LAYER": "met4",
     "PDN_VPITCH": 100,
     "FP_TAPCELL_DIST": 10,  # They move a little, and no transistor may be over 15 um from one.
-    # The latches' own wiring leaves met1 little room. Straight wires pack more closely than the global router
-    # expects, so the detailed one has the last word.
-    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.95, 0.5, 0.01, 0.01, 0.01],
+    # Straight wires pack more closely than the global router expects.
+    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.1, 0.01, 0.01, 0.01],
     "GRT_ADJUSTMENT": 0.01,
-    "GRT_ALLOW_CONGESTION": True,
-    "GRT_OVERFLOW_ITERS": 20,
-    # The ports lead to cells next door, and a buffer on each would only add delay.
-    "DESIGN_REPAIR_BUFFER_INPUT_PORTS": False,
+    # Its wires are straight, and so as long as estimated.
+    "DESIGN_REPAIR_MAX_SLEW_PCT": 20,
+    "DESIGN_REPAIR_MAX_CAP_PCT": 10,
+    "PL_OPTIMIZE_MIRRORING": False,
+    # Its logic is as small and as fast at any effort.
+    "FFTFORGE_EFFORT": "small",
+    # This edge will face the logic.
+    "IO_EXCLUDE_PIN_REGION": ["left:*", "right:*", "top:*"],
 }
 
 

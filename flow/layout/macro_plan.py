@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-__all__ = ["Outline", "Plan", "Spot", "plan_floor"]
+__all__ = ["GRID_X", "GRID_Y", "Outline", "Plan", "Spot", "plan_floor", "round_down", "round_up"]
 
 # A multiple of the track pitches, so that each macro's pins lie alike against the top's tracks.
-_GRID_X, _GRID_Y = 0.92, 2.72
+GRID_X, GRID_Y = 0.92, 2.72
 # Logic does not route in a narrower strip. The one on the left always runs the whole height, so that its
 # power straps join those over every shelf.
 _NARROWEST_STRIP = 100.0
 # The power grid covers only the area that the rows span, so a few always run below the macros.
-_LEAST_BELOW = 3 * _GRID_Y
+_LEAST_BELOW = 3 * GRID_Y
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,12 @@ class Outline:
 
 @dataclass(frozen=True)
 class Spot:
-    """The lower left corner of one macro, in um."""
+    """The lower left corner of one macro, in um. A `flipped` one is upside down."""
 
     name: str
     x: float
     y: float
+    flipped: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,9 @@ def plan_floor(outlines: Sequence[Outline], cell_room: float, halo: float) -> Pl
     """
     boxes = sorted(
         (
-            Outline(each.name, _up(each.width + 2 * halo, _GRID_X), _up(each.height + 2 * halo, _GRID_Y))
+            Outline(
+                each.name, round_up(each.width + 2 * halo, GRID_X), round_up(each.height + 2 * halo, GRID_Y)
+            )
             for each in outlines
         ),
         key=lambda box: (-box.height, -box.width),
@@ -71,10 +74,10 @@ def _shelve(boxes: Sequence[Outline], width: float, square: float, cell_room: fl
         placed.append((box, x, top))
         x, shelf = x + box.width, max(shelf, box.height)
     spare = square - top - shelf
-    below = _up(spare, _GRID_Y) if spare >= _NARROWEST_STRIP else _LEAST_BELOW
+    below = round_up(spare, GRID_Y) if spare >= _NARROWEST_STRIP else _LEAST_BELOW
     height = top + shelf + below
-    beside = _up(max((cell_room - below * width) / height, _NARROWEST_STRIP), _GRID_X)
-    inset_x, inset_y = _down(halo, _GRID_X), _down(halo, _GRID_Y)
+    beside = round_up(max((cell_room - below * width) / height, _NARROWEST_STRIP), GRID_X)
+    inset_x, inset_y = round_down(halo, GRID_X), round_down(halo, GRID_Y)
     spots = [
         Spot(box.name, round(beside + left + inset_x, 3), round(height - drop - box.height + inset_y, 3))
         for box, left, drop in placed
@@ -82,9 +85,9 @@ def _shelve(boxes: Sequence[Outline], width: float, square: float, cell_room: fl
     return Plan(round(beside + width, 3), round(height, 3), spots)
 
 
-def _up(length: float, grid: float) -> float:
+def round_up(length: float, grid: float) -> float:
     return math.ceil(length / grid - 1e-9) * grid
 
 
-def _down(length: float, grid: float) -> float:
+def round_down(length: float, grid: float) -> float:
     return math.floor(length / grid + 1e-9) * grid

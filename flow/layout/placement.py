@@ -10,12 +10,15 @@ from librelane.state import DesignFormat, State
 from librelane.steps import OpenROAD, OpenROADStep
 
 from fftforge.flow.dft.steps import netlist_in
-from fftforge.flow.layout import array_plan, macro_plan
+from fftforge.flow.layout import array_plan, band_plan, macro_plan
 from fftforge.flow.layout.wrapped import TCL, Wrapped
+from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.pdk_config.lef import macro_sizes
 
 __all__ = [
     "ARRAY",
     "ArrayPlacement",
+    "Buffering",
     "ClockTree",
     "Floorplan",
     "Placement",
@@ -29,12 +32,18 @@ ARRAY = "FFTFORGE_ARRAY_ROWS"
 _ARRAY_ROWS = Variable(ARRAY, Optional[int], "Lays a latch RAM of this many words out as a regular array.")  # noqa: UP045
 _ROW_HEIGHT, _SITE_WIDTH = 2.72, 0.46
 _END_CAPS_WIDTH = 2.76
+_PORT_ROWS = 2  # Below an array's words, for the buffers at its pins.
 _SMALLEST_CORE_UM2 = 60 * 60  # Room for one pair of power straps each way.
 
 
 class Floorplan(Wrapped, OpenROAD.Floorplan):
     id = "Fftforge.Floorplan"
-    sources = (TCL / "floorplan.tcl", TCL / "word_gates.tcl", Path(macro_plan.__file__))
+    sources = (
+        TCL / "floorplan.tcl",
+        TCL / "word_gates.tcl",
+        Path(macro_plan.__file__),
+        Path(band_plan.__file__),
+    )
     config_vars = [  # noqa: RUF012
         *OpenROAD.Floorplan.config_vars,
         *(each for each in OpenROAD.CutRows.config_vars if each.name == "FP_MACRO_HORIZONTAL_HALO"),
@@ -47,12 +56,18 @@ class Floorplan(Wrapped, OpenROAD.Floorplan):
         kwargs, env = self.extract_env(kwargs)
         env["_MACRO_SPOTS"] = ""
         if outlines := self._unplaced_macros(state_in):
-            plan = macro_plan.plan_floor(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
-            env["_MACRO_SPOTS"] = " ".join(f"{spot.name} {spot.x} {spot.y}" for spot in plan.spots)
+            pins_below = all(outline.name.startswith(LatchBank.PREFIX) for outline in outlines)
+            planner = band_plan.plan_band if pins_below else macro_plan.plan_floor
+            plan = planner(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
+            env["_MACRO_SPOTS"] = " ".join(
+                f"{spot.name} {spot.x} {spot.y} {'MX' if spot.flipped else 'R0'}" for spot in plan.spots
+            )
             self._size_die(plan.width, plan.height)
         elif rows := self.config[ARRAY]:
             margins = _SITE_WIDTH * float(self.config["LEFT_MARGIN_MULT"] + self.config["RIGHT_MARGIN_MULT"])
-            spare_rows = float(self.config["BOTTOM_MARGIN_MULT"] + self.config["TOP_MARGIN_MULT"])
+            spare_rows = _PORT_ROWS + float(
+                self.config["BOTTOM_MARGIN_MULT"] + self.config["TOP_MARGIN_MULT"]
+            )
             width = room / (rows * _ROW_HEIGHT) + _END_CAPS_WIDTH + margins
             self._size_die(round(width / _SITE_WIDTH) * _SITE_WIDTH, (rows + spare_rows) * _ROW_HEIGHT + 0.01)
         else:
@@ -70,9 +85,9 @@ class Floorplan(Wrapped, OpenROAD.Floorplan):
         outlines = []
         for name, macro in (self.config["MACROS"] or {}).items():
             if not macro.instances:
-                size = re.findall(r"SIZE\s+(\S+)\s+BY\s+(\S+)", Path(macro.lef[0]).read_text())[0]
+                size = macro_sizes(Path(macro.lef[0]).read_text(encoding="utf-8"))[name]
                 count = len(re.findall(rf"^\s*{re.escape(name)}\s", netlist, re.M))
-                outlines += [macro_plan.Outline(name, *map(float, size))] * count
+                outlines += [macro_plan.Outline(name, *size)] * count
         return outlines
 
 
@@ -111,12 +126,18 @@ class ArrayPlacement(OpenROADStep):
         netlist = netlist_in(self, state_in)
         netlist.cells = [cell for cell in netlist.cells if cell.type and cell.outputs]  # Not the taps.
         with Path(self.step_dir, "rows.txt").open("w", encoding="utf-8") as file:
+            file.write("\n" * _PORT_ROWS)
             for row in array_plan.plan_array(netlist):
                 places = (
                     f"{cell.name} {at / len(row):.5f}" for at, cells in enumerate(row) for cell in cells
                 )
                 print(*places, file=file)
         return super().run(state_in, **kwargs)
+
+
+class Buffering(Wrapped, OpenROAD.RepairDesignPostGPL):
+    id = "Fftforge.Buffering"
+    sources = (TCL / "buffering.tcl",)
 
 
 class ClockTree(Wrapped, OpenROAD.CTS):

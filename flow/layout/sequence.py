@@ -18,6 +18,7 @@ from fftforge.flow.layout.physical import Extraction, Lvs, WriteLef
 from fftforge.flow.layout.placement import (
     ARRAY,
     ArrayPlacement,
+    Buffering,
     ClockTree,
     Floorplan,
     Placement,
@@ -85,7 +86,7 @@ LAYOUT = (
     Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
     Stage("placement", "Placement", Placement, _DATABASE, not_with=ARRAY),
     Stage("scan_order", "Scan chain order", ScanOrder, _DATABASE, only_with=SCAN),
-    Stage("buffering", "Buffering", OpenROAD.RepairDesignPostGPL, _DATABASE),
+    Stage("buffering", "Buffering", Buffering, _DATABASE),
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
     Stage("timing_repair", "Timing repair", OpenROAD.ResizerTimingPostCTS, _DATABASE),
     Stage("global_routing", "Global routing", OpenROAD.GlobalRouting, _DATABASE),

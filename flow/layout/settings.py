@@ -27,8 +27,6 @@ SETTINGS: dict[str, Any] = {
     "RIGHT_MARGIN_MULT": 6,
     # Slews are repaired to 1 ns, a third under the limit, since routed wires are longer than estimated ones.
     "DESIGN_REPAIR_MAX_SLEW_PCT": 33,
-    # The slow corner's capacitance limits are little more than half the typical one's.
-    "DESIGN_REPAIR_MAX_CAP_PCT": 55,
     "GPL_CELL_PADDING": 4,
     "CTS_ROOT_BUFFER": f"{_CELL}clkbuf_4",
     "CTS_CLK_BUFFERS": [f"{_CELL}clkbuf_4"],

@@ -1,33 +1,64 @@
 """A large latch RAM as banks of one smaller RAM, which the flow lays out once as a macro."""
 
-from myhdl import always, always_comb, block
+from dataclasses import replace
 
-from fftforge.hdl.conversion import convert
+from myhdl import ConcatSignal, always, always_comb, block
+
 from fftforge.hdl.memory.latch_bank import LatchBank
 from fftforge.hdl.memory.merge import merge
+from fftforge.hdl.memory.modules import ram_module
 from fftforge.hdl.memory.ports import RamPorts, connect_ports
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, named, unsigned
 from fftforge.hdl.tech.submodule import submodule
 
 __all__ = ["bank_for", "banked_module"]
 
-# A word takes one row of cells, so this keeps a bank's bit lines under 0.7 mm.
-_MOST_WORDS = 256
+# A word takes one row of cells, so these banks are 0.7 and 1.4 mm tall.
+_USUAL_WORDS, _MOST_WORDS = 256, 512
+# One clock gate drives a whole word. A wider word is cut into slices of about the usual width.
+_USUAL_WIDTH, _WIDEST = 32, 48
 
 
 def bank_for(depth: int, width: int) -> LatchBank:
-    return LatchBank(min(depth, _MOST_WORDS), width)
+    if depth & (depth + 1) == 0:
+        depth += 1  # As a delay line needs. With a spare word, it shares its bank with other RAMs.
+    words = _MOST_WORDS if -depth % _MOST_WORDS < _USUAL_WORDS else _USUAL_WORDS
+    slices = 1 if width <= _WIDEST else -(-width // _USUAL_WIDTH)
+    return LatchBank(depth if depth <= _USUAL_WORDS else words, -(-width // slices))
 
 
 def banked_module(name: str, depth: int, width: int) -> str:
     """Has the ports and the behaviour of a latch RAM's own module."""
-    clk, ports = bit(), RamPorts.of(depth, width)
-    return convert(lambda: _banks(clk, ports), name, {"clk": clk} | ports.inputs() | ports.outputs())
+    return ram_module(_slices, name, depth, width)
 
 
 @block
-def _banks(clk: Sig, ports: RamPorts) -> Block:
+def _slices(clk: Sig, ports: RamPorts) -> Block:
     shape = bank_for(ports.depth, ports.width)
+    if shape.width == ports.width:
+        return _banks(clk, ports, shape)
+    parts, slices = [], []
+    for index, low in enumerate(range(0, ports.width, shape.width)):
+        part = replace(ports, write_data=unsigned(shape.width), read_data=unsigned(shape.width))
+        parts.append(_cut(ports.write_data, low, part.write_data))
+        parts.append(named(f"slice{index}", _banks(clk, part, shape)))
+        slices.append(part.read_data)
+    return parts, _cut(ConcatSignal(*reversed(slices)), 0, ports.read_data)
+
+
+@block
+def _cut(word: Sig, low: int, part: Sig) -> Block:
+    high = min(len(word), low + len(part))
+
+    @always_comb
+    def take() -> None:
+        part.next = word[high:low]
+
+    return take
+
+
+@block
+def _banks(clk: Sig, ports: RamPorts, shape: LatchBank) -> Block:
     banks = [RamPorts.of(shape.words, shape.width) for _ in range(-(-ports.depth // shape.words))]
     parts = [
         named(f"bank{index}", submodule(shape.name, {"clk": clk} | bank.inputs(), bank.outputs()))

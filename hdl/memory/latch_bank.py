@@ -6,12 +6,14 @@ itself, synthesis would join other words in every bit, and the wires between the
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
-from myhdl import always_comb, block
+from myhdl import ConcatSignal, always_comb, block
 
 from fftforge.hdl.conversion import convert
 from fftforge.hdl.memory.latch_ram import TILE_WORDS
 from fftforge.hdl.memory.merge import merge
+from fftforge.hdl.memory.modules import ram_module
 from fftforge.hdl.memory.ports import RamPorts
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, named, unsigned
 from fftforge.hdl.tech.cells import MODULE_PREFIX, gate_instance, latch_word
@@ -24,24 +26,28 @@ __all__ = ["LatchBank"]
 # The most inputs that one of the library's smallest gates takes.
 _WORDS_PER_SELECTOR = 3
 _WORDS_PER_JOIN = 4
+# So many words share one copy of the value that is written. The other copies stay at 0, and take no power.
+_WORDS_PER_COPY = 32
 
 
 @dataclass(frozen=True, order=True)
 class LatchBank:
+    PREFIX: ClassVar[str] = "fftforge_latch_ram_"
+
     words: int
     width: int
 
     @property
     def name(self) -> str:
-        return f"fftforge_latch_ram_{self.words}x{self.width}"
+        return f"{self.PREFIX}{self.words}x{self.width}"
 
     def verilog(self) -> str:
-        clk, ports = bit(), RamPorts.of(self.words, self.width)
-        text = convert(lambda: _bank(clk, ports), self.name, {"clk": clk} | ports.inputs() | ports.outputs())
+        text = ram_module(_bank, self.name, self.words, self.width)
         for kind in ("select", "nand", "nor"):
             for count in range(1, _WORDS_PER_JOIN + 1):
                 if f"{_module(kind, count)} " in text:
                     text += _gate_module(kind, count, self.width)
+        text += _and_module()
         return verilog_file(text, self.name, f"{self.words} x {self.width} latch RAM")
 
 
@@ -52,36 +58,78 @@ def _bank(clk: Sig, ports: RamPorts) -> Block:
         register(clk, ports.write, ports.write_data, value),
         register(clk, ports.read, ports.read_address, shown),
     ]
+    copies = [value]
+    if ports.depth > _WORDS_PER_COPY:
+        copies = [unsigned(ports.width) for _ in range(0, ports.depth, _WORDS_PER_COPY)]
+        parts.append(named("copy", _copies(clk, ports, value, copies)))
+    places = [bit() for _ in range(min(TILE_WORDS, ports.depth))]
+    parts += [_shows_place(shown, place, signal) for place, signal in enumerate(places)]
     words = []
     for first in range(0, ports.depth, TILE_WORDS):
-        tile_clk = bit()
-        parts.append(_tile_gate(clk, ports, first // TILE_WORDS, tile_clk))
+        tile_clk, tile_shown = bit(), bit()
+        parts.append(_tile(clk, ports, first // TILE_WORDS, shown, tile_clk, tile_shown))
         for index in range(first, min(first + TILE_WORDS, ports.depth)):
             held, chosen = unsigned(ports.width), bit()
-            parts.append(named(f"word{index}", _word(tile_clk, ports, index, value, shown, held, chosen)))
+            word = _word(tile_clk, ports, index, copies[index // _WORDS_PER_COPY], held)
+            parts += [named(f"word{index}", word), _and(tile_shown, places[index - first], chosen)]
             words.append({"word": held, "chosen": chosen})
     return parts, named("read", _read_tree(words, ports.read_data))
 
 
 @block
-def _tile_gate(clk: Sig, ports: RamPorts, tile: int, tile_clk: Sig) -> Block:
+def _copies(clk: Sig, ports: RamPorts, value: Sig, copies: Sequence[Sig]) -> Block:
+    written = unsigned(len(ports.write_address))
+    parts = [register(clk, ports.write, ports.write_address, written)]
+    bits = [value(at) for at in range(len(value))]
+    for index, copy in enumerate(copies):
+        wanted, copied = bit(), [bit() for _ in bits]
+        parts += [_and(wanted, *pair) for pair in zip(bits, copied, strict=True)]
+        joined = ConcatSignal(*reversed(copied)) if len(bits) > 1 else copied[0]
+        parts += [_wants_copy(written, index, wanted), connect(joined, copy)]
+    return parts
+
+
+@block
+def _wants_copy(written: Sig, copy: int, wanted: Sig) -> Block:
+    low_bits = bits_for(_WORDS_PER_COPY)
+
+    @always_comb
+    def decode() -> None:
+        wanted.next = (written >> low_bits) == copy
+
+    return decode
+
+
+@block
+def _shows_place(shown: Sig, place: int, result: Sig) -> Block:
+    low_bits = bits_for(TILE_WORDS)
+
+    @always_comb
+    def decode() -> None:
+        result.next = shown[low_bits:] == place
+
+    return decode
+
+
+@block
+def _tile(clk: Sig, ports: RamPorts, tile: int, shown: Sig, tile_clk: Sig, tile_shown: Sig) -> Block:
     low_bits, write = bits_for(TILE_WORDS), bit()
 
     @always_comb
     def decode() -> None:
         write.next = ports.write and (ports.write_address >> low_bits) == tile
+        tile_shown.next = (shown >> low_bits) == tile
 
     return decode, gate_instance(clk, write, tile_clk)
 
 
 @block
-def _word(clk: Sig, ports: RamPorts, index: int, value: Sig, shown: Sig, held: Sig, chosen: Sig) -> Block:
+def _word(clk: Sig, ports: RamPorts, index: int, value: Sig, held: Sig) -> Block:
     low_bits, place, write = bits_for(TILE_WORDS), index % TILE_WORDS, bit()
 
     @always_comb
     def decode() -> None:
         write.next = ports.write_address[low_bits:] == place
-        chosen.next = shown == index
 
     return decode, latch_word(clk, write, value, held)
 
@@ -102,6 +150,17 @@ def _read_tree(words: Sequence[dict[str, Sig]], result: Sig) -> Block:
 
 def _module(kind: str, count: int) -> str:
     return f"{MODULE_PREFIX}_{kind}{count}"
+
+
+@block
+def _and(chosen: Sig, word: Sig, tap: Sig) -> Block:
+    """A module, so that each of the array's long lines has an AND gate of its own to drive it."""
+    return submodule(_module("and", 2), {"chosen": chosen, "word": word}, {"tap": tap})
+
+
+def _and_module() -> str:
+    ports = {"chosen": bit(), "word": bit(), "tap": bit()}
+    return convert(lambda: _keep_if(*ports.values()), _module("and", 2), ports)
 
 
 def _gate_module(kind: str, count: int, width: int) -> str:

@@ -12,7 +12,7 @@ from fftforge.hdl.memory.ports import RamPorts
 from fftforge.hdl.signals import Block, Sig, bit
 from fftforge.hdl.tech.cells import MODULE_PREFIX
 
-__all__ = ["with_memories", "with_real_latches"]
+__all__ = ["ram_module", "with_memories", "with_real_latches"]
 
 
 def with_memories(verilog: str) -> str:
@@ -32,18 +32,18 @@ def with_real_latches(verilog: str) -> str:
     return verilog.replace("`ifdef SYNTHESIS\n", "`ifndef NEVER_DEFINED\n")
 
 
-def _ram_module(body: Callable[[Sig, RamPorts], Block], name: str, depth: int, width: int) -> str:
+def ram_module(body: Callable[[Sig, RamPorts], Block], name: str, depth: int, width: int) -> str:
     clk, ports = bit(), RamPorts.of(depth, width)
     return convert(lambda: body(clk, ports), name, {"clk": clk} | ports.inputs() | ports.outputs())
 
 
 def _flop_ram(name: str, depth: int, width: int) -> str:
-    return _ram_module(flop_ram, name, depth, width)
+    return ram_module(flop_ram, name, depth, width)
 
 
 def _latch_ram(name: str, depth: int, width: int) -> str:
     """A simulator gets an array: the same at every rising edge, and far quicker than a process per word."""
-    latches, model = (_ram_module(body, name, depth, width) for body in (latch_ram, flop_ram))
+    latches, model = (ram_module(body, name, depth, width) for body in (latch_ram, flop_ram))
     return f"`ifdef SYNTHESIS\n{latches}`else\n{model}`endif\n"
 
 
@@ -53,7 +53,7 @@ def _latch_array(name: str, depth: int, width: int) -> str:
 
 
 def _macro_ram(name: str, depth: int, width: int) -> str:
-    return _ram_module(macro_ram, name, depth, width)
+    return ram_module(macro_ram, name, depth, width)
 
 
 def _macro_model(macro: Macro) -> str:

@@ -19,16 +19,30 @@ proc strengthen_word_gates {args} {
 }
 trace add execution initialize_floorplan leave strengthen_word_gates
 
-# _MACRO_SPOTS has a master and a corner, in um, for each macro. The instances of a master take them in the
+# So do the select and data lines of an array. Buffers that were added later would cut them up.
+proc strengthen_line_drivers {args} {
+    set stronger [[ord::get_db] findMaster sky130_fd_sc_hd__and2_2]
+    foreach gate [[ord::get_db_block] getInsts] {
+        if {[string match *__and2_1 [[$gate getMaster] getName]] && [[[$gate findITerm X] getNet] getITermCount] > 14} {
+            $gate swapMaster $stronger
+        }
+    }
+}
+if {[info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
+    trace add execution initialize_floorplan leave strengthen_line_drivers
+}
+
+# _MACRO_SPOTS has a master, a corner in um and an orientation for each macro. The instances of a master take them in the
 # order of their names, which keeps the banks of one memory together.
 proc place_macros {args} {
     set block [ord::get_db_block]
     foreach instance [$block getInsts] {
         lappend names([[$instance getMaster] getName]) [$instance getName]
     }
-    foreach {master x y} $::env(_MACRO_SPOTS) {
+    foreach {master x y orientation} $::env(_MACRO_SPOTS) {
         set names($master) [lassign [lsort -dictionary $names($master)] name]
         set instance [$block findInst $name]
+        $instance setOrient $orientation
         $instance setLocation [ord::microns_to_dbu $x] [ord::microns_to_dbu $y]
         $instance setPlacementStatus LOCKED
     }

@@ -42,17 +42,21 @@ def banked(depth, width):
     )
 
 
-@pytest.mark.parametrize(("depth", "words"), [(37, 37), (300, 256)])
-def test_banks_behave_as_the_ram_that_they_replace(depth, words):
-    design, result, verilog = banked(depth, 3)
-    assert result.banks == [LatchBank(words, 3)]
+@pytest.mark.parametrize(
+    ("depth", "width", "bank"), [(37, 3, (37, 3)), (63, 1, (64, 1)), (520, 2, (256, 2)), (32, 51, (32, 26))]
+)
+def test_banks_behave_as_the_ram_that_they_replace(depth, width, bank):
+    design, result, verilog = banked(depth, width)
+    assert result.banks == [LatchBank(*bank)]
     assert contract_failures(design, tools.program, verilog) == []
 
 
 def test_a_wrong_read_select_in_a_bank_is_seen():
     design, _, verilog = banked(32, 3)
-    assert verilog.count("held == 21)") == 1
-    assert contract_failures(design, tools.program, verilog.replace("held == 21)", "held == 20)"))
+    assert verilog.count("held[4-1:0] == 11)") == 1
+    assert contract_failures(
+        design, tools.program, verilog.replace("held[4-1:0] == 11)", "held[4-1:0] == 10)")
+    )
 
 
 def test_a_small_ram_stays_as_it_is():
