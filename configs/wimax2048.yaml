@@ -8,3 +8,4 @@ rounding: half_odd
 product_guard_bits: 4
 deep_pipeline: true
 clock_mhz: 40
+harden_with: [bist, scan]

@@ -35,6 +35,7 @@ __all__ = [
 
 Overrides = Iterable[str] | Mapping[str, Any]
 
+_TEST_FEATURES = ("bist", "scan")
 _LATCH_MACRO_BITS = 4096  # Below this, a macro's margin costs more than its tighter packing saves.
 
 
@@ -59,6 +60,13 @@ def _variables(value: object) -> dict[str, Any]:
     except (TypeError, RecursionError):
         raise ValueError(value) from None
     return plain
+
+
+def _test_features(value: object) -> tuple[str, ...]:
+    names = value.replace(",", " ").split() if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not all(str(name).lower() in _TEST_FEATURES for name in names):
+        raise ValueError(value)
+    return tuple(name for name in _TEST_FEATURES if name in map(str.lower, names))
 
 
 FLOW_KEYS = (
@@ -88,6 +96,12 @@ FLOW_KEYS = (
         "A latch RAM of at least this many bits is laid out as a regular array, and cached as a macro",
     ),
     Key(
+        "harden_with",
+        Kind(f"a list of any of {' and '.join(_TEST_FEATURES)}", _test_features),
+        (),
+        "Test features that only `harden` switches on, unless their own key is set",
+    ),
+    Key(
         "librelane",
         Kind("a mapping of LibreLane variable names to values", _variables),
         None,
@@ -107,6 +121,7 @@ class Config:
     librelane: Mapping[str, Any] = field(hash=False)
     sqnr_db: float | None = None
     latch_macro_bits: int = _LATCH_MACRO_BITS
+    harden_with: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -114,22 +129,37 @@ class Config:
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as plain data that `config_from_values` reads back to an equal Config."""
-        return self.spec.resolved() | {key.name: copy.deepcopy(getattr(self, key.name)) for key in FLOW_KEYS}
+        flow = {key.name: copy.deepcopy(getattr(self, key.name)) for key in FLOW_KEYS}
+        # A feature that waits for `harden` is not set yet.
+        return (
+            self.spec.resolved()
+            | flow
+            | dict.fromkeys(self.harden_with)
+            | {"harden_with": [*self.harden_with]}
+        )
+
+    def for_harden(self) -> "Config":
+        """With the features of `harden_with` switched on."""
+        return (
+            config_from_values(self.resolved() | dict.fromkeys(self.harden_with, True))
+            if self.harden_with
+            else self
+        )
 
 
 def config_from_values(values: Mapping[str, Any]) -> Config:
     """Check a mapping of keys, or raise an InputError that starts with the key at fault."""
     values = _overridden({}, fold_keys(values))
+    chosen = {name for name, value in values.items() if value is not None}
     given = {key: values.pop(key.name, None) for key in FLOW_KEYS}
     spec = make_spec(values, [key.name for key in FLOW_KEYS])
     flow = {key.name: key.parse(value) for key, value in given.items()}
     flow["librelane"] = flow["librelane"] or {}
+    flow["harden_with"] = tuple(name for name in flow["harden_with"] if name not in chosen)
     if flow["sqnr_db"] is not None:
         from fftforge.sim.search import cheapest_spec  # Only these configs pay for importing the models.
 
-        spec = cheapest_spec(
-            spec, flow["sqnr_db"], [key for key, value in values.items() if value is not None]
-        )
+        spec = cheapest_spec(spec, flow["sqnr_db"], [key for key in values if key in chosen])
     return Config(spec, **flow)
 
 

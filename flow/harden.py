@@ -53,7 +53,7 @@ def synth(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
 
 def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
     """As `synth`, then on to a checked layout, in `runs/NAME`. Steps with unchanged inputs are reused."""
-    return _run(config, Path(runs), "harden")
+    return _run(config.for_harden() if isinstance(config, Config) else config, Path(runs), "harden")
 
 
 def _harden_block(block: Block, folder: Path) -> Record:

@@ -32,6 +32,7 @@ ARRAY = "FFTFORGE_ARRAY_ROWS"
 _ARRAY_ROWS = Variable(ARRAY, Optional[int], "Lays a latch RAM of this many words out as a regular array.")  # noqa: UP045
 _ROW_HEIGHT, _SITE_WIDTH = 2.72, 0.46
 _END_CAPS_WIDTH = 2.76
+_COLUMNS_PER_GAP = 4  # Their spare sites lie together, so that a buffer fits in.
 _PORT_ROWS = 2  # Below an array's words, for the buffers at its pins.
 _SMALLEST_CORE_UM2 = 60 * 60  # Room for one pair of power straps each way.
 
@@ -129,7 +130,9 @@ class ArrayPlacement(OpenROADStep):
             file.write("\n" * _PORT_ROWS)
             for row in array_plan.plan_array(netlist):
                 places = (
-                    f"{cell.name} {at / len(row):.5f}" for at, cells in enumerate(row) for cell in cells
+                    f"{cell.name} {(at - at % _COLUMNS_PER_GAP) / len(row):.5f}"
+                    for at, cells in enumerate(row)
+                    for cell in cells
                 )
                 print(*places, file=file)
         return super().run(state_in, **kwargs)

@@ -17,11 +17,13 @@ __all__ = ["bank_for", "banked_module"]
 _USUAL_WORDS, _MOST_WORDS = 256, 512
 # One clock gate drives a whole word. A wider word is cut into slices of about the usual width.
 _USUAL_WIDTH, _WIDEST = 32, 48
+_MOST_SPARE_WORDS = 4
 
 
 def bank_for(depth: int, width: int) -> LatchBank:
-    if depth & (depth + 1) == 0:
-        depth += 1  # As a delay line needs. With a spare word, it shares its bank with other RAMs.
+    # A delay line keeps a few words in registers. With as many spare ones, it can share others' banks.
+    if (whole := 1 << bits_for(depth)) - depth <= _MOST_SPARE_WORDS:
+        depth = whole
     words = _MOST_WORDS if -depth % _MOST_WORDS < _USUAL_WORDS else _USUAL_WORDS
     slices = 1 if width <= _WIDEST else -(-width // _USUAL_WIDTH)
     return LatchBank(depth if depth <= _USUAL_WORDS else words, -(-width // slices))

@@ -1,11 +1,11 @@
-# Repair takes the weakest buffer, and overloads it. So those are held back, and a second pass sizes the rest.
+# Repair overloads the weakest buffers, and takes the largest for any long wire. So it gets only those in between,
+# and a second pass sizes what the first has added.
 rename repair_design plain_repair_design
 proc repair_design {args} {
-    set weak [get_lib_cells {*/sky130_fd_sc_hd__buf_1 */sky130_fd_sc_hd__clkbuf_1}]
-    set_dont_use $weak
+    set held [get_lib_cells [lmap name {buf_1 buf_6 buf_8 buf_12 clkbuf_1 clkbuf_8 clkbuf_16} {string cat */*__ $name}]]
+    set_dont_use $held
     plain_repair_design {*}$args
     plain_repair_design {*}$args
-    unset_dont_use $weak
 }
 
 source $::env(_WRAPPED_SCRIPT)

@@ -1,26 +1,24 @@
 source [file join [file dirname [info script]] word_gates.tcl]
 
 # The buffers that synthesis added for its timing estimate ignore where cells lie, and would mislead the placer.
-proc remove_estimate_buffers {args} {
+proc remove_estimate_buffers {} {
     set buffers [get_cells -quiet *fanout_estimate_*]
     if {[llength $buffers]} {
         remove_buffers {*}$buffers
     }
 }
-trace add execution initialize_floorplan leave remove_estimate_buffers
 
 # A word of latches is driven straight from its clock gate, so a long one needs a strong gate.
-proc strengthen_word_gates {args} {
+proc strengthen_word_gates {} {
     dict for {gate latches} [word_gates] {
         if {[llength $latches] > 14} {
             $gate swapMaster [[ord::get_db] findMaster [regsub {_1$} [[$gate getMaster] getName] _4]]
         }
     }
 }
-trace add execution initialize_floorplan leave strengthen_word_gates
 
 # So do the select and data lines of an array. Buffers that were added later would cut them up.
-proc strengthen_line_drivers {args} {
+proc strengthen_line_drivers {} {
     set stronger [[ord::get_db] findMaster sky130_fd_sc_hd__and2_2]
     foreach gate [[ord::get_db_block] getInsts] {
         if {[string match *__and2_1 [[$gate getMaster] getName]] && [[[$gate findITerm X] getNet] getITermCount] > 14} {
@@ -28,13 +26,10 @@ proc strengthen_line_drivers {args} {
         }
     }
 }
-if {[info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
-    trace add execution initialize_floorplan leave strengthen_line_drivers
-}
 
 # _MACRO_SPOTS has a master, a corner in um and an orientation for each macro. The instances of a master take them in the
 # order of their names, which keeps the banks of one memory together.
-proc place_macros {args} {
+proc place_macros {} {
     set block [ord::get_db_block]
     foreach instance [$block getInsts] {
         lappend names([[$instance getMaster] getName]) [$instance getName]
@@ -47,6 +42,15 @@ proc place_macros {args} {
         $instance setPlacementStatus LOCKED
     }
 }
-trace add execution initialize_floorplan leave place_macros
+
+proc finish_floorplan {args} {
+    remove_estimate_buffers
+    strengthen_word_gates
+    if {[info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
+        strengthen_line_drivers
+    }
+    place_macros
+}
+trace add execution initialize_floorplan leave finish_floorplan
 
 source $::env(_WRAPPED_SCRIPT)
