@@ -1,4 +1,4 @@
-"""LibreLane's floorplan, placement and clock tree steps with our additions, and the latch array's own."""
+"""LibreLane's floorplan and placement steps with our additions, and the latch array's own."""
 
 import re
 from decimal import Decimal
@@ -18,8 +18,6 @@ from fftforge.pdk_config.lef import macro_sizes
 __all__ = [
     "ARRAY",
     "ArrayPlacement",
-    "Buffering",
-    "ClockTree",
     "Floorplan",
     "Placement",
     "RoughPlacement",
@@ -136,13 +134,3 @@ class ArrayPlacement(OpenROADStep):
                 )
                 print(*places, file=file)
         return super().run(state_in, **kwargs)
-
-
-class Buffering(Wrapped, OpenROAD.RepairDesignPostGPL):
-    id = "Fftforge.Buffering"
-    sources = (TCL / "buffering.tcl",)
-
-
-class ClockTree(Wrapped, OpenROAD.CTS):
-    id = "Fftforge.ClockTree"
-    sources = (TCL / "clock_tree.tcl", TCL / "word_gates.tcl")

@@ -1,4 +1,4 @@
-"""LibreLane's detailed routing step, with our grid router in front of OpenROAD's."""
+"""LibreLane's routing steps, with our grid router in front of OpenROAD's."""
 
 import os
 import sys
@@ -10,14 +10,20 @@ from librelane.state import State
 from librelane.steps import OpenROAD
 
 from fftforge.flow import router
+from fftforge.flow.layout.repair import LAZY_WIRES
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
-__all__ = ["OWN_ROUTER", "Routing"]
+__all__ = ["OWN_ROUTER", "GlobalRouting", "Routing"]
 
 OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
 _ROUTER_FILES = sorted(
     path for path in Path(router.__file__).parent.rglob("*") if path.suffix in (".py", ".tcl", ".c", ".h")
 )
+
+
+class GlobalRouting(Wrapped, OpenROAD.GlobalRouting):
+    id = "Fftforge.GlobalRouting"
+    sources = LAZY_WIRES
 
 
 class Routing(Wrapped, OpenROAD.DetailedRouting):

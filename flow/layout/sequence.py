@@ -18,15 +18,14 @@ from fftforge.flow.layout.physical import Extraction, Lvs, WriteLef
 from fftforge.flow.layout.placement import (
     ARRAY,
     ArrayPlacement,
-    Buffering,
-    ClockTree,
     Floorplan,
     Placement,
     RoughPlacement,
     RowsAroundMacros,
 )
 from fftforge.flow.layout.render import Render
-from fftforge.flow.layout.routing import OWN_ROUTER, Routing
+from fftforge.flow.layout.repair import Buffering, ClockTree, TimingRepair
+from fftforge.flow.layout.routing import OWN_ROUTER, GlobalRouting, Routing
 from fftforge.flow.layout.sta import Estimate, Signoff
 from fftforge.flow.layout.synthesis import Synthesis
 
@@ -88,8 +87,8 @@ LAYOUT = (
     Stage("scan_order", "Scan chain order", ScanOrder, _DATABASE, only_with=SCAN),
     Stage("buffering", "Buffering", Buffering, _DATABASE),
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
-    Stage("timing_repair", "Timing repair", OpenROAD.ResizerTimingPostCTS, _DATABASE),
-    Stage("global_routing", "Global routing", OpenROAD.GlobalRouting, _DATABASE),
+    Stage("timing_repair", "Timing repair", TimingRepair, _DATABASE),
+    Stage("global_routing", "Global routing", GlobalRouting, _DATABASE),
     # Our router needs no diodes. This step's second half only counts violations, as is done after routing.
     Stage(
         "antenna_repair", "Antenna repair", OpenROAD.RepairAntennas.Steps[0], _DATABASE, not_with=OWN_ROUTER

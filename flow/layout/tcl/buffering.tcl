@@ -1,3 +1,5 @@
+source [file dirname [info script]]/lazy_wires.tcl
+
 # Repair overloads the weakest buffers, and takes the largest for any long wire. So it gets only those in between,
 # and a second pass sizes what the first has added.
 rename repair_design plain_repair_design

@@ -1,4 +1,5 @@
 source [file join [file dirname [info script]] word_gates.tcl]
+source [file dirname [info script]]/lazy_wires.tcl
 
 # Clock gates and macros are clustered apart from flip-flops, and a cluster size above their number crashes that.
 proc with_fitting_clusters {arguments} {

@@ -1,0 +1,2 @@
+source [file dirname [info script]]/lazy_wires.tcl
+source $::env(_WRAPPED_SCRIPT)
