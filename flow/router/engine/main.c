@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include "router.h"
 
-#define MOST_ROUNDS 600
+#define MOST_ROUNDS 2000
 
 static FILE *file;
 

@@ -7,11 +7,15 @@
 #define FIRST_PRICE 500
 #define LAST_PRICE 2500
 #define BLAME 25
-#define FORBIDDING_PRICE 200000
+#define SHORTENING_PRICE 5000
 #define SMALL_NET 60
 #define MOST_TROUBLE 400
 #define SMALLEST_KEPT_PART 24
-#define HOPELESS_ROUNDS 60
+#define FEW_OVERLAPS 1000
+#define LONGEST_REACH 2000
+/* Rounds without progress before giving up. They are cheap when few nets are left. */
+#define PATIENCE 60
+#define FEW_NETS 100
 
 static uint32_t random_below(uint32_t limit) {
     static uint64_t state = 1;
@@ -74,6 +78,11 @@ static void load(Net *net, const Points *trouble, int reach) {
 /* A net covers its own links too, so each remembers by how much. */
 static void commit(Net *net) {
     draw(net);
+    net->bounds = wire_between(graph.at[0].point, graph.at[0].point);
+    EACH(shape, net->shapes) {
+        Rect a = net->bounds, b = shape->rect;
+        net->bounds = (Rect){MIN(a.x0, b.x0), MIN(a.y0, b.y0), MAX(a.x1, b.x1), MAX(a.y1, b.y1)};
+    }
     net->links.count = 0;
     EACH(vertex, graph)
         for (int kind = 0; kind < KINDS; kind++)
@@ -97,12 +106,23 @@ static void reroute(Net *net, const Points *trouble) {
     commit(net);
 }
 
+/* Where the nets that moved in this round still overlap others. Only there can a clean net have met trouble. */
+static Points overlaps;
+
+static bool may_be_troubled(const Net *net) {
+    if (net->troubled || overlaps.count > FEW_OVERLAPS) return true;
+    EACH(place, overlaps)
+        if (too_close(net->bounds, wire_between(*place, *place), LONGEST_REACH)) return true;
+    return false;
+}
+
 static int count_troubled(void) {
     static Points trouble;
     int count = 0;
     EACH(net, board.nets) {
+        if (!may_be_troubled(net)) continue;
         find_trouble(net, &trouble, BLAME);
-        count += trouble.count > 0;
+        count += net->troubled = trouble.count > 0;
     }
     return count;
 }
@@ -110,17 +130,20 @@ static int count_troubled(void) {
 /* Gives the number of nets that still break a rule. */
 int negotiate(int most_rounds) {
     static Points trouble;
-    int *order = zeroed(board.nets.count, sizeof *order), left = board.nets.count, fewest = left, best_round = 0;
-    for (int index = 0; index < board.nets.count; index++) order[index] = index;
+    int left = board.nets.count, fewest = left, best_round = 0;
     board.overlap_price = FIRST_PRICE;
     board.heed_history = true;
-    for (int round = 0; round < most_rounds && left && round - best_round < HOPELESS_ROUNDS; round++) {
-        for (int at = 0; at < board.nets.count; at++) {
-            Net *net = &board.nets.at[order[at]];
+    for (int round = 0; round < most_rounds && left && round - best_round < (left > FEW_NETS ? PATIENCE : 8 * PATIENCE); round++) {
+        overlaps.count = 0;
+        EACH(net, board.nets) {
+            if (round && !may_be_troubled(net)) continue;
             if (round) find_trouble(net, &trouble, 0);
             if (round && !trouble.count) continue;
             reroute(net, round ? &trouble : NULL);
             net->reroutes += round > 0;
+            net->troubled = true;
+            find_trouble(net, &trouble, 0);
+            EACH(place, trouble) PUSH(overlaps, *place);
         }
         left = count_troubled();
         if (left < 0.9 * fewest) fewest = left, best_round = round;
@@ -128,7 +151,6 @@ int negotiate(int most_rounds) {
         fflush(stdout);
         board.overlap_price = MIN(LAST_PRICE, board.overlap_price * 6 / 5);
     }
-    free(order);
     return left;
 }
 
@@ -143,7 +165,7 @@ void shorten(void) {
     static Points trouble, nothing;
     static LIST(Link) links;
     static LIST(int) accesses;
-    board.overlap_price = FORBIDDING_PRICE;
+    board.overlap_price = SHORTENING_PRICE;
     board.heed_history = false;
     EACH(net, board.nets) {
         if (!net->reroutes) continue;

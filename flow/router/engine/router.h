@@ -59,7 +59,8 @@ typedef LIST(Shape) Shapes;
 
 typedef struct {
     int first_pin, pin_count, reroutes, top_layer_price;
-    bool antenna;
+    bool antenna, troubled;
+    Rect bounds;
     LIST(Rect) guides;
     LIST(Link) links;
     Shapes metal_pins, shapes, patches;

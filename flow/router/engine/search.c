@@ -69,7 +69,8 @@ static inline void reach(const Quest *quest, Point point, int cost, int came) {
 }
 
 static inline int crowding(int cover, int history) {
-    return (cover ? board.overlap_price : 0) + (board.heed_history ? 16 * history : 0);
+    if (!board.heed_history) history = 0;
+    return cover ? board.overlap_price + 32 * history : 8 * history;
 }
 
 static int access_cost(const Access *access) { return access->cost + 2 * crowding(access->cover, access->history); }
