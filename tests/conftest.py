@@ -4,16 +4,37 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
 import filelock
 import pytest
 from hypothesis import settings
+
+from fftforge.scripts.main import main
 
 # Tests reach package registries and nothing else.
 os.environ.setdefault("FFTFORGE_PDK", "kit")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+class Ended(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def fftforge(capsys):
+    """`fftforge(*arguments)` runs a command in this process."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main(list(map(str, arguments)))
+        return Ended(stop.value.code or 0, *capsys.readouterr())
+
+    return run
 
 
 @pytest.fixture(scope="session")

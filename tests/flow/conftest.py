@@ -88,11 +88,10 @@ def runs(hardened, tmp_path):
 
 
 @pytest.fixture
-def plant(runs):
-    """`plant(step, file, change)` calls `change(path)` and makes it look as if the step had written that."""
+def plant_in():
+    """`plant_in(folder, file, change)` calls `change(path)`, as if that step had written the result."""
 
-    def plant_fault(step, file, change):
-        folder = runs / "tiny8/steps" / step
+    def plant_fault(folder, file, change):
         change(folder / file)
         stamp = json.loads((folder / "done.json").read_text())
         assert stamp["digests"][file] != content_digest(folder / file)
@@ -100,3 +99,9 @@ def plant(runs):
         (folder / "done.json").write_text(json.dumps(stamp))
 
     return plant_fault
+
+
+@pytest.fixture
+def plant(runs, plant_in):
+    """`plant(step, file, change)` does so in the copy of tiny8."""
+    return lambda step, file, change: plant_in(runs / "tiny8/steps" / step, file, change)

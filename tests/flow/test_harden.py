@@ -113,6 +113,19 @@ def test_a_netlist_that_differs_from_the_layout_fails_lvs(runs, plant):
     assert ran(record) == ["lvs"]
 
 
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("", "fill cell whose numbers differ"), (r"\1(lost));\n", "does not match")]
+)
+def test_a_decap_that_is_missing_or_has_no_supply_fails_lvs(runs, plant, fault, cause):
+    def spoil_one(path):
+        path.write_text(re.sub(r"( \w+__decap_3 [^;]*)\(VPWR\)\);\n", fault, path.read_text(), count=1))
+
+    plant("fill", "tiny8.pnl.v", spoil_one)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"lvs"}
+    assert cause in record.failures[-1]
+
+
 def test_wires_over_the_antenna_limit_fail_that_check(runs, plant):
     def tighten_the_rule(path):
         script = path.with_name("fault.tcl")

@@ -13,7 +13,6 @@ import pytest
 from fftforge.flow.config import load_config, presets
 from fftforge.hdl.spec import Mode
 from fftforge.scripts._options import print_json
-from fftforge.scripts.main import main
 
 RUN = ["run", "a.yaml", "--input", "in.csv", "--output", "out.csv"]
 PROCESS = [sys.executable, "-c", "from fftforge.scripts.main import main; main()", "run", "a.yaml"]
@@ -25,17 +24,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("a.yaml").write_text("architecture: sdf\nsize: 8\n")
     Path("in.csv").write_text("800,-8\n" + "0,0\n" * 7)
-
-
-@pytest.fixture
-def fftforge(capsys):
-    def fftforge(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main(list(arguments))
-        out, err = capsys.readouterr()
-        return SimpleNamespace(status=stop.value.code or 0, out=out, err=err)
-
-    return fftforge
 
 
 def test_run_reports_gain_and_overflow(fftforge):

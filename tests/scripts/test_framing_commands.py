@@ -7,22 +7,14 @@ import numpy as np
 import pytest
 
 from fftforge.flow.tools import program
-from fftforge.scripts.main import main
 
 RADIO = ["tiny8", "--set", "cyclic_prefix=yes", "--set", "scaling_schedule=yes"]
 
 
-@pytest.fixture
-def fftforge(capsys, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bins.csv").write_text("0,0\n" * 2 + "16,0\n" + "0,0\n" * 5)
-
-    def fftforge(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main(list(arguments))
-        return (stop.value.code or 0, *capsys.readouterr())
-
-    return fftforge
 
 
 def table(path):

@@ -2,13 +2,11 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 from fftforge.flow.config import config_from_values
 from fftforge.flow.record import Record
-from fftforge.scripts.main import main
 
 # Every Python process that a test starts loads this. It notes and refuses any address but loopback.
 LOOPBACK_GUARD = """
@@ -28,17 +26,6 @@ sys.addaudithook(guard)
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def fftforge(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main(list(map(str, arguments)))
-        printed = capsys.readouterr()
-        return SimpleNamespace(status=stop.value.code or 0, out=printed.out, err=printed.err)
-
-    return run
 
 
 @pytest.fixture

@@ -37,6 +37,7 @@ def judged(hardened, steps):
         ("lvs", "power_grid", "design__power_grid_violation__count", 1),
         ("lvs", "lvs", "design__lvs_error__count", 1),
         ("lvs", "lvs", "fftforge__lvs_mismatch", 1),
+        ("lvs", "lvs", "fftforge__fill_mismatch", 1),
         ("antenna", "antenna", "antenna__violating__nets", 1),
         ("setup", "timing", "timing__setup__ws__corner:", -0.001),
         ("setup", "timing", "fftforge__untimed__corner:", 1),

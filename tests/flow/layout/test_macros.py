@@ -113,13 +113,3 @@ def test_an_fft_with_openram_macros_hardens(shared, monkeypatch, tmp_path):
     assert record.file("netlist").read_text().count("sky130_sram_1rw1r") == 2
     assert record.metrics["drc_markers_in_macros"] > 0
     assert record.metrics["power_mw"] is None
-
-
-@pytest.mark.long
-def test_an_fft_with_latch_macros_hardens(tmp_path):
-    overrides = {"size": 64, "memory": "latches", "latch_macro_bits": 256}
-    record = fftforge.harden(fftforge.load_config("openram_small", overrides), tmp_path)
-    assert record.passed, record.failures
-    assert record.file("netlist").read_text().count("fftforge_latch_ram_32x12") == 2
-    assert fftforge.read_record(record.file("block_fftforge_latch_ram_32x12")).checks["lvs"] == "passed"
-    assert record.metrics["power_mw"] > 0

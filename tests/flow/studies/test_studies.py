@@ -11,21 +11,19 @@ from fftforge.flow.studies.sqnr import study_sqnr
 from fftforge.hdl.apart import logic_alone, sample_memory
 from fftforge.hdl.resources import Resources, count_resources
 from fftforge.hdl.verilog import to_verilog
-from fftforge.scripts.main import main
 
 BASELINES = sorted((Path(__file__).parents[3] / "benchmarks/four_streams").glob("*.yaml"))
 
 
 @pytest.fixture
-def fftforge(capsys, tmp_path, monkeypatch):
+def output(fftforge, tmp_path, monkeypatch):
+    """What a command prints, or its message if it should end with another `status` than 0."""
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as stop:
-            main(list(arguments))
-        out, err = capsys.readouterr()
-        assert (stop.value.code or 0) == status, err
-        return err if status else out
+        done = fftforge(*arguments)
+        assert done.status == status, done.err
+        return done.err if status else done.out
 
     return run
 
@@ -40,8 +38,8 @@ def test_counts_follow_the_design(build_core):
     assert one.rom_words == three.rom_words > 0
 
 
-def test_resources_command_measures_no_area_unless_asked(fftforge):
-    document = json.loads(fftforge("resources", "tiny8", "wifi64", "--json"))
+def test_resources_command_measures_no_area_unless_asked(output):
+    document = json.loads(output("resources", "tiny8", "wifi64", "--json"))
     assert [(core["name"], core["data_words"], core["area"]) for core in document["cores"]] == [
         ("tiny8", 7, None),
         ("wifi64", 63, None),
@@ -83,10 +81,10 @@ def test_logic_alone_lacks_the_memories_and_keeps_their_ports(build_core):
 
 
 @pytest.mark.long
-def test_area_apart_adds_up_to_the_whole(fftforge):
+def test_area_apart_adds_up_to_the_whole(output):
     arguments = ("resources", "wifi64", "--synth", "--json")
     whole, apart = (
-        json.loads(fftforge(*arguments, *more))["cores"][0]["area"] for more in ([], ["--memories-apart"])
+        json.loads(output(*arguments, *more))["cores"][0]["area"] for more in ([], ["--memories-apart"])
     )
     assert apart["logic_um2"] < 0.8 * whole["whole_um2"]
     assert apart["estimated_whole_um2"] == pytest.approx(whole["whole_um2"], rel=0.05)
@@ -104,8 +102,8 @@ def test_baselines_have_the_word_lengths_and_modes_of_wimax2048():
         assert set(theirs["stage_widths"]) == {ours["data_width"]}
 
 
-def test_sqnr_gains_6_db_a_bit_and_follows_the_input_snr_up_to_its_own(fftforge):
-    document = json.loads(fftforge("sqnr", "mimo128", "--json"))
+def test_sqnr_gains_6_db_a_bit_and_follows_the_input_snr_up_to_its_own(output):
+    document = json.loads(output("sqnr", "mimo128", "--json"))
     assert Path(document["picture"]).read_bytes().startswith(b"\x89PNG")
     assert list(document["by_data_width"]) == list(document["by_input_snr"]) == ["64", "128"]
     by_width, by_snr = document["by_data_width"]["128"], document["by_input_snr"]["128"]
@@ -121,18 +119,18 @@ def test_sqnr_moves_every_width_and_leaves_out_impossible_ones():
     assert curve[24] - curve[14] == pytest.approx(60.2, abs=2)
 
 
-def test_cycles_are_measured_for_each_number_of_bins(fftforge):
+def test_cycles_are_measured_for_each_number_of_bins(output):
     arguments = ("fewbins_small", "inplace_small", "--set", "size=16", "-o", "plot.svg", "--json")
-    document = json.loads(fftforge("cycles", *arguments))
+    document = json.loads(output("cycles", *arguments))
     *few, plain = document["timings"]
     assert {item["mode"]["bins"]: item["cycles_per_transform"] for item in few} == {1: 97, 2: 98, 3: 101}
     assert (plain["compute_cycles"], plain["cycles_per_transform"]) == (16 * 4 + 5, 16 * 6 + 5)
     assert "inplace_small, 16 points, every bin" in Path(document["picture"]).read_text()
 
 
-def test_cycles_of_a_wrong_core_are_not_reported(fftforge, monkeypatch):
+def test_cycles_of_a_wrong_core_are_not_reported(output, monkeypatch):
     monkeypatch.setattr("fftforge.sim.models.inplace.bit_reversed", np.arange)
-    assert "output beats differ from the model" in fftforge("cycles", "inplace_small", status=1)
+    assert "output beats differ from the model" in output("cycles", "inplace_small", status=1)
 
 
 @pytest.mark.parametrize(
@@ -149,6 +147,6 @@ def test_cycles_of_a_wrong_core_are_not_reported(fftforge, monkeypatch):
         (["sqnr", "tiny8", "--sigma", "1e-9"], "sigma: 1e-09 is below one LSB"),
     ],
 )
-def test_bad_input(fftforge, arguments, message):
-    assert message in fftforge(*arguments, status=2)
+def test_bad_input(output, arguments, message):
+    assert message in output(*arguments, status=2)
     assert not list(Path().iterdir())
