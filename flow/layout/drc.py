@@ -23,7 +23,7 @@ _WINDOW_CELLS = Variable(
     "FFTFORGE_DRC_WINDOW_CELLS",
     int,
     "The most cells, with fill and taps, in one window of DRC. 0 checks the GDS as it is, blocks and all.",
-    default=12_000,
+    default=40_000,
 )
 _VARIABLES = (_WINDOW_CELLS, BLOCK_VARIABLES[0])
 _SOURCES = tuple(Path(str(module.__file__)) for module in (hollow, markers, window_reports, windows))
@@ -34,6 +34,7 @@ class _Windowed(Step):
     """Goes before `whole` among the bases, which is the step that checks one GDS."""
 
     whole: ClassVar[type[Step]]
+    margin_um: ClassVar[float]
 
     def can_be_cut(self) -> bool:
         """Other people's layouts may use layers whose rules look further than a window's margin."""
@@ -62,18 +63,24 @@ class _Windowed(Step):
         layout = windows.read_layout(gds)
         self.prepare(layout)
         most = self.config[_WINDOW_CELLS.name]
-        return windows.write_windows(layout, self.config["DESIGN_NAME"], Path(self.step_dir), most)
+        return windows.write_windows(
+            layout, self.config["DESIGN_NAME"], Path(self.step_dir), most, self.margin_um
+        )
 
     def _check(self, window: Window) -> Path:
         state = State({DesignFormat.GDS.id: LibreLanePath(str(window.gds))})
         folder = window.gds.with_suffix("")
-        self.whole(self.config, state, _config_quiet=True).start(toolbox=self.toolbox, step_dir=str(folder))
+        box = window.box
+        corners = " ".join(f"{value:.3f}um" for value in (box.left, box.bottom, box.right, box.top))
+        step = self.whole(self.config, state, _config_quiet=True)
+        step.start(toolbox=self.toolbox, step_dir=str(folder), env=os.environ | {"_WINDOW": corners})
         return folder / "reports"
 
 
 class WindowedMagicDrc(_Windowed, physical.MagicDrc):
     id = "Fftforge.WindowedMagicDrc"
     whole = physical.MagicDrc
+    margin_um = 20  # A transistor may be 15 um from the tap of its well.
     sources = (*whole.sources, *_SOURCES)
     config_vars = [*whole.config_vars, *_VARIABLES]  # noqa: RUF012
 
@@ -92,6 +99,7 @@ class WindowedMagicDrc(_Windowed, physical.MagicDrc):
 class WindowedKLayoutDrc(_Windowed, physical.KLayoutDrc):
     id = "Fftforge.WindowedKLayoutDrc"
     whole = physical.KLayoutDrc
+    margin_um = 10  # The widest spacing in the deck.
     sources = _SOURCES
     config_vars = [*whole.config_vars, *_VARIABLES]  # noqa: RUF012
 

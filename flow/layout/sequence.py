@@ -58,18 +58,18 @@ SYNTHESIS = (
     Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
 )
 
-# These change no layout, and run side by side. The design rule checks go last, as each can fill every core.
+# These change no layout, and run side by side. The longest start first, and the last can fill every core.
 SIGNOFF = (
     Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
     Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
+    Stage("klayout_drc", "DRC with KLayout", WindowedKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
     Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
     Stage("look_through", "Timing through the blocks", LookThrough, ("*/critical.rpt",), BLOCK_NETLISTS),
-    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
     Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
+    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
     Stage("picture", "Picture", Render),
     Stage("lef", "LEF", WriteLef, ("*.lef",)),
     Stage("magic_drc", "DRC with Magic", WindowedMagicDrc, ("reports/drc.magic.rpt",)),
-    Stage("klayout_drc", "DRC with KLayout", WindowedKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
 )
 
 LAYOUT = (

@@ -8,8 +8,6 @@ from klayout.db import Box, Cell, DBox, Layout, SaveLayoutOptions
 
 __all__ = ["Window", "read_layout", "write_windows"]
 
-# Further than any rule looks. The furthest is the 15 um from a transistor to the tap of its well.
-_MARGIN_UM = 20
 _VIA_PREFIX = "VIA"
 
 
@@ -27,14 +25,17 @@ def read_layout(gds: Path) -> Layout:
     return layout
 
 
-def write_windows(layout: Layout, name: str, folder: Path, most_cells: int) -> list[Window]:
-    """The boxes cover the cell `name`, and each holds at most `most_cells` cells. This changes `layout`."""
+def write_windows(layout: Layout, name: str, folder: Path, most_cells: int, margin_um: float) -> list[Window]:
+    """The boxes cover the cell `name`, and each holds at most `most_cells` cells. This changes `layout`.
+
+    `margin_um` must be as far as any rule looks.
+    """
     top = layout.cell(name)
     top.name = f"{name}$whole"
     # Vias become plain shapes. As cells they outnumber all others, and slow the tools.
     cells = {index for index in top.each_child_cell() if not layout.cell_name(index).startswith(_VIA_PREFIX)}
     placed = [(each.bbox(), each.cell_inst) for each in top.each_inst() if each.cell_index in cells]
-    margin = round(_MARGIN_UM / layout.dbu)
+    margin = round(margin_um / layout.dbu)
     centres = [(box.center().x, box.center().y) for box, _ in placed]
     parts = []
     for box in _halve(top.bbox().enlarged(margin), centres, most_cells):

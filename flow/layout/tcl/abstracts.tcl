@@ -16,5 +16,12 @@ if {[llength $::env(MACRO_LEFS)]} {
 }
 # As cells, the vias outnumber all others and take half of extraction's time.
 gds flatglob VIA*
+# Magic checks the rules in its box, so a window's margin is only read. A little more, for errors at the edge.
+if {[info exists ::env(_WINDOW)]} {
+    trace add execution drc enter {apply {args {
+        box values {*}$::env(_WINDOW)
+        box grow center 1um
+    }}}
+}
 
 source $::env(_WRAPPED_SCRIPT)

@@ -51,7 +51,7 @@ def test_windows_find_just_what_the_whole_layout_has(tmp_path_factory, spots, mo
         top.insert(CellInstArray(kinds[number % 2].cell_index(), Trans(1000 * x, 1000 * y)))
     top.shapes(layout.layer(*MET2)).insert(Box(0, -900, 121_000, -200))
     expected, found = too_close(layout), set()
-    for window in write_windows(layout, "top", tmp_path_factory.mktemp("windows"), most):
+    for window in write_windows(layout, "top", tmp_path_factory.mktemp("windows"), most, 0.4):
         markers = too_close(read_layout(window.gds))
         found |= {box for box in markers if box.to_dtype(0.001).touches(window.box)}
     assert found == expected
@@ -63,7 +63,7 @@ def test_only_markers_that_touch_their_window_count_and_each_counts_once(tmp_pat
     for cell, x in zip(cells, (0, 10_000), strict=True):
         cell.shapes(layout.layer(*MET2)).insert(Box(0, 0, 1000, 1000))
         top.insert(CellInstArray(cell.cell_index(), Trans(x, 0)))
-    left, right = write_windows(layout, "top", tmp_path, 1)
+    left, right = write_windows(layout, "top", tmp_path, 1, 20)
     cut, reports = left.box.right, {window: window.gds.with_suffix(".report") for window in (left, right)}
 
     for window, starts in ((left, (0, cut - 0.5, cut + 5)), (right, (cut - 5, cut - 0.5))):
