@@ -89,8 +89,8 @@ def _head(heading: str, names: Mapping[str, str]) -> str:
 
 
 def _parse(text: str) -> _Net:
-    head, _, resistors = text.partition("\n*END")[0].partition("\n*RES\n")
-    head, _, capacitors = head.partition("\n*CAP\n")
+    head, _, resistors = text.partition("*END")[0].partition("*RES\n")
+    head, _, capacitors = head.partition("*CAP\n")
     first, *pins = map(str.split, head.splitlines())
     net = _Net(first[0], [pin for pin in pins if pin and pin[0] in ("*P", "*I")])
     net.resistors = [line.split()[1:] for line in resistors.splitlines()]

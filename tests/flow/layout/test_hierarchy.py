@@ -148,7 +148,7 @@ def test_a_net_runs_on_into_each_block_that_it_enters(tmp_path):
     )
     (tmp_path / "inner").write_text(
         f"{head}*1 d\n*2 gate\n*3 q\n\n*D_NET *1 8\n*CONN\n*P d I\n*I *2:A I\n*CAP\n1 d 8\n"
-        "*RES\n1 d *2:A 30\n*END\n\n*D_NET *3 5\n*CONN\n*I *2:Y O\n*CAP\n1 *2:Y 5\n*END\n"
+        "*RES\n1 d *2:A 30\n*END\n\n*D_NET *3 5\n*CONN\n*I *2:Y O\n*CAP\n1 *2:Y 5\n*RES\n*END\n"
     )
     write_joined(tmp_path / "outer", {"ram": tmp_path / "inner"}, {"a.0": "ram", "b": "ram"}, tmp_path)
     assert (tmp_path / "top.spef").read_text().partition("*D_NET ")[2] == (
