@@ -33,12 +33,19 @@ def _series(row: Row) -> str:
 
 
 def _draw_others(axes: "Axes", size: int) -> None:
-    for at, (name, sqnr_db, area) in enumerate(_BY_ANOTHER_SCRIPT.get(size, ())):
+    others = _BY_ANOTHER_SCRIPT.get(size, ())
+    for at, (name, sqnr_db, area) in enumerate(others):
         label = None if at else "measured with another script"
         axes.plot(sqnr_db, area / 1000, "D", color="dimgray", markerfacecolor="none", label=label)
-        side, offset = ("left", 7) if at == 0 else ("right", -7)
+        side, offset = ("right", -7) if sqnr_db == max(each[1] for each in others) else ("left", 7)
         axes.annotate(
-            name, (sqnr_db, area / 1000), (offset, 3), textcoords="offset points", ha=side, color="dimgray"
+            name,
+            (sqnr_db, area / 1000),
+            (offset, 3),
+            textcoords="offset points",
+            ha=side,
+            color="dimgray",
+            fontsize="small",
         )
 
 

@@ -47,7 +47,9 @@ def rank(scores: Sequence[Score]) -> list[Row]:
 def table(rows: Sequence[Row]) -> Table:
     shown = Table(box=None, pad_edge=False)
     for key, (title, _) in _COLUMNS.items():
-        shown.add_column(title, justify="left" if key == "name" else "right", no_wrap=key == "name")
+        # The longest values, which a narrow terminal would cut short.
+        is_long = key in ("name", "cell_area_um2")
+        shown.add_column(title, justify="left" if key == "name" else "right", no_wrap=is_long)
     for row in rows:
         shown.add_row(
             *("-" if row[key] is None else format(row[key], form) for key, (_, form) in _COLUMNS.items())
