@@ -152,11 +152,17 @@ def _untimed(step: StepResult) -> list[str]:
 
 
 def _unwired(step: StepResult) -> list[str]:
-    advice = "deleting the block's folder in the cache, so that it is built again"
+    if step.name == "estimate":
+        return []
+    advice = "OpenROAD's router, with --set librelane.FFTFORGE_GRID_ROUTER=false"
     return [
-        _problem(step, f"{count} nets lack their parasitics", step.folder / corner / "unwired.rpt", advice)
+        _missing(step, f"the nets without parasitics at {corner}")
+        if count is None
+        else _problem(
+            step, f"{count:.0f} nets lack their parasitics", step.folder / corner / "unwired.rpt", advice
+        )
         for corner, count in by_corner(step.metrics, "fftforge__unwired").items()
-        if step.name == "look_through" and count != 0
+        if count != 0
     ][:1]
 
 

@@ -2,21 +2,6 @@
 source $::env(SCRIPTS_DIR)/openroad/common/io.tcl
 source [file dirname [info script]]/measures.tcl
 
-# Drivers with a load and no wire, or with a wire that misses a load. Their delays would be too short.
-proc fftforge::unwired {} {
-    set text [output_of {report_parasitic_annotation -report_unannotated}]
-    report unwired.rpt $text
-    regexp {unannotated drivers\.\n(.*)Found (\d+) partially} $text -> drivers count
-    foreach driver [regexp -all -inline {\S+} $drivers] {
-        foreach net [get_nets -quiet -of_objects [get_pins -quiet $driver]] {
-            if {$net ne "NULL" && [llength [get_pins -quiet -of_objects $net]] > 1} {
-                incr count
-            }
-        }
-    }
-    return $count
-}
-
 set_cmd_units -time ns -capacitance pF -current mA -voltage V -resistance kOhm -distance um
 read_timing_info
 set corner_name $::env(_CURRENT_CORNER_NAME)
@@ -37,5 +22,4 @@ foreach {check delay} {setup max hold min} {
 write_metric_int "design__max_slew_violation__count__corner:$corner_name" [sta::max_slew_violation_count]
 write_metric_int "design__max_cap_violation__count__corner:$corner_name" [sta::max_capacitance_violation_count]
 fftforge::report checks.rpt [fftforge::output_of {report_check_types -max_slew -max_capacitance -violators}]
-fftforge::metric unwired [fftforge::unwired]
 fftforge::measure

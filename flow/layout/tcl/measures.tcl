@@ -1,4 +1,4 @@
-# Pulse widths, unclocked registers, the fastest clock and the path that limits it.
+# Pulse widths, unclocked registers, nets without wires, the fastest clock and the path that limits it.
 namespace eval fftforge {}
 
 proc fftforge::metric {name value} {
@@ -107,6 +107,21 @@ proc fftforge::report_critical_path {} {
     report critical.rpt "From: $from\nTo: $to\n\n$text"
 }
 
+# Drivers with a load and no wire, or with a wire that misses a load. Their delays would be too short.
+proc fftforge::unwired {} {
+    set text [output_of {report_parasitic_annotation -report_unannotated}]
+    report unwired.rpt $text
+    regexp {unannotated drivers\.\n(.*)Found (\d+) partially} $text -> drivers count
+    foreach driver [regexp -all -inline {\S+} $drivers] {
+        foreach net [get_nets -quiet -of_objects [get_pins -quiet $driver]] {
+            if {$net ne "NULL" && [llength [get_pins -quiet -of_objects $net]] > 1} {
+                incr count
+            }
+        }
+    }
+    return $count
+}
+
 proc fftforge::measure {} {
     if {[set slack [pulse_slack]] ne ""} {
         metric pulse_slack $slack
@@ -114,6 +129,9 @@ proc fftforge::measure {} {
     report pulse_width.rpt [output_of {report_check_types -min_pulse_width -verbose}]
     report untimed.rpt [output_of {set all_timed [check_setup -verbose -no_clock -loops]}]
     metric untimed [expr {!$all_timed}]
+    if {[info exists ::env(_CURRENT_SPEF_BY_CORNER)]} {
+        metric unwired [unwired]
+    }
     if {$::corner_name in $::env(_SLOW_CORNERS)} {
         find_period [tcl::mathfunc::min [worst_slack -max] {*}$slack]
     }

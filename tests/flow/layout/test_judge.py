@@ -41,6 +41,7 @@ def judged(hardened, steps):
         ("antenna", "antenna", "antenna__violating__nets", 1),
         ("setup", "timing", "timing__setup__ws__corner:", -0.001),
         ("setup", "timing", "fftforge__untimed__corner:", 1),
+        ("setup", "timing", "fftforge__unwired__corner:", 1),
         ("hold", "timing", "timing__hold__ws__corner:", -0.001),
     ],
 )
