@@ -7,5 +7,9 @@ scaling: sqrt
 rounding: half_odd
 product_guard_bits: 4
 deep_pipeline: true
+memory: latches
 clock_mhz: 40
+utilization: 55
 harden_with: [bist, scan]
+librelane:
+  FFTFORGE_EFFORT: medium
