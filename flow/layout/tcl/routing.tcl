@@ -19,6 +19,8 @@ proc route_on_grid {report} {
     puts -nonewline $file [join $troubles \n]
     close $file
     utl::metric_integer route__drc_errors [llength $troubles]
+    # It has kept the antenna rules itself, and the next step checks them.
+    set ::env(DRT_ANTENNA_REPAIR_ITERS) 0
     return 1
 }
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import fftforge
 from fftforge.flow import tools
+from fftforge.flow.layout.band_plan import plan_band
 from fftforge.flow.layout.buses import split_in_spice, split_in_verilog
 from fftforge.flow.layout.latch_macros import with_banks
 from fftforge.flow.layout.macro_plan import Outline, plan_floor
@@ -30,6 +31,22 @@ def test_macros_keep_apart_and_leave_room_for_the_cells(sizes, room):
     assert not any(one.enlarged(29).overlaps(other) for one, other in itertools.combinations(boxes, 2))
     left, bottom = min(box.left for box in boxes), min(box.bottom for box in boxes)
     assert left * plan.height + bottom * (plan.width - left) >= room
+
+
+@given(st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=12), st.floats(0, 1e6))
+def test_blocks_face_the_band_and_leave_room_for_the_cells(sizes, room):
+    plan = plan_band([Outline(str(at), *size) for at, size in enumerate(sizes)], room, 15)
+    assert sorted(int(spot.name) for spot in plan.spots) == list(range(len(sizes)))
+    die = klayout.db.DBox(0, 0, plan.width, plan.height)
+    boxes = [klayout.db.DBox(0, 0, *sizes[int(spot.name)]).moved(spot.x, spot.y) for spot in plan.spots]
+    assert all(box.inside(die) for box in boxes)
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+    for spot, box in zip(plan.spots, boxes, strict=True):
+        edge = box.top if spot.flipped else box.bottom - 60
+        before_pins = klayout.db.DBox(box.left, edge, box.right, edge + 55).moved(0, 0 if spot.flipped else 5)
+        assert before_pins.inside(die)
+        assert not any(before_pins.overlaps(other) for other in boxes)
+    assert die.area() - sum(box.enlarged(0, 7).area() for box in boxes) >= room
 
 
 def banked(depth, width):
