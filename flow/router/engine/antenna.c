@@ -38,6 +38,11 @@ static Island *islands_of_vertices(const Net *net, int layer) {
 
 typedef struct { Point point; int way; } Cut;
 
+static bool is_plain_wire(Point point, int way) {
+    const Vertex *vertex = &graph.at[vertex_at(point)];
+    return !vertex->pins && vertex->ways == (1 << way | 1 << OPPOSITE(way));
+}
+
 /* The link of `layer` without which the fewest sides break the rule, as near to the gates as can be. */
 static Cut best_cut(int root, Island *below, Island whole, int layer) {
     Cut *order = zeroed(graph.count, sizeof *order), best = {0, -1};
@@ -57,7 +62,8 @@ static Cut best_cut(int root, Island *below, Island whole, int layer) {
         if (LAYER(cut.point) != layer || cut.way % KINDS == UP) continue;
         add_to(&far, near, -1);
         double one = load(near, &board.layers[layer]), other = load(far, &board.layers[layer]);
-        double score = 1e6 * ((one > 1) + (other > 1)) + (one && other ? MIN(one, other) : one + other);
+        bool cramped = !is_plain_wire(cut.point, cut.way) && !is_plain_wire(moved(cut.point, cut.way), cut.way);
+        double score = 1e6 * ((one > 1) + (other > 1) + 3 * cramped) + (one && other ? MIN(one, other) : one + other);
         if (score < least) least = score, best = cut;
     }
     free(order);

@@ -33,11 +33,13 @@ static bool is_notch(Rect gap, const Shape *one, const Shape *other) {
     return false;
 }
 
-static void check_pair(Net *net, const Shape *one, const Shape *other, bool fill) {
+static void check_pair(Net *net, const Shape *one, const Shape *other, bool is_pin, bool fill) {
     Rect a = one->rect, b = other->rect, gap = between(a, b);
     int dx = gap.x1 - gap.x0, dy = gap.y1 - gap.y0, width = board.layers[one->layer].width;
     bool touching = touch(a, b);
-    if (touching && (int64_t)dx * dx + (int64_t)dy * dy >= width * width) return;
+    /* Parts that touch by chance would close a loop, or short the gap under a jumper. */
+    bool joined = touching && (is_pin || MIN(dx, dy) >= width || is_notch(gap, one, other));
+    if (joined && (int64_t)dx * dx + (int64_t)dy * dy >= width * width) return;
     if (is_covered(net, gap, one, other)) return;
     bool facing = (a.x0 < b.x1 && b.x0 < a.x1) || (a.y0 < b.y1 && b.y0 < a.y1);
     if (!fill) note_flaw(net, (gap.x0 + gap.x1) / 2, (gap.y0 + gap.y1) / 2, one->layer);
@@ -54,7 +56,8 @@ static void check_layer(Net *net, int layer) {
     for (int fill = 1; fill >= 0; fill--)
         for (const Shape *one = metal.at; one < metal.at + drawn; one++)
             for (const Shape *other = one + 1; other < metal.at + metal.count; other++)
-                if (too_close(one->rect, other->rect, board.layers[layer].spacing)) check_pair(net, one, other, fill);
+                if (too_close(one->rect, other->rect, board.layers[layer].spacing))
+                    check_pair(net, one, other, other >= metal.at + drawn, fill);
 }
 
 static void draw_contacts(Net *net) {
