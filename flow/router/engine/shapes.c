@@ -29,7 +29,8 @@ static bool is_covered(const Net *net, Rect gap, const Shape *one, const Shape *
 /* Filling any other gap would close a loop, whose hole may be too small. */
 static bool is_notch(Rect gap, const Shape *one, const Shape *other) {
     EACH(shape, metal)
-        if (touch(shape->rect, gap) && touch(shape->rect, one->rect) && touch(shape->rect, other->rect)) return true;
+        if (shape != one && shape != other && touch(shape->rect, gap) && touch(shape->rect, one->rect) && touch(shape->rect, other->rect))
+            return true;
     return false;
 }
 
