@@ -1,6 +1,6 @@
 """Test coverage, and the CPU time of test generation, on netlists from `synth` with scan.
 
-`coverage` takes each architecture's small preset and wifi64. `speed` takes about 5,000 and 25,000 cells.
+`coverage` takes each architecture's small preset and wifi64. `speed` takes about 5,000 and 30,000 cells.
 """
 
 import sys

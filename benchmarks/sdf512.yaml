@@ -1,8 +1,8 @@
-# About 25,000 cells, half of them latches in delay lines, which are the hardest to test
+# Over 30,000 cells, half of them latches in delay lines, which are the hardest to test
 architecture: sdf
 size: 512
-data_width: 14
-twiddle_width: 12
+data_width: 18
+twiddle_width: 14
 inverse: false
 product_guard_bits: 1
 rounding: half_odd
