@@ -130,7 +130,8 @@ class Tables:
             pins[-1][:, _NET] = numbers[block.pins[:, _NET]]
             pins[-1][:, _WIRES] += arrivals[block.pins[:, _NET]]
             carries.append(block.carries)
-            parts += [(first_pin + at, f"{instance.name}/{path}", *rest) for at, path, *rest in block.parts]
+            for first, path, netlist, named in block.parts:
+                parts.append((first_pin + first, f"{instance.name}/{path}", netlist, named))
         return _Rows(np.vstack(cells), np.vstack(pins), np.concatenate(carries), parts)
 
     def _own(self, netlist: Netlist, delays: Delays | None) -> _Rows:
