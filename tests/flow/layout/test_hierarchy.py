@@ -27,7 +27,7 @@ from fftforge.flow.record import Record
 
 BLOCK = "fftforge_latch_ram_32x12"
 OVERRIDES = {"size": 64, "memory": "latches", "latch_macro_bits": 256}
-CONFIG = fftforge.load_config("openram_small", OVERRIDES | {"librelane": {"FFTFORGE_DRC_WINDOW_CELLS": 1500}})
+CONFIG = fftforge.load_config("openram_small", OVERRIDES | {"librelane": {"FFTFORGE_DRC_WINDOW_CELLS": 2000}})
 MET2, VIA2, MET3 = (69, 20), (69, 44), (70, 20)
 SPOTS = st.lists(st.tuples(st.integers(0, 120), st.integers(0, 12)), min_size=2, max_size=40, unique=True)
 
@@ -245,7 +245,7 @@ def test_a_wire_of_the_top_too_close_to_one_deep_in_a_block_fails_drc(copy, plan
     assert any("DRC with KLayout" in failure for failure in record.failures)
     database = klayout.rdb.ReportDatabase()
     database.load(str(copy / "steps/klayout_drc/reports/drc.klayout.lyrdb"))
-    assert "MR_met2.SP.1" in [rule.name() for rule in database.each_category()]
+    assert "m2.2" in [rule.name() for rule in database.each_category()]
     assert (copy / "steps/klayout_drc/window1.gds").is_file()
 
 
