@@ -1,5 +1,4 @@
 /* The grid, and which of its links each shape rules out. */
-#include <stdio.h>
 #include "router.h"
 
 #define WIDE_METAL 3000

@@ -1,5 +1,4 @@
-/* router PROBLEM ROUTES: reads the numbers that problem.py packs, and writes a line of Tcl words for each net. */
-#include <stdio.h>
+/* router PROBLEM ROUTES: reads the numbers that problem.py packs, and routes them. */
 #include "router.h"
 
 #define MOST_ROUNDS 2000
@@ -82,44 +81,6 @@ static void read_design(void) {
     }
 }
 
-static void write_patch(const Shape *patch) {
-    Rect rect = shifted(patch->rect, -patch->x, -patch->y);
-    fprintf(file, "{patch %d %d %d %d %d %d %d} ", patch->layer, patch->x, patch->y, rect.x0, rect.y0, rect.x1, rect.y1);
-}
-
-static void write_contact(const Access *access) {
-    int x = x_of(access->point), y = y_of(access->point);
-    if (access->x != x) fprintf(file, "{wire 0 %d %d %d %d} ", x, y, access->x, y);
-    if (access->y != y) fprintf(file, "{wire 0 %d %d %d %d} ", access->x, y, access->x, access->y);
-    fprintf(file, "{via -1 %d %d} ", access->x, access->y);
-}
-
-/* Wires end at every junction, so that extraction sees each. */
-static void write_net(Net *net) {
-    graph.count = 0;
-    EACH(link, net->links) add_link(link->point, link->kind);
-    EACH_PIN(pin, net) choose_access(pin->chosen);
-    EACH(vertex, graph) {
-        Point point = vertex->point;
-        for (int way = EAST; way <= NORTH; way++) {
-            int through = 1 << way | 1 << OPPOSITE(way);
-            if (!(vertex->ways >> way & 1) || (vertex->ways == through && !vertex->pins)) continue;
-            const Vertex *end = vertex;
-            do end = &graph.at[vertex_at(moved(end->point, way))];
-            while (end->ways == through && !end->pins);
-            fprintf(file, "{wire %d %d %d %d %d} ", LAYER(point), x_of(point), y_of(point), x_of(end->point), y_of(end->point));
-        }
-        if (vertex->ways >> UP & 1) fprintf(file, "{via %d %d %d} ", LAYER(point), x_of(point), y_of(point));
-    }
-    EACH_PIN(pin, net)
-        if (board.accesses.at[pin->chosen].contact) write_contact(&board.accesses.at[pin->chosen]);
-    EACH(patch, net->patches) write_patch(patch);
-    static Points trouble;
-    find_trouble(net, &trouble, 0);
-    if (trouble.count) fprintf(file, "{trouble %d %d %d}", LAYER(trouble.at[0]), x_of(trouble.at[0]), y_of(trouble.at[0]));
-    fputc('\n', file);
-}
-
 int main(int count, char **arguments) {
     if (count != 3 || !(file = fopen(arguments[1], "rb"))) return 1;
     read_rules();
@@ -127,6 +88,6 @@ int main(int count, char **arguments) {
     read_design();
     if (!negotiate(MOST_ROUNDS)) shorten();
     if (!(file = fopen(arguments[2], "w"))) return 1;
-    EACH(net, board.nets) write_net(net);
+    EACH(net, board.nets) write_net(file, net);
     return ferror(file) || fclose(file);
 }

@@ -1,5 +1,4 @@
 /* Routes every net, then those in conflict again and again, while overlaps and the places of past ones grow dearer. */
-#include <stdio.h>
 #include <time.h>
 #include "router.h"
 

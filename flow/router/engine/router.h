@@ -5,6 +5,7 @@
  */
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #define MOST_LAYERS 4
@@ -146,3 +147,6 @@ bool mend_antennas(Net *net);
 int negotiate(int most_rounds);
 void shorten(void);
 void find_trouble(Net *net, Points *trouble, int blame);
+
+/* output.c */
+void write_net(FILE *file, Net *net);
