@@ -4,7 +4,7 @@
 architectures: install
 	$(BIN)/fftforge compare benchmarks/architectures/*.yaml --csv runs/architectures.csv
 
-# The comparison of docs/mrmdf.md. At a slow clock, all four cores get the synthesis effort with the least area.
+# The comparison of docs/mrmdf.md. All four cores have the same synthesis effort, and a clock that each meets.
 four-streams: install
 	$(BIN)/fftforge resources wimax2048 benchmarks/four_streams/*.yaml --synth --memories-apart --set clock_mhz=10
 
