@@ -1,6 +1,7 @@
 """The router on small made-up designs. KLayout judges the wires, by rules of its own."""
 
 import re
+from itertools import combinations
 
 import klayout.db as db
 import pytest
@@ -86,6 +87,9 @@ def faults(routes, places, nets):
         if len(cuts) != len(pins) or not all(any(cut.inside(pin) for cut in cuts) for pin in pins):
             found.append("contact")
         found += ["open"] * (len(islands(items)) != 1)
+        lines = [(item[1], db.Box(*item[2:])) for item in items if item[0] == "wire"]
+        for (layer, one), (other_layer, other) in combinations(lines, 2):
+            found += ["drawn twice"] * (layer == other_layer and (one & other).perimeter() > 0)
     drawn = [metal(items) for items in routes]
     for layer, (width, spacing, area) in enumerate(RULES):
         parts = [net[layer] for net in drawn]
@@ -125,6 +129,7 @@ def test_the_judge_sees_planted_faults(tmp_path):
     _, layer, x0, y0, x1, y1 = longest
     gap = RULES[layer][0] + 50
     assert "open" in faults([[item for item in one if item != longest], other], PLACES, nets)
+    assert "drawn twice" in faults([[*one, longest], other], PLACES, nets)
     assert "short" in faults([one, [*other, longest]], PLACES, nets)
     assert "spacing" in faults(
         [one, [*other, ("wire", layer, x0 + gap, y0 + gap, x1 + gap, y1 + gap)]], PLACES, nets
