@@ -8,7 +8,7 @@ import numpy as np
 
 from fftforge.flow.router.rules import ORIGIN, PITCH, TRACKS, Rect
 
-__all__ = ["Access", "contacts", "landings"]
+__all__ = ["Access", "approaches", "contacts", "landings"]
 
 _MANUFACTURING_GRID = 5
 _MOST_CONTACTS = 12
@@ -17,7 +17,7 @@ _FREE_SHIFT = 15
 
 
 class Access(NamedTuple):
-    """A point of the grid. With `contact`, a contact down to li1 stands `dx` and `dy` from it."""
+    """A point of the grid. The pin, or with `contact` a contact down to it, is `dx` and `dy` away."""
 
     column: int
     row: int
@@ -34,6 +34,18 @@ def landings(layer: int, rect: Rect) -> Iterator[Access]:
     for column, row in product(_points(rect[0], rect[2], 0), _points(rect[1], rect[3], 1)):
         if column % step_x == first_x and row % step_y == first_y:
             yield Access(column, row, layer)
+
+
+def approaches(layer: int, rect: Rect) -> Iterator[Access]:
+    """The points just beyond either end of a shape, on the tracks that run through it."""
+    x0, y0, x1, y1 = rect
+    reach_x, reach_y = (0, PITCH[1]) if layer % 2 else (PITCH[0], 0)
+    for way in landings(layer, (x0 - reach_x, y0 - reach_y, x1 + reach_x, y1 + reach_y)):
+        x, y = ORIGIN[0] + way.column * PITCH[0], ORIGIN[1] + way.row * PITCH[1]
+        if not (x0 <= x <= x1 and y0 <= y <= y1):
+            yield way._replace(
+                dx=(x0 + x1) // 10 * 5 - x if reach_x else 0, dy=(y0 + y1) // 10 * 5 - y if reach_y else 0
+            )
 
 
 def contacts(rects: Sequence[Rect], size: int) -> list[Access]:

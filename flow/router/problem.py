@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 
-from fftforge.flow.router.access import Access, contacts, landings
+from fftforge.flow.router.access import Access, approaches, contacts, landings
 from fftforge.flow.router.design import Design, Instance, Shape
 from fftforge.flow.router.rules import METALS, ORIGIN, PITCH, Rect, Rules, Unsuitable
 
@@ -34,7 +34,7 @@ def pack(
                 f"{instance.master}/{pin}", packer.ways_in(instance, pin), areas.get((instance.master, pin))
             )
         for shapes in net.ports:
-            packer.add_pin("a port", packer.landings(shapes), None)
+            packer.add_pin("a port", packer.ways_to_port(shapes), None)
             packer.fix(shapes, index)
         numbers.extend([len(net.guides), *(side for guide in net.guides for side in guide)])
     packer.fix(design.obstacles, _NO_NET)
@@ -74,6 +74,21 @@ class _Packer:
     def landings(self, shapes: Iterable[Shape]) -> list[Access]:
         usable = ((self._layers[layer], rect) for layer, rect in shapes if layer in self._layers)
         return list(dict.fromkeys(access for shape in usable for access in landings(*shape)))
+
+    def ways_to_port(self, shapes: Sequence[Shape]) -> list[Access]:
+        """The die need not end on the grid, so a short pin may hold no point at which a wire can end."""
+
+        def fits(way: Access) -> bool:
+            half = self._rules.metals[way.layer][0] // 2
+            return all(
+                ORIGIN[axis] + way[axis] * PITCH[axis] + half <= self._design.die[2 + axis] and way[axis] >= 0
+                for axis in (0, 1)
+            )
+
+        upper = [(self._layers[layer], rect) for layer, rect in shapes if self._layers.get(layer)]
+        return [*filter(fits, self.landings(shapes))] or [
+            way for shape in upper for way in approaches(*shape) if fits(way)
+        ]
 
     def ways_in(self, instance: Instance, pin: str) -> list[tuple[int, ...]]:
         # Instances that lie alike against the tracks share the work. All tracks repeat after two points.

@@ -37,11 +37,11 @@ static void read_rules(void) {
     }
 }
 
-static void shape_contact(Access *access, Rect pad, int dx, int dy) {
+static void shape_access(Access *access, Rect pad, int dx, int dy) {
     Rect end = wire_between(access->point, access->point);
     Rect wires[] = {{end.x0 + MIN(dx, 0), end.y0, end.x1 + MAX(dx, 0), end.y1},
                     {end.x0 + dx, end.y0 + MIN(dy, 0), end.x1 + dx, end.y1 + MAX(dy, 0)}};
-    access->metal[access->parts++] = shifted(pad, access->x, access->y);
+    if (access->contact) access->metal[access->parts++] = shifted(pad, access->x, access->y);
     for (int leg = 0; leg < 2; leg++)
         if ((leg ? dy : dx) && !contains(access->metal[0], wires[leg])) access->metal[access->parts++] = wires[leg];
 }
@@ -56,7 +56,7 @@ static void read_pin(Rect contact_pad) {
         access.point = POINT(column, row, layer);
         access.x = x_of(access.point) + dx;
         access.y = y_of(access.point) + dy;
-        if (access.contact) shape_contact(&access, contact_pad, dx, dy);
+        shape_access(&access, contact_pad, dx, dy);
         access.next = node_at(access.point)->access;
         node_at(access.point)->access = board.accesses.count;
         PUSH(board.accesses, access);

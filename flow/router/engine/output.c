@@ -12,11 +12,11 @@ static int shared_way(const Access *access) {
     return (dx || dy) && graph.at[vertex_at(access->point)].ways >> way & 1 ? way : -1;
 }
 
-static void write_contact(FILE *file, const Access *access) {
-    int x = x_of(access->point), y = y_of(access->point), shared = shared_way(access);
-    if (shared < 0) write_wire(file, 0, x, y, access->x, y);
-    if (shared < 0 || shared % KINDS == EAST) write_wire(file, 0, access->x, y, access->x, access->y);
-    fprintf(file, "{via -1 %d %d} ", access->x, access->y);
+static void write_access(FILE *file, const Access *access) {
+    int x = x_of(access->point), y = y_of(access->point), layer = LAYER(access->point), shared = shared_way(access);
+    if (shared < 0) write_wire(file, layer, x, y, access->x, y);
+    if (shared < 0 || shared % KINDS == EAST) write_wire(file, layer, access->x, y, access->x, access->y);
+    if (access->contact) fprintf(file, "{via -1 %d %d} ", access->x, access->y);
 }
 
 /* In pieces, if contacts near its ends stand on it. */
@@ -52,8 +52,7 @@ void write_net(FILE *file, Net *net) {
         }
         if (vertex->ways >> UP & 1) fprintf(file, "{via %d %d %d} ", LAYER(point), x_of(point), y_of(point));
     }
-    EACH_PIN(pin, net)
-        if (board.accesses.at[pin->chosen].contact) write_contact(file, &board.accesses.at[pin->chosen]);
+    EACH_PIN(pin, net) write_access(file, &board.accesses.at[pin->chosen]);
     EACH(patch, net->patches) {
         Rect rect = shifted(patch->rect, -patch->x, -patch->y);
         fprintf(file, "{patch %d %d %d %d %d %d %d} ", patch->layer, patch->x, patch->y, rect.x0, rect.y0, rect.x1, rect.y1);

@@ -42,7 +42,7 @@ typedef struct {
     uint8_t came;
 } Node;
 
-/* A way into a pin: a contact down to a cell at (x, y), or a point on the pin's own metal. */
+/* A way into a pin: from a point to (x, y), where the pin's own metal is or a contact leads down to it. */
 typedef struct {
     Point point;
     int contact, x, y, cost;

@@ -61,11 +61,11 @@ static void check_layer(Net *net, int layer) {
                     check_pair(net, one, other, other >= metal.at + drawn, fill);
 }
 
-static void draw_contacts(Net *net) {
+static void draw_accesses(Net *net) {
     EACH_PIN(pin, net) {
         const Access *access = &board.accesses.at[pin->chosen];
-        if (!access->contact) continue;
         for (int part = 0; part < access->parts; part++) add_shape(net, access->metal[part], access->point);
+        if (!access->contact) continue;
         for (const Pin *earlier = board.pins.at + net->first_pin; earlier < pin; earlier++) {
             const Access *other = &board.accesses.at[earlier->chosen];
             if (other->contact && MAX(abs(other->x - access->x), abs(other->y - access->y)) < board.contact_pitch)
@@ -89,6 +89,6 @@ void draw(Net *net) {
         if (vertex->ways >> DOWN & 1) add_shape(net, shifted(layer->pad_down, x_of(point), y_of(point)), point);
         if (!vertex->pins && vertex->ways == (1 << UP | 1 << DOWN) && needs_wire(LAYER(point))) PUSH(net->flaws, point);
     }
-    draw_contacts(net);
+    draw_accesses(net);
     for (int layer = 0; layer < board.layer_count; layer++) check_layer(net, layer);
 }

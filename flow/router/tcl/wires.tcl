@@ -1,34 +1,6 @@
 # Draws the routes that the engine wrote. Layer 0 is met1, and a via is named by the layer below it.
 namespace eval grid_router {}
 
-# The stub to a pin may run back along its own wire. That adds no metal, but extraction would break the net there.
-proc grid_router::without_doubles {items} {
-    set kept {}
-    foreach item $items {
-        lassign $item kind layer x y to_x to_y
-        if {$kind ne "wire"} {
-            lappend kept $item
-            continue
-        }
-        if {$y == $to_y} {
-            lassign [list "$layer y $y" [lsort -integer [list $x $to_x]]] track ends
-        } else {
-            lassign [list "$layer x $x" [lsort -integer [list $y $to_y]]] track ends
-        }
-        lappend tracks($track) [list {*}$ends $item]
-    }
-    foreach track [lsort [array names tracks]] {
-        set reached -inf
-        foreach wire [lsort -integer -index 0 [lsort -integer -decreasing -index 1 $tracks($track)]] {
-            if {[lindex $wire 1] > $reached} {
-                set reached [lindex $wire 1]
-                lappend kept [lindex $wire 2]
-            }
-        }
-    }
-    return $kept
-}
-
 # Returns a report of the nets that still break a rule, as a list with an entry for each.
 proc grid_router::draw_wires {path nets} {
     set tech [ord::get_db_tech]
@@ -44,7 +16,7 @@ proc grid_router::draw_wires {path nets} {
             odb::dbWire_destroy [$net getWire]
         }
         $encoder begin [odb::dbWire_create $net]
-        foreach item [without_doubles [gets $file]] {
+        foreach item [gets $file] {
             set rest [lassign $item kind layer x y]
             if {$kind eq "trouble"} {
                 set spot "([expr {$x / 1000.0}], [expr {$y / 1000.0}])"

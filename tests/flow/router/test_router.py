@@ -5,7 +5,7 @@ from itertools import combinations
 
 import klayout.db as db
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fftforge.flow.pdk import find_pdk
@@ -28,7 +28,7 @@ PINS += [(2135, 1000, 2445, 1330), (2615, 1000, 2925, 1330), (3095, 1000, 3435, 
 LEF = "MACRO gate\n PIN p0\n ANTENNAGATEAREA 0.126 ;\n PIN p1\n ANTENNADIFFAREA 0.4 ;\nEND gate\n"
 
 
-def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4"):
+def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4", more=()):
     lines = ["die 0 0 {} {}".format(*die), "master gate"]
     lines += ["master_shape p{} li1 {} {} {} {}".format(at, *pin) for at, pin in enumerate(PINS)]
     lines += [f"master_shape supply met1 0 {y - 240} 3680 {y + 240}" for y in (0, 2720)]
@@ -36,7 +36,7 @@ def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4")
     lines += ["obstacle met{} {} {} {} {}".format(*obstacle) for obstacle in obstacles]
     for net in nets:
         lines += ["net", *(f"pin u{cell} p{pin}" for cell, pin in net), "guide 0 0 {} {}".format(*die)]
-    (folder / "design.txt").write_text("\n".join(lines))
+    (folder / "design.txt").write_text("\n".join([*lines, *more]))
     (folder / "gate.lef").write_text(LEF)
     route(folder, top, find_pdk().technology_lef, [folder / "gate.lef"])
     return [
@@ -163,6 +163,22 @@ def test_a_long_wire_is_kept_from_its_gate_until_the_last_metal(tmp_path, driver
                     sum(shape.perimeter() for layer, shape in piece if layer == top) / 1000 * thickness
                 )
                 assert side_area / 0.126 <= (400 if (lowest & diffusion).is_empty() else 2760)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 92), st.integers(0, 68))
+@example(0, 34)
+def test_ports_are_reached_wherever_the_die_ends(tmp_path_factory, wider, taller):
+    right, top = die = 9200 + 5 * wider, 8160 + 5 * taller
+    ports = [(1, db.Box(4690, top - 280, 4970, top)), (2, db.Box(right - 300, 6330, right, 6930))]
+    more = [
+        f"port\nport_shape met{at + 1} {box.left} {box.bottom} {box.right} {box.top}" for at, box in ports
+    ]
+    (items,) = routed(tmp_path_factory.mktemp("ports"), [(2300, 2720)], [[(0, 0)]], die, more=more)
+    assert all(item[0] != "trouble" for item in items)
+    for layer, box in ports:
+        assert (metal(items)[layer] & db.Region(box)).area() >= RULES[layer][0] ** 2 / 2
+        assert metal(items)[layer].bbox().inside(db.Box(0, 0, *die))
 
 
 @given(st.integers(0, 200), st.integers(0, 200), st.integers(30, 150), st.integers(30, 150))
