@@ -8,14 +8,14 @@ __all__ = ["sdc_text"]
 
 # tcl/timing.tcl finds the fastest clock by running again every line that reads $clock_period.
 _SDC = """\
-# Times are in ns and loads in pF. The logic outside may use 20% of a cycle on each port.
+# Times are in ns and loads in pF. The logic outside may use 20% of a cycle on each {ports}.
 set clock_period {period:.6g}
 set clock_port [get_ports {{{port}}}]
 set data_inputs [lsearch -all -inline -not -exact [all_inputs] [lindex $clock_port 0]]
 
 create_clock -name {port} -period $clock_period $clock_port
 set_input_delay -clock {port} [expr {{0.2 * $clock_period}}] $data_inputs
-set_output_delay -clock {port} [expr {{0.2 * $clock_period}}] [all_outputs]
+set_output_delay -clock {port} [expr {{{output_share:g} * $clock_period}}] [all_outputs]
 
 set_clock_uncertainty -setup 0.25 [get_clocks {port}]
 set_clock_uncertainty -hold 0.05 [get_clocks {port}]
@@ -30,8 +30,9 @@ set_max_transition 1.5 [current_design]
 """
 
 
-def sdc_text(clock_port: str, clock_mhz: float) -> str:
-    """An SDC file that needs no variable or other file."""
+def sdc_text(clock_port: str, clock_mhz: float, *, budget_outputs: bool = True) -> str:
+    """An SDC file that needs no variable or other file. Unbudgeted outputs get the whole cycle."""
     if not re.fullmatch(r"[A-Za-z_]\w*", clock_port, re.ASCII):
         raise InputError(f"the clock port must be a plain Verilog identifier, not {clock_port!r}")
-    return _SDC.format(port=clock_port, period=1000 / clock_mhz)
+    ports, share = ("port", 0.2) if budget_outputs else ("input", 0)
+    return _SDC.format(port=clock_port, period=1000 / clock_mhz, ports=ports, output_share=share)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fftforge.files import write_text
 from fftforge.flow import tools
+from fftforge.flow.layout.constraints import sdc_text
 from fftforge.flow.layout.design import VerilogDesign
 from fftforge.flow.tools.cache import cache_dir
 from fftforge.hdl.memory.banked_latch_ram import bank_for, banked_module
@@ -67,7 +68,10 @@ def bank_design(bank: LatchBank, clock_mhz: float, pdk_fingerprint: str) -> tupl
     runs = cache_dir() / "blocks" / tools.digest(verilog, repr(float(clock_mhz)), pdk_fingerprint)
     source = runs / f"{bank.name}.v"
     write_text(source, verilog)
-    variables = _SETTINGS | {"FFTFORGE_ARRAY_ROWS": bank.words}
+    # Repair still aims to leave the top a share of the cycle. But the top clocks a block early, by the delay
+    # of its own clock tree, so only timing through the blocks can judge the outputs.
+    write_text(signoff := runs / "signoff.sdc", sdc_text("clk", clock_mhz, budget_outputs=False))
+    variables = _SETTINGS | {"FFTFORGE_ARRAY_ROWS": bank.words, "SIGNOFF_SDC_FILE": str(signoff)}
     return VerilogDesign(
         bank.name, (source,), bank.name, "clk", False, clock_mhz, _UTILIZATION, variables
     ), runs
