@@ -210,6 +210,7 @@ class _Insertion:
                 self.drivers |= {shown: (mux, "X"), cell.pins[pin]: (cell, pin)}
             for pin in filter(_WRITE_STROBE.fullmatch, cell.inputs):
                 cell.pins[pin] = self._add("or2_1", A=cell.pins[pin], B=self._input(MODE))
+        self._buffer(clock, self.netlist.readers()[clock])
 
     def _make_scannable(self, flop: Cell, previous: int) -> int:
         """Returns the flip-flop's output."""
