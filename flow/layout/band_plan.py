@@ -16,7 +16,7 @@ __all__ = ["plan_band"]
 _STRIP = 50 * GRID_X
 _GAP = GRID_X
 # The band's least height, for the wires along it: this much, and a share of its length.
-_LEAST_BAND, _BAND_PER_LENGTH = 40.0, 0.05
+_LEAST_BAND, _BAND_PER_LENGTH = 40.0, 0.12
 
 
 def plan_band(outlines: Sequence[Outline], cell_room: float, halo: float) -> Plan:

@@ -127,4 +127,6 @@ def with_macros(
         added["PDN_MACRO_CONNECTIONS"] = [*(variables.get("PDN_MACRO_CONNECTIONS") or ()), supplies]
         added["FFTFORGE_OUTSIDE_MACROS"] = outside
         added["MAGIC_CAPTURE_ERRORS"] = False  # It complains of the bit cells' layers as it reads past them.
+    elif not {"MACROS", "IO_EXCLUDE_PIN_REGION"} & set(kept):
+        added["IO_EXCLUDE_PIN_REGION"] = ["top:*", "bottom:*", "right:*"]  # Blocks line those edges.
     return variables | {name: value for name, value in _SETTINGS.items() if name not in kept} | added

@@ -17,6 +17,25 @@ proc padded_density {padding} {
     expr {double($taken) / $free}
 }
 
+# Takes away the narrow rows high up beside a band's blocks, so that the placer centres on the band. What is left must
+# be as tall as any block. Returns what makes each row again.
+proc hide_strip {blocks} {
+    set rows [[ord::get_db_block] getRows]
+    set top [tcl::mathfunc::max {*}[lmap block $blocks {expr {[[$block getMaster] getHeight] + 10000}}]]
+    foreach row $rows {
+        if {[ord::dbu_to_microns [[$row getBBox] dx]] > 99} {
+            set top [expr {max($top, [[$row getBBox] yMax])}]
+        }
+    }
+    lmap row $rows {
+        if {[[$row getBBox] yMin] < $top} continue
+        set recipe [list [$row getName] [$row getSite] {*}[$row getOrigin] [$row getOrient] [$row getDirection] \
+            [$row getSiteCount] [$row getSpacing]]
+        odb::dbRow_destroy $row
+        set recipe
+    }
+}
+
 # The placer spreads area evenly, which packs the pins of small gates too closely to route. Padding every cell
 # spreads the pins too. It shrinks if the cells would not fit, and the density follows from it.
 rename global_placement plain_global_placement
@@ -29,11 +48,18 @@ proc global_placement {args} {
     }
     lset args $left $sites
     lset args $right $sites
+    set blocks [lmap each [[ord::get_db_block] getInsts] {expr {[[$each getMaster] isBlock] ? $each : [continue]}}]
+    set hidden [expr {[llength $blocks] ? [hide_strip $blocks] : {}}]
     if {!$::env(_OWN_DENSITY)} {
+        # Among macros, the placer diverges unless it has much room to spare.
+        lassign [expr {[llength $blocks] ? {0.68 0.15} : {0.6 0.025}}] least spare
         set density [gpl::get_global_placement_uniform_density -pad_left $sites -pad_right $sites]
-        lset args [lsearch -exact $args -density]+1 [expr {min(1, max(0.6, $density + 0.025))}]
+        lset args [lsearch -exact $args -density]+1 [expr {min(1, max($least, $density + $spare))}]
     }
     plain_global_placement {*}$args
+    foreach recipe $hidden {
+        odb::dbRow_create [ord::get_db_block] {*}$recipe
+    }
 }
 
 source $::env(_WRAPPED_SCRIPT)
