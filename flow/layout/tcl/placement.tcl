@@ -36,6 +36,18 @@ proc hide_strip {blocks} {
     }
 }
 
+# The chains are put in order after placement, so their present one must not pull cells together.
+proc unlink_scan_chains {} {
+    set links {}
+    foreach instance [[ord::get_db_block] getInsts] {
+        if {[set pin [$instance findITerm SCD]] ne "NULL" && [$pin getNet] ne "NULL" && [[$pin getNet] getITermCount] > 2} {
+            dict set links $pin [$pin getNet]
+            $pin disconnect
+        }
+    }
+    return $links
+}
+
 # The placer spreads area evenly, which packs the pins of small gates too closely to route. Padding every cell
 # spreads the pins too. It shrinks if the cells would not fit, and the density follows from it.
 rename global_placement plain_global_placement
@@ -56,7 +68,11 @@ proc global_placement {args} {
         set density [gpl::get_global_placement_uniform_density -pad_left $sites -pad_right $sites]
         lset args [lsearch -exact $args -density]+1 [expr {min(1, max($least, $density + $spare))}]
     }
+    set links [unlink_scan_chains]
     plain_global_placement {*}$args
+    dict for {pin net} $links {
+        $pin connect $net
+    }
     foreach recipe $hidden {
         odb::dbRow_create [ord::get_db_block] {*}$recipe
     }
