@@ -4,9 +4,9 @@
 architectures: install
 	$(BIN)/fftforge compare benchmarks/architectures/*.yaml --csv runs/architectures.csv
 
-# The comparison of docs/mrmdf.md. All four cores have the same synthesis effort, and a clock that each meets.
+# The comparison of docs/mrmdf.md. At a slow clock, all four cores get the synthesis effort with the least area.
 four-streams: install
-	$(BIN)/fftforge resources wimax2048 benchmarks/four_streams/*.yaml --synth --memories-apart --set clock_mhz=10
+	$(BIN)/fftforge resources benchmarks/four_streams/*.yaml --synth --memories-apart --set clock_mhz=10
 
 plots: install
 	$(BIN)/fftforge sqnr wimax2048 -o docs/images/wimax2048_sqnr.png

@@ -8,9 +8,4 @@ stage_widths: [16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16]
 scaling: sqrt
 rounding: half_odd
 product_guard_bits: 4
-memory: latches
 clock_mhz: 40
-utilization: 55
-harden_with: [bist, scan]
-librelane:
-  FFTFORGE_EFFORT: medium

@@ -12,7 +12,7 @@ from fftforge.hdl.apart import logic_alone, sample_memory
 from fftforge.hdl.resources import Resources, count_resources
 from fftforge.hdl.verilog import to_verilog
 
-BASELINES = sorted((Path(__file__).parents[3] / "benchmarks/four_streams").glob("*.yaml"))
+MRMDF, *BASELINES = sorted((Path(__file__).parents[3] / "benchmarks/four_streams").glob("*.yaml"))
 
 
 @pytest.fixture
@@ -91,7 +91,8 @@ def test_area_apart_adds_up_to_the_whole(output):
 
 
 def test_baselines_have_the_word_lengths_and_modes_of_wimax2048():
-    ours = load_config("wimax2048").resolved()
+    ours, preset = load_config(str(MRMDF)).resolved(), load_config("wimax2048").spec.resolved()
+    assert {key for key in preset if preset[key] != ours[key]} == {"name", "deep_pipeline", "memory"}
     assert [load_config(str(path)).spec.options["radix"] for path in BASELINES] == [2, 4, 8]
     for path in BASELINES:
         theirs = load_config(str(path)).resolved()
