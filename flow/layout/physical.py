@@ -9,7 +9,7 @@ from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import KLayout, Magic, Netgen, Step, StepError
 
-from fftforge.flow.layout import buses, fillers, plain_names, markers
+from fftforge.flow.layout import buses, fillers, markers, netgen_verilog
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
 __all__ = ["Extraction", "KLayoutDrc", "Lvs", "MagicDrc", "WriteLef"]
@@ -86,7 +86,7 @@ class KLayoutDrc(KLayout.DRC):
 
 class Lvs(Netgen.LVS):
     id = "Fftforge.Lvs"
-    sources = (Path(buses.__file__), Path(fillers.__file__), Path(plain_names.__file__))
+    sources = (Path(buses.__file__), Path(fillers.__file__), Path(netgen_verilog.__file__))
 
     def run_subprocess(self, *args: Any, **kwargs: Any) -> Any:
         # LibreLane names one of its own files here without quotes, and may be installed in any folder.
@@ -115,7 +115,7 @@ class Lvs(Netgen.LVS):
             if self.config["MACROS"] and not self.config["LVS_INCLUDE_MARCO_NETLISTS"]:
                 text = split(text, self.config["MACROS"])
             if view == DesignFormat.POWERED_NETLIST:
-                text = plain_names.with_plain_names(text)
+                text = netgen_verilog.with_both_tie_pins(netgen_verilog.with_plain_names(text))
             (copy := Path(self.step_dir, source.name)).write_text(text, encoding="utf-8")
             script = script.replace(str(source), str(copy))
         self._miscounted = fillers.miscounted(*counts)
