@@ -32,7 +32,7 @@ _SETTINGS = {
     "PDN_HOFFSET": 4,  # The first pair feeds the rows below the macros.
     "FP_MACRO_HORIZONTAL_HALO": 15,
     "FP_MACRO_VERTICAL_HALO": 15,
-    # The wires to the macros pass through whatever lies between, so spreading the cells only makes them longer.
+    # The wires to the macros pass through whatever lies between, so spreading cells only lengthens them.
     "PL_ROUTABILITY_DRIVEN": False,
     # Macros lie far apart, and a large cluster of them would hang on long wires.
     "CTS_MACRO_CLUSTERING_SIZE": 4,
