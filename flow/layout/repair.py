@@ -1,15 +1,21 @@
 """LibreLane's steps that add buffers to a placed design, with our additions."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 from librelane.state import State
 from librelane.steps import OpenROAD, OpenROADStep
 
 from fftforge.flow.layout.wrapped import TCL, Wrapped
+from fftforge.hdl.memory.latch_bank import LatchBank
 
 __all__ = ["LAZY_WIRES", "Buffering", "ClockTree", "TimingRepair"]
 
 LAZY_WIRES = (TCL / "with_lazy_wires.tcl", TCL / "lazy_wires.tcl")
+_CLOCK_PIN = re.compile(
+    r'pin\("clk"\).*?capacitance : ([\d.]+).*?max_clock_tree_path.*?values\("([\d.]+)"', re.DOTALL
+)
 
 
 class _AtTheExtremes(Wrapped, OpenROADStep):
@@ -25,7 +31,7 @@ class _AtTheExtremes(Wrapped, OpenROADStep):
 
 class Buffering(_AtTheExtremes, OpenROAD.RepairDesignPostGPL):
     id = "Fftforge.Buffering"
-    sources = (TCL / "buffering.tcl", *LAZY_WIRES)
+    sources = (TCL / "buffering.tcl", TCL / "trees.tcl", *LAZY_WIRES)
 
 
 class TimingRepair(_AtTheExtremes, OpenROAD.ResizerTimingPostCTS):
@@ -35,4 +41,17 @@ class TimingRepair(_AtTheExtremes, OpenROAD.ResizerTimingPostCTS):
 
 class ClockTree(Wrapped, OpenROAD.CTS):
     id = "Fftforge.ClockTree"
-    sources = (TCL / "clock_tree.tcl", TCL / "word_gates.tcl", *LAZY_WIRES)
+    sources = (TCL / "clock_tree.tcl", TCL / "word_gates.tcl", TCL / "trees.tcl", *LAZY_WIRES)
+
+    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
+        """A design with blocks gets a tree of our own, which clocks each early by the delay inside it."""
+        clocks = []
+        for name, macro in (self.config["MACROS"] or {}).items():
+            if name.startswith(LatchBank.PREFIX):
+                files = (Path(path) for paths in macro.lib.values() for path in paths)
+                found = (
+                    pair for file in files for pair in _CLOCK_PIN.findall(file.read_text(encoding="utf-8"))
+                )
+                load, latency = max(found, key=lambda pair: float(pair[1]))
+                clocks.append(f"{name} {{{load} {latency}}}")
+        return super().prepare_env(env, state) | {"_BLOCK_CLOCKS": " ".join(clocks)}

@@ -1,5 +1,6 @@
 source [file join [file dirname [info script]] word_gates.tcl]
 source [file dirname [info script]]/lazy_wires.tcl
+source [file dirname [info script]]/trees.tcl
 
 # Clock gates and macros are clustered apart from flip-flops, and a cluster size above their number crashes that.
 proc with_fitting_clusters {arguments} {
@@ -29,6 +30,14 @@ proc clock_tree_synthesis {args} {
             $latch connect [[$gate findITerm GCLK] getNet]
         }
     }
+}
+
+if {[llength $::env(_BLOCK_CLOCKS)]} {
+    proc clock_tree_synthesis {args} {
+        trees::build_clock [[[ord::get_db_block] findBTerm [lindex $::env(CLOCK_PORT) 0]] getNet] $::env(_BLOCK_CLOCKS)
+    }
+    proc repair_clock_nets {args} {}
+    proc report_cts {args} {}
 }
 
 source $::env(_WRAPPED_SCRIPT)
