@@ -44,7 +44,7 @@ class ClockTree(Wrapped, OpenROAD.CTS):
     sources = (TCL / "clock_tree.tcl", TCL / "word_gates.tcl", TCL / "trees.tcl", *LAZY_WIRES)
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        """A design with blocks gets a tree of our own, which clocks each early by the delay inside it."""
+        """Each block is clocked early, by the delay inside it."""
         clocks = []
         for name, macro in (self.config["MACROS"] or {}).items():
             if name.startswith(LatchBank.PREFIX):

@@ -17,6 +17,13 @@ proc with_fitting_clusters {arguments} {
 
 rename clock_tree_synthesis plain_clock_tree_synthesis
 proc clock_tree_synthesis {args} {
+    # The skew of OpenROAD's tree grows with the design, until hold cannot be repaired.
+    if {[llength $::env(_BLOCK_CLOCKS)] || [llength [all_registers -edge_triggered]] > 2000} {
+        trees::build_clock [[[ord::get_db_block] findBTerm [lindex $::env(CLOCK_PORT) 0]] getNet] $::env(_BLOCK_CLOCKS)
+        proc ::repair_clock_nets {args} {}
+        proc ::report_cts {args} {}
+        return
+    }
     # Each word of latches would get a tree of three buffers. It has half a cycle of margin against skew, and
     # does without: its latches are hidden while the tree is built.
     set words [word_gates]
@@ -30,14 +37,6 @@ proc clock_tree_synthesis {args} {
             $latch connect [[$gate findITerm GCLK] getNet]
         }
     }
-}
-
-if {[llength $::env(_BLOCK_CLOCKS)]} {
-    proc clock_tree_synthesis {args} {
-        trees::build_clock [[[ord::get_db_block] findBTerm [lindex $::env(CLOCK_PORT) 0]] getNet] $::env(_BLOCK_CLOCKS)
-    }
-    proc repair_clock_nets {args} {}
-    proc report_cts {args} {}
 }
 
 source $::env(_WRAPPED_SCRIPT)
