@@ -25,7 +25,13 @@ from fftforge.flow.layout.memory_use import MemoryWatch
 from fftforge.flow.layout.netlist_checks import check_final_netlist, simulate_gates
 from fftforge.flow.layout.progress import Progress, Stopwatch
 from fftforge.flow.layout.rtl import verified_verilog
-from fftforge.flow.layout.settings import DEFAULT_UTILIZATION, DEFINES, SETTINGS, STOCK_ABC_VARIABLES
+from fftforge.flow.layout.settings import (
+    DEFAULT_UTILIZATION,
+    DEFINES,
+    SETTINGS,
+    STOCK_ABC_VARIABLES,
+    fitted_to_router,
+)
 from fftforge.flow.layout.timing import shortest_period
 from fftforge.flow.memories.policy import MacroPolicy, macro_policy
 from fftforge.flow.pdk import find_pdk
@@ -196,7 +202,8 @@ def _add_macros(
             macros += [adopt_block(record, block) for block in built]
             write_text(source := files[0].with_suffix(".banked.v"), banked.verilog)
             variables = variables | {"VERILOG_FILES": [str(source)]}
-    return with_macros(variables, macros, design.librelane)
+    chosen = [*design.librelane, *(["FP_CORE_UTIL"] if design.utilization else [])]
+    return fitted_to_router(with_macros(variables, macros, chosen), chosen)
 
 
 def _build(

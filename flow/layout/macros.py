@@ -32,11 +32,14 @@ _SETTINGS = {
     "PDN_HOFFSET": 4,  # The first pair feeds the rows below the macros.
     "FP_MACRO_HORIZONTAL_HALO": 15,
     "FP_MACRO_VERTICAL_HALO": 15,
-    # The wires to the macros pass through whatever lies between, so spreading cells only lengthens them.
-    "PL_ROUTABILITY_DRIVEN": False,
     # Macros lie far apart, and a large cluster of them would hang on long wires.
     "CTS_MACRO_CLUSTERING_SIZE": 4,
     "CTS_MACRO_CLUSTERING_MAX_DIAMETER": 50,
+}
+_BAND_SETTINGS = {
+    "IO_EXCLUDE_PIN_REGION": ["top:*", "bottom:*", "right:*"],  # Blocks line those edges.
+    # The wires to the blocks pass through whatever lies between, so spreading cells only lengthens them.
+    "PL_ROUTABILITY_DRIVEN": False,
 }
 
 
@@ -129,6 +132,5 @@ def with_macros(
         added["PDN_MACRO_CONNECTIONS"] = [*(variables.get("PDN_MACRO_CONNECTIONS") or ()), supplies]
         added["FFTFORGE_OUTSIDE_MACROS"] = outside
         added["MAGIC_CAPTURE_ERRORS"] = False  # It complains of the bit cells' layers as it reads past them.
-    elif not {"MACROS", "IO_EXCLUDE_PIN_REGION"} & set(kept):
-        added["IO_EXCLUDE_PIN_REGION"] = ["top:*", "bottom:*", "right:*"]  # Blocks line those edges.
-    return variables | {name: value for name, value in _SETTINGS.items() if name not in kept} | added
+    settings: dict[str, Any] = _SETTINGS | ({} if outside or "MACROS" in kept else _BAND_SETTINGS)
+    return variables | {name: value for name, value in settings.items() if name not in kept} | added

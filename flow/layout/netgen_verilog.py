@@ -15,7 +15,7 @@ def with_plain_names(verilog: str) -> str:
 
     Ports and modules stay, since the layout names them too.
     """
-    names = {name: name for name in _SHARED.findall(verilog)}
+    names: dict[str, str] = {name: name for name in _SHARED.findall(verilog)}
 
     def plain(found: re.Match[str]) -> str:
         return names.setdefault(found[0], f"escaped{len(names)}_" + re.sub(r"\W", "_", found[0][-_KEPT:]))

@@ -11,11 +11,11 @@ from librelane.steps import OpenROAD
 
 from fftforge.flow import router
 from fftforge.flow.layout.repair import LAZY_WIRES
+from fftforge.flow.layout.settings import OWN_ROUTER
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
-__all__ = ["OWN_ROUTER", "GlobalRouting", "Routing"]
+__all__ = ["GlobalRouting", "Routing"]
 
-OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
 _ROUTER_FILES = sorted(
     path for path in Path(router.__file__).parent.rglob("*") if path.suffix in (".py", ".tcl", ".c", ".h")
 )
@@ -35,9 +35,8 @@ class Routing(Wrapped, OpenROAD.DetailedRouting):
     ]
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        knows_rules = self.config["RT_MIN_LAYER"] == "met1" and not self.config["DRT_ASSIGN_NDR"]
         return super().prepare_env(env, state) | {
-            "_ON_GRID": str(int(self.config[OWN_ROUTER] and knows_rules)),
+            "_ON_GRID": str(int(self.config[OWN_ROUTER])),
             "_PYTHON": sys.executable,
             "_PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         }

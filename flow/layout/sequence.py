@@ -25,7 +25,8 @@ from fftforge.flow.layout.placement import (
 )
 from fftforge.flow.layout.render import Render
 from fftforge.flow.layout.repair import Buffering, ClockTree, TimingRepair
-from fftforge.flow.layout.routing import OWN_ROUTER, GlobalRouting, Routing
+from fftforge.flow.layout.routing import GlobalRouting, Routing
+from fftforge.flow.layout.settings import OWN_ROUTER
 from fftforge.flow.layout.sta import Estimate, Signoff
 from fftforge.flow.layout.synthesis import Synthesis
 

@@ -1,11 +1,20 @@
 """The LibreLane variables that differ from its defaults. A config's `librelane` key overrides any of them."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-__all__ = ["DEFAULT_UTILIZATION", "DEFINES", "SETTINGS", "STOCK_ABC_VARIABLES"]
+__all__ = [
+    "DEFAULT_UTILIZATION",
+    "DEFINES",
+    "OWN_ROUTER",
+    "SETTINGS",
+    "STOCK_ABC_VARIABLES",
+    "fitted_to_router",
+]
 
 DEFAULT_UTILIZATION = 70.0
+OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
 DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
 # Variables that start so shape LibreLane's ABC script. Setting one picks that script over the recipe's.
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
@@ -55,3 +64,22 @@ SETTINGS: dict[str, Any] = {
     # LVS then checks the GDS that goes to the foundry, and not the DEF that it was made from.
     "MAGIC_EXT_USE_GDS": True,
 }
+
+# OpenROAD's detailed router needs much more room than ours, and global routes that fit.
+_FOR_OPENROAD_ROUTER: dict[str, Any] = {
+    "FP_CORE_UTIL": "40.0",
+    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.8, 0.6, 0.1, 0.1, 0.1],
+    "GRT_ALLOW_CONGESTION": False,
+    "GRT_OVERFLOW_ITERS": 50,
+}
+
+
+def fitted_to_router(variables: dict[str, Any], kept: Collection[str]) -> dict[str, Any]:
+    """Leaves to OpenROAD's router what ours is not made for. The variables `kept` are the user's."""
+    wanted = str(variables.get(OWN_ROUTER, True)).lower() not in ("false", "0")
+    other_rules = variables.get("RT_MIN_LAYER", "met1") != "met1" or variables.get("DRT_ASSIGN_NDR")
+    other_pins = variables.get("FFTFORGE_OUTSIDE_MACROS") or {"MACROS", "FP_TRACKS_INFO"} & set(kept)
+    if wanted and not other_rules and (OWN_ROUTER in kept or not other_pins):
+        return variables
+    changes = {name: value for name, value in _FOR_OPENROAD_ROUTER.items() if name not in kept}
+    return variables | changes | {OWN_ROUTER: False}
