@@ -18,6 +18,7 @@ DESIGNS = {
     "wifi64": ("wifi64", {}),
     "wifi64_scan": ("wifi64", {"scan": True}),
     "openram_small": ("openram_small", {}),
+    "latch_small": ("openram_small", {"memory": "latches"}),
     "latch_macros": ("openram_small", {"size": 64, "memory": "latches", "latch_macro_bits": 256}),
     **{name: (name, {}) for name in ("tiny8", "sdf64")},
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},

@@ -11,6 +11,7 @@ from librelane.steps import OpenROAD, OpenROADStep
 
 from fftforge.flow.dft.steps import netlist_in
 from fftforge.flow.layout import array_plan, band_plan, macro_plan
+from fftforge.flow.layout.repair import ClockTree
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 from fftforge.hdl.memory.latch_bank import LatchBank
 from fftforge.pdk_config.lef import macro_sizes
@@ -18,6 +19,7 @@ from fftforge.pdk_config.lef import macro_sizes
 __all__ = [
     "ARRAY",
     "ArrayPlacement",
+    "ClockTree",
     "Floorplan",
     "Placement",
     "RoughPlacement",
