@@ -65,11 +65,10 @@ SETTINGS: dict[str, Any] = {
     "MAGIC_EXT_USE_GDS": True,
 }
 
-# OpenROAD's detailed router needs much more room than ours, and global routes that fit.
+# OpenROAD's detailed router needs much more room than ours, and global routes that leave it some.
 _FOR_OPENROAD_ROUTER: dict[str, Any] = {
     "FP_CORE_UTIL": "40.0",
     "GRT_LAYER_ADJUSTMENTS": [0.99, 0.8, 0.6, 0.1, 0.1, 0.1],
-    "GRT_ALLOW_CONGESTION": False,
     "GRT_OVERFLOW_ITERS": 50,
 }
 

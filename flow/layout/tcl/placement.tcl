@@ -60,10 +60,12 @@ proc global_placement {args} {
     }
     lset args $left $sites
     lset args $right $sites
-    set blocks [lmap each [[ord::get_db_block] getInsts] {expr {[[$each getMaster] isBlock] ? $each : [continue]}}]
+    set blocks [lmap each [[ord::get_db_block] getInsts] {
+        expr {[string match fftforge_latch_ram_* [[$each getMaster] getName]] ? $each : [continue]}
+    }]
     set hidden [expr {[llength $blocks] ? [hide_strip $blocks] : {}}]
     if {!$::env(_OWN_DENSITY)} {
-        # Among macros, the placer diverges unless it has much room to spare.
+        # Among blocks, the placer diverges unless it has much room to spare.
         lassign [expr {[llength $blocks] ? {0.68 0.15} : {0.6 0.025}}] least spare
         set density [gpl::get_global_placement_uniform_density -pad_left $sites -pad_right $sites]
         lset args [lsearch -exact $args -density]+1 [expr {min(1, max($least, $density + $spare))}]
