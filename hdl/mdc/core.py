@@ -41,7 +41,7 @@ class MdcCore(PlannedCore):
     )
 
     def __init__(self, spec: Spec) -> None:
-        super().__init__(spec, _plan(spec))
+        super().__init__(spec, _plan)
         self.input_lanes, self.output_lanes = spec.streams, 2 * spec.streams
 
     @block

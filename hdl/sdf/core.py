@@ -32,7 +32,7 @@ class SdfCore(PlannedCore):
     )
 
     def __init__(self, spec: Spec) -> None:
-        super().__init__(spec, make_plan(spec))
+        super().__init__(spec, make_plan)
         self.input_lanes = self.output_lanes = spec.streams
 
     @block

@@ -1,5 +1,7 @@
 """What the cores that follow an `SdfPlan` have in common."""
 
+from collections.abc import Callable
+
 from fftforge.hdl.core import Core
 from fftforge.hdl.scaling import mode_shifts, rounding_noise
 from fftforge.hdl.sdf.area import area_estimate
@@ -10,10 +12,10 @@ __all__ = ["PlannedCore"]
 
 
 class PlannedCore(Core):
-    def __init__(self, spec: Spec, plan: SdfPlan) -> None:
-        super().__init__(spec)
-        self.plan = plan
-        self.output_width = plan.steps[-1].stage.out_width
+    def __init__(self, spec: Spec, planner: Callable[[Spec], SdfPlan]) -> None:
+        super().__init__(spec)  # It refuses a scaling that could not be planned.
+        self.plan = planner(spec)
+        self.output_width = self.plan.steps[-1].stage.out_width
 
     def word_lengths(self) -> dict[str, int | tuple[int, ...]]:
         if self.spec.scaling == "none":
