@@ -14,7 +14,7 @@ from fftforge.flow.gates.netlist import Netlist
 from fftforge.flow.gates.sdf import Delays
 from fftforge.flow.gates.tables import Tables, packed
 from fftforge.flow.gates.writer import header, instance, joined
-from fftforge.flow.tools.pinned import PINNED
+from fftforge.flow.tools.compiler import compiled
 from fftforge.sim.simulators import run_tool
 
 __all__ = ["Activity", "TimedNetlist"]
@@ -35,12 +35,7 @@ class Activity:
 
 
 def _module_folder() -> Path:
-    def build(folder: Path) -> None:
-        # Verilator needs a compiler as well, so its pinned packages have one.
-        compiler = shutil.which("cc") or PINNED["verilator"].group.folder() / "bin/x86_64-conda-linux-gnu-gcc"
-        run_tool([compiler, "-std=c11", "-O2", "-shared", "-fPIC", "-o", "cells.vpi", _SOURCE], folder)
-
-    return tools.cached_folder(f"cells/simulator-{tools.digest(_SOURCE.read_bytes())}", build)
+    return compiled("cells.vpi", [_SOURCE], "-std=c11", "-shared", "-fPIC").parent
 
 
 class TimedNetlist:

@@ -26,7 +26,7 @@ _SETTINGS = {
     # Straight wires pack more closely than the global router expects.
     "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.1, 0.01, 0.01, 0.01],
     "GRT_ADJUSTMENT": 0.01,
-    # Its wires are straight, and so as long as estimated.
+    # The rows have little room for buffers, so repair keeps smaller margins.
     "DESIGN_REPAIR_MAX_SLEW_PCT": 20,
     "DESIGN_REPAIR_MAX_CAP_PCT": 10,
     "PL_OPTIMIZE_MIRRORING": False,
