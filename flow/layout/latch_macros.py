@@ -8,6 +8,7 @@ from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.layout.constraints import sdc_text
 from fftforge.flow.layout.design import VerilogDesign
+from fftforge.flow.layout.settings import wire_loads
 from fftforge.flow.tools.cache import cache_dir
 from fftforge.hdl.memory.banked_latch_ram import bank_for, banked_module
 from fftforge.hdl.memory.latch_bank import LatchBank
@@ -26,6 +27,7 @@ _SETTINGS = {
     # Straight wires pack more closely than the global router expects.
     "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.1, 0.01, 0.01, 0.01],
     "GRT_ADJUSTMENT": 0.01,
+    "LAYERS_RC": wire_loads(at_slow_corner=2.5e-4),
     # The rows have little room for buffers, so repair keeps smaller margins.
     "DESIGN_REPAIR_MAX_SLEW_PCT": 20,
     "DESIGN_REPAIR_MAX_CAP_PCT": 10,

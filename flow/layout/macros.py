@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fftforge.flow.layout.folder import FINAL
+from fftforge.flow.layout.settings import wire_loads
 from fftforge.flow.memories.views import GROUND_PIN, POWER_PIN, macro_views
 from fftforge.flow.record import RECORD_NAME, Record
 from fftforge.hdl.memory.macro import Macro
@@ -40,6 +41,7 @@ _BAND_SETTINGS = {
     "IO_EXCLUDE_PIN_REGION": ["top:*", "bottom:*", "right:*"],  # Blocks line those edges.
     # The wires to the blocks pass through whatever lies between, so spreading cells only lengthens them.
     "PL_ROUTABILITY_DRIVEN": False,
+    "LAYERS_RC": wire_loads(at_slow_corner=2.3e-4),  # Those wires lie side by side.
 }
 
 

@@ -13,7 +13,6 @@ from fftforge.flow.dft.steps import netlist_in
 from fftforge.flow.layout import array_plan, band_plan, macro_plan
 from fftforge.flow.layout.repair import ClockTree
 from fftforge.flow.layout.wrapped import TCL, Wrapped
-from fftforge.hdl.memory.latch_bank import LatchBank
 from fftforge.pdk_config.lef import macro_sizes
 
 __all__ = [
@@ -57,7 +56,7 @@ class Floorplan(Wrapped, OpenROAD.Floorplan):
         kwargs, env = self.extract_env(kwargs)
         env["_MACRO_SPOTS"] = ""
         if outlines := self._unplaced_macros(state_in):
-            pins_below = all(outline.name.startswith(LatchBank.PREFIX) for outline in outlines)
+            pins_below = all(outline.name in self.blocks() for outline in outlines)
             planner = band_plan.plan_band if pins_below else macro_plan.plan_floor
             plan = planner(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
             env["_MACRO_SPOTS"] = " ".join(

@@ -8,7 +8,6 @@ from librelane.state import State
 from librelane.steps import OpenROAD, OpenROADStep
 
 from fftforge.flow.layout.wrapped import TCL, Wrapped
-from fftforge.hdl.memory.latch_bank import LatchBank
 
 __all__ = ["LAZY_WIRES", "Buffering", "ClockTree", "TimingRepair"]
 
@@ -46,12 +45,9 @@ class ClockTree(Wrapped, OpenROAD.CTS):
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
         """Each block is clocked early, by the delay inside it."""
         clocks = []
-        for name, macro in (self.config["MACROS"] or {}).items():
-            if name.startswith(LatchBank.PREFIX):
-                files = (Path(path) for paths in macro.lib.values() for path in paths)
-                found = (
-                    pair for file in files for pair in _CLOCK_PIN.findall(file.read_text(encoding="utf-8"))
-                )
-                load, latency = max(found, key=lambda pair: float(pair[1]))
-                clocks.append(f"{name} {{{load} {latency}}}")
+        for name in self.blocks():
+            files = (Path(path) for paths in self.config["MACROS"][name].lib.values() for path in paths)
+            found = (pair for file in files for pair in _CLOCK_PIN.findall(file.read_text(encoding="utf-8")))
+            load, latency = max(found, key=lambda pair: float(pair[1]))
+            clocks.append(f"{name} {{{load} {latency}}}")
         return super().prepare_env(env, state) | {"_BLOCK_CLOCKS": " ".join(clocks)}

@@ -11,6 +11,7 @@ __all__ = [
     "SETTINGS",
     "STOCK_ABC_VARIABLES",
     "fitted_to_router",
+    "wire_loads",
 ]
 
 DEFAULT_UTILIZATION = 70.0
@@ -21,6 +22,20 @@ STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
 
 _CELL = "sky130_fd_sc_hd__"
 _OHMS_PER_UM = {"met1": 0.893, "met2": 0.893, "met3": 0.157, "met4": 0.157, "met5": 0.018}
+
+
+def wire_loads(at_slow_corner: float | None = None) -> dict[str, Any]:
+    """LAYERS_RC, in kilohms and pF per um.
+
+    The technology LEF leaves out the neighbouring wires, and so half the capacitance that extraction finds;
+    repair would then choose buffers that are too weak.
+    """
+    capacitances = {"*": 1.6e-4} | ({"*_ss_*": at_slow_corner} if at_slow_corner else {})
+    return {
+        corners: {layer: {"res": ohms / 1000, "cap": cap} for layer, ohms in _OHMS_PER_UM.items()}
+        for corners, cap in capacitances.items()
+    }
+
 
 SETTINGS: dict[str, Any] = {
     "SYNTH_CLOCKGATE_MIN_WIDTH": 4,
@@ -46,9 +61,7 @@ SETTINGS: dict[str, Any] = {
     # A latch that borrows time has no slack to give, so a setup margin could never be met.
     "PL_RESIZER_SETUP_SLACK_MARGIN": 0,
     "PL_RESIZER_HOLD_SLACK_MARGIN": 0.05,
-    # In kilohms and pF per um. The technology LEF leaves out the neighbouring wires, and so half the
-    # capacitance that extraction finds; repair would then choose buffers that are too weak.
-    "LAYERS_RC": {"*": {layer: {"res": ohms / 1000, "cap": 1.6e-4} for layer, ohms in _OHMS_PER_UM.items()}},
+    "LAYERS_RC": wire_loads(),
     "GRT_ADJUSTMENT": 0.1,
     # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the lowest
     # metals, and wires planned there leave the detailed router many violations to work off.

@@ -53,21 +53,18 @@ class LatchBank:
 
 @block
 def _bank(clk: Sig, ports: RamPorts) -> Block:
-    value, shown = unsigned(ports.width), unsigned(len(ports.read_address))
-    parts = [
-        register(clk, ports.write, ports.write_data, value),
-        register(clk, ports.read, ports.read_address, shown),
-    ]
+    value = unsigned(ports.width)
+    parts = [register(clk, ports.write, ports.write_data, value)]
     copies = [value]
     if ports.depth > _WORDS_PER_COPY:
         copies = [unsigned(ports.width) for _ in range(0, ports.depth, _WORDS_PER_COPY)]
         parts.append(named("copy", _copies(clk, ports, value, copies)))
     places = [bit() for _ in range(min(TILE_WORDS, ports.depth))]
-    parts += [_shows_place(shown, place, signal) for place, signal in enumerate(places)]
+    parts += [_place(clk, ports, place, signal) for place, signal in enumerate(places)]
     words = []
     for first in range(0, ports.depth, TILE_WORDS):
         tile_clk, tile_shown = bit(), bit()
-        parts.append(_tile(clk, ports, first // TILE_WORDS, shown, tile_clk, tile_shown))
+        parts.append(_tile(clk, ports, first // TILE_WORDS, tile_clk, tile_shown))
         for index in range(first, min(first + TILE_WORDS, ports.depth)):
             held, chosen = unsigned(ports.width), bit()
             word = _word(tile_clk, ports, index, copies[index // _WORDS_PER_COPY], held)
@@ -101,26 +98,27 @@ def _wants_copy(written: Sig, copy: int, wanted: Sig) -> Block:
 
 
 @block
-def _shows_place(shown: Sig, place: int, result: Sig) -> Block:
-    low_bits = bits_for(TILE_WORDS)
+def _place(clk: Sig, ports: RamPorts, place: int, place_shown: Sig) -> Block:
+    """The read address is decoded before its registers, since the word has far to go after them."""
+    low_bits, asked = bits_for(TILE_WORDS), bit()
 
     @always_comb
     def decode() -> None:
-        result.next = shown[low_bits:] == place
+        asked.next = ports.read_address[low_bits:] == place
 
-    return decode
+    return decode, register(clk, ports.read, asked, place_shown)
 
 
 @block
-def _tile(clk: Sig, ports: RamPorts, tile: int, shown: Sig, tile_clk: Sig, tile_shown: Sig) -> Block:
-    low_bits, write = bits_for(TILE_WORDS), bit()
+def _tile(clk: Sig, ports: RamPorts, tile: int, tile_clk: Sig, tile_shown: Sig) -> Block:
+    low_bits, write, asked = bits_for(TILE_WORDS), bit(), bit()
 
     @always_comb
     def decode() -> None:
         write.next = ports.write and (ports.write_address >> low_bits) == tile
-        tile_shown.next = (shown >> low_bits) == tile
+        asked.next = (ports.read_address >> low_bits) == tile
 
-    return decode, gate_instance(clk, write, tile_clk)
+    return decode, gate_instance(clk, write, tile_clk), register(clk, ports.read, asked, tile_shown)
 
 
 @block

@@ -7,7 +7,7 @@ rename repair_design plain_repair_design
 proc repair_design {args} {
     set held [get_lib_cells [lmap name {buf_1 buf_6 buf_8 buf_12 clkbuf_1 clkbuf_8 clkbuf_16} {string cat */*__ $name}]]
     set_dont_use $held
-    if {[has_blocks]} {
+    if {[llength $::env(_BLOCKS)]} {
         trees::buffer_wide_nets 48
     }
     plain_repair_design {*}$args

@@ -61,7 +61,7 @@ proc global_placement {args} {
     lset args $left $sites
     lset args $right $sites
     set blocks [lmap each [[ord::get_db_block] getInsts] {
-        expr {[string match fftforge_latch_ram_* [[$each getMaster] getName]] ? $each : [continue]}
+        expr {[[$each getMaster] getName] in $::env(_BLOCKS) ? $each : [continue]}
     }]
     set hidden [expr {[llength $blocks] ? [hide_strip $blocks] : {}}]
     if {!$::env(_OWN_DENSITY)} {

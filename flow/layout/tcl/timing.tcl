@@ -17,7 +17,7 @@ if {![info exists ::env(_CURRENT_SPEF_BY_CORNER)]} {
 # A power figure without activity takes minutes on a large design. It is read only at the typical corner, and never
 # for a design with latch blocks, which is simulated.
 proc fftforge::wants_power {} {
-    expr {$::corner_name eq $::env(DEFAULT_CORNER) && ![llength [get_lib_cells -quiet */fftforge_latch_ram_*]]}
+    expr {$::corner_name eq $::env(DEFAULT_CORNER) && ![llength $::env(_BLOCKS)]}
 }
 rename report_power fftforge::report_power_in_full
 proc report_power {args} {

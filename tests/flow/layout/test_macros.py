@@ -70,10 +70,9 @@ def test_banks_behave_as_the_ram_that_they_replace(depth, width, bank):
 
 def test_a_wrong_read_select_in_a_bank_is_seen():
     design, _, verilog = banked(32, 3)
-    assert verilog.count("held[4-1:0] == 11)") == 1
-    assert contract_failures(
-        design, tools.program, verilog.replace("held[4-1:0] == 11)", "held[4-1:0] == 10)")
-    )
+    select = "(read_address[4-1:0] == 11)"
+    assert verilog.count(select) == 1
+    assert contract_failures(design, tools.program, verilog.replace(select, select.replace("11", "10")))
 
 
 def test_a_small_ram_stays_as_it_is():
