@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from fftforge.flow.config import Config, load_config
-from fftforge.scripts._options import config_argument, json_option, print_json, set_option
+from fftforge.scripts._options import config_argument, folder_option, json_option, print_json, set_option
 
 __all__ = ["files_command"]
 
@@ -14,14 +14,7 @@ __all__ = ["files_command"]
 def files_command(write: Callable[[Config, Path], dict[str, Path]], description: str) -> click.Command:
     @click.command(help=description)
     @config_argument
-    @click.option(
-        "-o",
-        "--output",
-        "folder",
-        type=click.Path(file_okay=False, path_type=Path),
-        metavar="DIR",
-        help="The folder to write into; by default build/NAME.",
-    )
+    @folder_option
     @set_option
     @json_option
     def command(source: str, folder: Path | None, overrides: tuple[str, ...], as_json: bool) -> None:

@@ -4,16 +4,25 @@ import json
 import math
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import click
 
-__all__ = ["config_argument", "json_option", "json_printed", "print_json", "set_option"]
+__all__ = ["config_argument", "folder_option", "json_option", "json_printed", "print_json", "set_option"]
 
 # A command that takes these receives `source: str`, `overrides: tuple[str, ...]` and `as_json: bool`.
 config_argument = click.argument("source", metavar="CONFIG")
 set_option = click.option(
     "--set", "overrides", multiple=True, metavar="KEY=VALUE", help="Override a config key; may be repeated."
+)
+folder_option = click.option(
+    "-o",
+    "--output",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The folder to write into; by default build/NAME.",
 )
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else on standard output."

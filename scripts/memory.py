@@ -7,7 +7,7 @@ import click
 from fftforge.flow.config import FLOW_KEYS
 from fftforge.flow.memories.export import export_memory
 from fftforge.hdl.memory.single import KINDS, SingleMemory
-from fftforge.scripts._options import json_option, print_json
+from fftforge.scripts._options import folder_option, json_option, print_json
 
 _CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")
 
@@ -25,14 +25,7 @@ _CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")
 @click.option("--bist", is_flag=True, help="Add the March C- self-test.")
 @click.option("--name", help="The top module's name; by default ram_WORDSxWIDTH.")
 @click.option("--clock-mhz", metavar="MHZ", help=f"For the constraints.  [default: {_CLOCK.default:g}]")
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="The folder to write into; by default build/NAME.",
-)
+@folder_option
 @json_option
 def command(
     words: int,
