@@ -10,6 +10,6 @@ deep_pipeline: true
 memory: latches
 clock_mhz: 40
 utilization: 55
-harden_with: [bist, scan]
+harden_with: [bist, narrow_bist, scan]
 librelane:
   FFTFORGE_EFFORT: medium

@@ -35,7 +35,7 @@ __all__ = [
 
 Overrides = Iterable[str] | Mapping[str, Any]
 
-_TEST_FEATURES = ("bist", "scan")
+_TEST_FEATURES = ("bist", "narrow_bist", "scan")
 _LATCH_MACRO_BITS = 4096  # Below this, a macro's margin costs more than its tighter packing saves.
 
 
@@ -97,7 +97,7 @@ FLOW_KEYS = (
     ),
     Key(
         "harden_with",
-        Kind(f"a list of any of {' and '.join(_TEST_FEATURES)}", _test_features),
+        Kind("a list of any of {}, {} and {}".format(*_TEST_FEATURES), _test_features),
         (),
         "Test features that only `harden` switches on, unless their own key is set",
     ),

@@ -103,6 +103,7 @@ KEYS = (
         "In pipelines, `area` leaves out registers, and `energy` adds cells that keep idle logic still",
     ),
     Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
+    Key("narrow_bist", keys.boolean(), False, "The self-test treats wide words as slices of 32 bits"),
 )
 
 # For an architecture to list among its own keys.
@@ -141,6 +142,7 @@ class Spec:
     optimize: str
     bist: bool
     options: Mapping[str, Any] = field(hash=False)
+    narrow_bist: bool = False
 
     @property
     def log2_size(self) -> int:

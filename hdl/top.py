@@ -1,6 +1,7 @@
 """A core's ports, and the block that puts an architecture behind them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from myhdl import block
@@ -18,6 +19,7 @@ from fftforge.hdl.wiring import pack, unpack
 
 __all__ = ["Port", "core_block", "memories", "port_list", "port_signals"]
 
+_NARROW_TEST_BITS = 32
 _MODE_MEANINGS = {
     "inverse": "1 for the IFFT",
     "log2_size": "log2 of the number of points",
@@ -51,7 +53,9 @@ def memories(core: Core, *, macros: bool = False) -> tuple[Memory, ...]:
     """The core's RAMs, in the order of the bits of `bist_failed_memories`."""
     ports = signals_for(_working_ports(core))
     ctx = _context(core, ports, for_verilog=False, macros=macros)
-    return tuple(find_memories(elaborate(lambda: _processor(core, ctx, ports))))
+    found = find_memories(elaborate(lambda: _processor(core, ctx, ports)))
+    slice_width = _NARROW_TEST_BITS if core.spec.narrow_bist else None
+    return tuple(replace(memory, slice_width=slice_width) for memory in found)
 
 
 def _working_ports(core: Core) -> list[Port]:

@@ -115,7 +115,7 @@ def run_memory_self_test(
 
 
 def self_test_cycles(tested: Sequence[Memory]) -> int:
-    return march_cycles(max(memory.depth for memory in tested), max(memory.width for memory in tested))
+    return march_cycles(max(memory.depth for memory in tested), max(memory.test_width for memory in tested))
 
 
 def _runs(faults: Sequence[Fault]) -> list[Fault | None]:
@@ -161,7 +161,7 @@ def judge_self_test(folder: Path, tested: Sequence[Memory], faults: Sequence[Fau
     if len(lines) != len(_runs(faults)):
         report.failures.append(f"the simulation stopped after {len(lines)} runs of the self-test")
     for fault, line in zip(_runs(faults), lines, strict=False):
-        problem = _problem(fault, line, report.cycles)
+        problem = _problem(fault, line, report.cycles, max(memory.test_width for memory in tested))
         if problem:
             report.failures.append(f"with {f'a {fault}' if fault else 'good memories'}, {problem}")
         if fault:
@@ -171,7 +171,7 @@ def judge_self_test(folder: Path, tested: Sequence[Memory], faults: Sequence[Fau
     return report
 
 
-def _problem(fault: Fault | None, line: str, expected_cycles: int) -> str | None:
+def _problem(fault: Fault | None, line: str, expected_cycles: int, map_width: int) -> str | None:
     cycles, finish, fail, error_map, failed = line.split()
     if set(finish + fail + error_map + failed) - {"0", "1"}:
         return "an output of the self-test is unknown"
@@ -185,6 +185,6 @@ def _problem(fault: Fault | None, line: str, expected_cycles: int) -> str | None
         return None if int(error_map, 2) else "bist_error_map is 0"
     return (
         None
-        if int(error_map, 2) == (1 << fault.victim[1] if fault else 0)
+        if int(error_map, 2) == (1 << fault.victim[1] % map_width if fault else 0)
         else f"bist_error_map is {error_map}"
     )

@@ -9,7 +9,8 @@ __all__ = ["bist_ports"]
 
 
 def bist_ports(memories: Sequence[Memory]) -> list[Port]:
-    width = max(memory.width for memory in memories)
+    width = max(memory.test_width for memory in memories)
+    folded = f"; bit i stands for i, i + {width} and so on" * any(memory.width > width for memory in memories)
     legend = "; ".join(
         f"{index}: {memory.name}, {memory.depth} x {memory.width}" for index, memory in enumerate(memories)
     )
@@ -19,7 +20,9 @@ def bist_ports(memories: Sequence[Memory]) -> list[Port]:
         ),
         Port("bist_finish", "output", 1, "Every memory has been tested", "test"),
         Port("bist_fail", "output", 1, "A memory gave a wrong word", "test"),
-        Port("bist_error_map", "output", width, "The data bits that were wrong, in any memory", "test"),
+        Port(
+            "bist_error_map", "output", width, f"The data bits that were wrong, in any memory{folded}", "test"
+        ),
         Port(
             "bist_failed_memories",
             "output",

@@ -1,8 +1,9 @@
 """Joining the controller to every memory of a design, and merging the results."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from myhdl import always, always_comb, block, concat
+from myhdl import always, always_comb, block, concat, intbv
 
 from fftforge.hdl.bist.march import March, march_controller
 from fftforge.hdl.memory.merge import merge
@@ -17,9 +18,9 @@ __all__ = ["self_test"]
 def self_test(ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPorts]) -> Block:
     """Drives `testing`, the tester's side of each memory, and the `bist_` outputs among `ports`."""
     clk, rst, mode, fail = (ports[name] for name in ("clk", "rst", "bist_mode", "bist_fail"))
-    width = max(memory.width for memory in memories)
+    width = len(ports["bist_error_map"])
     march = March.of(max(memory.depth for memory in memories), width)
-    wrong_bits = tuple(unsigned(memory.width) for memory in memories)
+    wrong_bits = tuple(unsigned(min(memory.width, width)) for memory in memories)
     any_wrong_bits, error_map = unsigned(width), unsigned(width)
     wrong_memories, failed = unsigned(len(memories)), unsigned(len(memories))
 
@@ -46,7 +47,10 @@ def self_test(ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPort
         remember,
         judge,
         named("march", march_controller(clk, testing, march, ports["bist_finish"])),
-        [_checker(march, memory, wrong) for memory, wrong in zip(memories, wrong_bits, strict=True)],
+        [
+            (_checker if memory.width <= width else _sliced_checker)(march, memory, wrong)
+            for memory, wrong in zip(memories, wrong_bits, strict=True)
+        ],
         merge(wrong_bits, any_wrong_bits),
         _which_are_wrong(wrong_bits, wrong_memories),
         connect(error_map, ports["bist_error_map"]),
@@ -86,6 +90,27 @@ def _checker(march: March, memory: RamPorts, wrong: Sig) -> Block:
             wrong.next = 0
 
     return widen, decode, drive, compare
+
+
+@block
+def _sliced_checker(march: March, memory: RamPorts, wrong: Sig) -> Block:
+    """For words that are wider than the pattern. Only the narrow buses have to reach the controller."""
+    width, step = memory.width, len(wrong)
+    pattern, wrong_anywhere = unsigned(width), unsigned(width)
+
+    @always_comb
+    def repeat_pattern() -> None:
+        for index in range(width):
+            pattern.next[index] = march.pattern[index % step]
+
+    @always_comb
+    def fold() -> None:
+        folded = intbv(0)[step:]
+        for index in range(width):
+            folded[index % step] = folded[index % step] | wrong_anywhere[index]
+        wrong.next = folded
+
+    return repeat_pattern, fold, _checker(replace(march, pattern=pattern), memory, wrong_anywhere)
 
 
 @block

@@ -13,13 +13,21 @@ __all__ = ["Memory", "find_memories"]
 
 @dataclass(frozen=True)
 class Memory:
-    """`name` comes from the blocks around it. `tester` is the self-test's side of its wrapper."""
+    """`name` comes from the blocks around it. `tester` is the self-test's side of its wrapper.
+
+    With `slice_width`, the self-test treats every slice of so many bits alike.
+    """
 
     name: str
     kind: str
     depth: int
     width: int
     tester: RamPorts | None
+    slice_width: int | None = None
+
+    @property
+    def test_width(self) -> int:
+        return min(self.width, self.slice_width or self.width)
 
 
 def find_memories(design: Block) -> list[Memory]:

@@ -127,6 +127,16 @@ def test_a_core_names_the_memory_that_failed_and_works_afterwards(build_core, ki
     assert set(report.found) == {(kind, category) for category in CATEGORIES}
 
 
+@pytest.mark.parametrize(("narrow", "map_bits"), [(False, 40), (True, 32)])
+def test_a_narrow_self_test_finds_a_stuck_bit_in_every_slice(build_core, narrow, map_bits):
+    core = build_core("openram_small", memory="flops", size=16, data_width=20, narrow_bist=narrow)
+    assert {memory.width for memory in memories(core)} == {40}
+    assert [port.width for port in port_list(core) if port.name == "bist_error_map"] == [map_bits]
+    faults = [Fault(1, "stuck at", (3, bit), (3, bit)) for bit in (0, 7, 31, 32, 39)]
+    report = run_core_self_test(core, program, faults)
+    assert (report.failures, report.found.total()) == ([], len(faults))
+
+
 def test_memories_of_different_shapes_march_together(build_core):
     core = build_core("mdc_small", bist=True)
     assert len({memory.depth for memory in memories(core)}) > 1
