@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from fftforge.flow.layout.folder import FINAL
-from fftforge.flow.layout.settings import wire_loads
+from fftforge.flow.layout.settings import OWN_PLAN, wire_loads
 from fftforge.flow.memories.views import GROUND_PIN, POWER_PIN, macro_views
 from fftforge.flow.record import RECORD_NAME, Record
 from fftforge.hdl.memory.macro import Macro
 
 __all__ = [
+    "BAND_PLACER",
     "BLOCK_NETLISTS",
     "BLOCK_PARASITICS",
     "HardMacro",
@@ -24,6 +25,7 @@ __all__ = [
     "with_macros",
 ]
 
+BAND_PLACER = "FFTFORGE_BAND_PLACER"
 BLOCK_NETLISTS = "FFTFORGE_BLOCK_NETLISTS"
 BLOCK_PARASITICS = "FFTFORGE_BLOCK_PARASITICS"
 _SETTINGS = {
@@ -39,8 +41,12 @@ _SETTINGS = {
 }
 _BAND_SETTINGS = {
     "IO_EXCLUDE_PIN_REGION": ["top:*", "bottom:*", "right:*"],  # Blocks line those edges.
-    # The wires to the blocks pass through whatever lies between, so spreading cells only lengthens them.
-    "PL_ROUTABILITY_DRIVEN": False,
+    BAND_PLACER: True,
+    OWN_PLAN: True,
+    "RT_MAX_LAYER": "met4",  # No estimate may count on met5, which our router leaves to the supplies.
+    # Most of the band is left to wires. Filled with decaps alone, it would take far longer to check.
+    "DECAP_CELLS": ["sky130_fd_sc_hd__decap_3", "sky130_fd_sc_hd__decap_6"],
+    "FFTFORGE_DRC_WINDOW_CELLS": 15_000,
     "LAYERS_RC": wire_loads(at_slow_corner=2.3e-4),  # Those wires lie side by side.
 }
 

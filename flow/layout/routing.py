@@ -11,7 +11,7 @@ from librelane.steps import OpenROAD
 
 from fftforge.flow import router
 from fftforge.flow.layout.repair import LAZY_WIRES
-from fftforge.flow.layout.settings import OWN_ROUTER
+from fftforge.flow.layout.settings import OWN_PLAN, OWN_ROUTER
 from fftforge.flow.layout.wrapped import TCL, Wrapped
 
 __all__ = ["GlobalRouting", "Routing"]
@@ -32,6 +32,7 @@ class Routing(Wrapped, OpenROAD.DetailedRouting):
     config_vars = [  # noqa: RUF012
         *OpenROAD.DetailedRouting.config_vars,
         Variable(OWN_ROUTER, bool, "False leaves all detailed routing to OpenROAD's router.", default=True),
+        Variable(OWN_PLAN, bool, "Our router plans the nets' ways too, in place of OpenROAD.", default=False),
     ]
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:

@@ -105,9 +105,8 @@ class Runner:
         self.metrics: dict[str, Any] = {}
 
     def wants(self, stage: Stage) -> bool:
-        return bool(not stage.only_with or self.config[stage.only_with]) and not (
-            stage.not_with and self.config[stage.not_with]
-        )
+        is_ruled_out = any(self.config[name] for name in stage.not_with)
+        return bool(not stage.only_with or self.config[stage.only_with]) and not is_ruled_out
 
     def run(self, stage: Stage, variant: str = "", **changes: Any) -> None:
         """Run or reuse one step. Each `variant` of it has a folder of its own."""

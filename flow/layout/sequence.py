@@ -11,9 +11,11 @@ from librelane.steps import KLayout, Odb, OpenROAD, Step
 
 from fftforge.errors import InputError
 from fftforge.flow.dft.steps import SCAN, ScanInsertion, ScanOrder
+from fftforge.flow.layout.abstract_lef import AbstractLef
+from fftforge.flow.layout.band_placement import BandPlacement
 from fftforge.flow.layout.drc import WindowedKLayoutDrc, WindowedMagicDrc
 from fftforge.flow.layout.look_through import LookThrough
-from fftforge.flow.layout.macros import BLOCK_NETLISTS
+from fftforge.flow.layout.macros import BAND_PLACER, BLOCK_NETLISTS
 from fftforge.flow.layout.physical import Extraction, Lvs, WriteLef
 from fftforge.flow.layout.placement import (
     ARRAY,
@@ -26,7 +28,7 @@ from fftforge.flow.layout.placement import (
 from fftforge.flow.layout.render import Render
 from fftforge.flow.layout.repair import Buffering, ClockTree, TimingRepair
 from fftforge.flow.layout.routing import GlobalRouting, Routing
-from fftforge.flow.layout.settings import OWN_ROUTER
+from fftforge.flow.layout.settings import OWN_PLAN, OWN_ROUTER
 from fftforge.flow.layout.sta import Estimate, Signoff
 from fftforge.flow.layout.synthesis import Synthesis
 
@@ -38,7 +40,7 @@ class Stage:
     """One LibreLane step. `name` is its folder and its name in the record.
 
     It must write a file for each pattern in `reports`. It runs only if the variable `only_with` is set, and
-    the variable `not_with` is not.
+    none of those in `not_with` is.
     A step class may list `sources`: files beside its own module whose change makes it stale.
     """
 
@@ -47,10 +49,11 @@ class Stage:
     step: type[Step]
     reports: tuple[str, ...] = ()
     only_with: str | None = None
-    not_with: str | None = None
+    not_with: tuple[str, ...] = ()
 
 
 _DATABASE = ("*.odb", "*.def")
+_OWN_PLACERS = (ARRAY, BAND_PLACER)
 
 # These run once for each effort that is tried, and must end with timing.
 SYNTHESIS = (
@@ -69,7 +72,8 @@ SIGNOFF = (
     Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
     Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
     Stage("picture", "Picture", Render),
-    Stage("lef", "LEF", WriteLef, ("*.lef",)),
+    Stage("lef", "LEF", WriteLef, ("*.lef",), not_with=(BLOCK_NETLISTS,)),
+    Stage("lef", "LEF", AbstractLef, ("*.lef",), only_with=BLOCK_NETLISTS),
     Stage("magic_drc", "DRC with Magic", WindowedMagicDrc, ("reports/drc.magic.rpt",)),
 )
 
@@ -79,20 +83,25 @@ LAYOUT = (
     Stage("rows", "Rows around macros", RowsAroundMacros, _DATABASE, only_with="MACROS"),
     Stage("taps", "Well taps", OpenROAD.TapEndcapInsertion, _DATABASE),
     Stage("power_grid", "Power grid", OpenROAD.GeneratePDN, _DATABASE),
-    Stage("rough_placement", "Rough placement", RoughPlacement, not_with=ARRAY),
+    Stage("rough_placement", "Rough placement", RoughPlacement, not_with=_OWN_PLACERS),
+    Stage("band", "Placement in the band", BandPlacement, _DATABASE, only_with=BAND_PLACER),
     Stage("array", "Array placement", ArrayPlacement, _DATABASE, only_with=ARRAY),
     Stage("pins", "Pin placement", OpenROAD.IOPlacement),
     Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
     Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
-    Stage("placement", "Placement", Placement, _DATABASE, not_with=ARRAY),
+    Stage("placement", "Placement", Placement, _DATABASE, not_with=_OWN_PLACERS),
     Stage("scan_order", "Scan chain order", ScanOrder, _DATABASE, only_with=SCAN),
     Stage("buffering", "Buffering", Buffering, _DATABASE),
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
     Stage("timing_repair", "Timing repair", TimingRepair, _DATABASE),
-    Stage("global_routing", "Global routing", GlobalRouting, _DATABASE),
+    Stage("global_routing", "Global routing", GlobalRouting, _DATABASE, not_with=(OWN_PLAN,)),
     # Our router needs no diodes. This step's second half only counts violations, as is done after routing.
     Stage(
-        "antenna_repair", "Antenna repair", OpenROAD.RepairAntennas.Steps[0], _DATABASE, not_with=OWN_ROUTER
+        "antenna_repair",
+        "Antenna repair",
+        OpenROAD.RepairAntennas.Steps[0],
+        _DATABASE,
+        not_with=(OWN_ROUTER,),
     ),
     Stage("routing", "Detailed routing", Routing, _DATABASE),
     Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),

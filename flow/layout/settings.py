@@ -7,6 +7,7 @@ from typing import Any
 __all__ = [
     "DEFAULT_UTILIZATION",
     "DEFINES",
+    "OWN_PLAN",
     "OWN_ROUTER",
     "SETTINGS",
     "STOCK_ABC_VARIABLES",
@@ -16,6 +17,7 @@ __all__ = [
 
 DEFAULT_UTILIZATION = 70.0
 OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
+OWN_PLAN = "FFTFORGE_GRID_PLAN"
 DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
 # Variables that start so shape LibreLane's ABC script. Setting one picks that script over the recipe's.
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
@@ -94,4 +96,4 @@ def fitted_to_router(variables: dict[str, Any], kept: Collection[str]) -> dict[s
     if wanted and not other_rules and (OWN_ROUTER in kept or not other_pins):
         return variables
     changes = {name: value for name, value in _FOR_OPENROAD_ROUTER.items() if name not in kept}
-    return variables | changes | {OWN_ROUTER: False}
+    return variables | changes | {OWN_ROUTER: False, OWN_PLAN: False}

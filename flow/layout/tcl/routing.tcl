@@ -28,6 +28,9 @@ proc detailed_route {args} {
     if {$::env(_ON_GRID) && ![route_on_grid [lindex $args [lsearch -exact $args -output_drc]+1]]} {
         puts "OpenROAD's router takes over."
         set ::env(_ON_GRID) 0
+        if {![grt::have_routes]} {
+            source $::env(SCRIPTS_DIR)/openroad/common/grt.tcl
+        }
     }
     if {!$::env(_ON_GRID)} {
         triton_route {*}$args

@@ -11,6 +11,7 @@ namespace eval trees {
     variable drivers {
         clkbuf_8 {0.004 0.16 0.21 2.6}
         buf_4 {0.0025 0.14 0.25 4.9}
+        buf_8 {0.008 0.34 0.25 2.6}
         gate {0.005 0.11 0.6 4.9}
     }
     variable count 0
@@ -75,11 +76,33 @@ proc trees::place {instance x y} {
     return $spot
 }
 
+# A cell with a new net on its output. Neither is connected to anything else yet.
+proc trees::new_buffer {kind stem type} {
+    variable count
+    set block [ord::get_db_block]
+    while {[$block findInst [set name ${stem}_[incr count]]] ne "NULL"} {}
+    set buffer [odb::dbInst_create $block [[ord::get_db] findMaster sky130_fd_sc_hd__$kind] $name]
+    set net [odb::dbNet_create $block ${name}_net]
+    $net setSigType $type
+    [$buffer findITerm X] connect $net
+    list $buffer $net
+}
+
+# `pins` are on one net.
+proc trees::insert_before {pins kind stem x y} {
+    set net [[lindex $pins 0] getNet]
+    lassign [new_buffer $kind $stem SIGNAL] buffer branch
+    place $buffer $x $y
+    foreach pin $pins {
+        $pin connect $branch
+    }
+    [$buffer findITerm A] connect $net
+}
+
 # Puts a buffer before `nodes`, and returns its node. A lightly loaded one moves towards `goal`.
 proc trees::add_buffer {kind nodes goal type} {
     variable drivers
     variable wire
-    variable count
     lassign [dict get $drivers $kind] input most delay slope
     lassign [middle $nodes] x y
     set load [load_of $nodes]
@@ -88,14 +111,10 @@ proc trees::add_buffer {kind nodes goal type} {
         set step [expr {min($away, (0.8 * $most - $load) / $wire)}]
         lassign [list [expr {$x + $dx * $step / $away}] [expr {$y + $dy * $step / $away}]] x y
     }
-    set block [ord::get_db_block]
-    set name tree_[string tolower $type]_[incr count]
-    set buffer [odb::dbInst_create $block [[ord::get_db] findMaster sky130_fd_sc_hd__$kind] $name]
+    lassign [new_buffer $kind tree_[string tolower $type] $type] buffer net
     set spot [place $buffer $x $y]
-    set net [odb::dbNet_create $block ${name}_net]
-    $net setSigType $type
-    foreach pin [list [$buffer findITerm X] {*}[lmap node $nodes {lindex $node 4}]] {
-        $pin connect $net
+    foreach node $nodes {
+        [lindex $node 4] connect $net
     }
     set load [load_of [linsert $nodes end [list {*}$spot 0]]]
     list {*}$spot $input [expr {[total $nodes 3] / [llength $nodes] + $delay + $slope * $load}] [$buffer findITerm A]
@@ -140,6 +159,17 @@ proc trees::source_of {net} {
     lmap length [lrange [[lindex [$net getBTerms] 0] getFirstPinLocation] 1 2] {ord::dbu_to_microns $length}
 }
 
+# A clock gate that has moved to its registers may be far from the logic that enables it.
+proc trees::reach_enables {gate} {
+    foreach name {GATE SCE} {
+        if {[set pin [$gate findITerm $name]] eq "NULL"} continue
+        set source [source_of [$pin getNet]]
+        if {[load_of [list [node_of $pin] [list {*}$source 0]]] > 0.05} {
+            reduce [$pin getNet] [list [node_of $pin]] buf_8 0.03 $source 0
+        }
+    }
+}
+
 # The nodes on a clock net, each gate with its own tree built. `blocks` has the load and latency of each, by master.
 proc trees::clock_nodes {net blocks} {
     variable drivers
@@ -154,27 +184,13 @@ proc trees::clock_nodes {net blocks} {
             set nodes [reduce $gated [clock_nodes $gated $blocks] clkbuf_8 $most "" 1]
             $instance swapMaster [[ord::get_db] findMaster [regsub {_\d+$} $master _4]]
             set latency [expr {[total $nodes 3] / [llength $nodes] + $delay + $slope * [load_of $nodes]}]
-            list {*}[place $instance {*}[middle $nodes]] $input $latency [$instance findITerm CLK]
+            set spot [place $instance {*}[middle $nodes]]
+            reach_enables $instance
+            list {*}$spot $input $latency [$instance findITerm CLK]
         }
     }
 }
 
 proc trees::build_clock {net blocks} {
     reduce $net [clock_nodes $net $blocks] clkbuf_8 0.06 [source_of $net] 1
-}
-
-proc trees::is_clock {net} {
-    set driver [$net getFirstOutput]
-    if {$driver eq "NULL"} {
-        return [expr {[$net getName] in $::env(CLOCK_PORT)}]
-    }
-    string match *dlclkp_* [[[$driver getInst] getMaster] getName]
-}
-
-proc trees::buffer_wide_nets {fewest_loads} {
-    foreach net [[ord::get_db_block] getNets] {
-        if {[$net getITermCount] > $fewest_loads && ![$net isSpecial] && ![is_clock $net]} {
-            reduce $net [lmap pin [loads_of $net] {node_of $pin}] buf_4 0.03 [source_of $net] 0
-        }
-    }
 }

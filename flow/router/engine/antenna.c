@@ -6,6 +6,7 @@
 #define PAD_OUTLINE 700
 #define MOST_JUMPERS 24
 #define JUMPER_LINKS 3
+#define CLEAR_OF_BLOCK 4000
 
 /* What is connected while a layer is etched: its outline in nm, and areas in thousandths of a um2. */
 typedef struct { double outline, gates, diffusion; } Island;
@@ -43,8 +44,17 @@ static bool is_plain_wire(Point point, int way) {
     return !vertex->pins && vertex->ways == (1 << way | 1 << OPPOSITE(way));
 }
 
+/* The block's own metals leave no room for a via there. */
+static bool is_at_a_blocks_input(const Net *net, Point point) {
+    EACH_PIN(pin, net) {
+        Point entry = board.accesses.at[pin->chosen].point;
+        if (pin->gate_area && LAYER(entry) && distance(entry, point) < CLEAR_OF_BLOCK) return true;
+    }
+    return false;
+}
+
 /* The link of `layer` without which the fewest sides break the rule, as near to the gates as can be. */
-static Cut best_cut(int root, Island *below, Island whole, int layer) {
+static Cut best_cut(const Net *net, int root, Island *below, Island whole, int layer) {
     Cut *order = zeroed(graph.count, sizeof *order), best = {0, -1};
     int count = 0;
     order[count++] = (Cut){graph.at[root].point, -1};
@@ -63,6 +73,7 @@ static Cut best_cut(int root, Island *below, Island whole, int layer) {
         add_to(&far, near, -1);
         double one = load(near, &board.layers[layer]), other = load(far, &board.layers[layer]);
         bool cramped = !is_plain_wire(cut.point, cut.way) && !is_plain_wire(moved(cut.point, cut.way), cut.way);
+        cramped |= is_at_a_blocks_input(net, cut.point);
         double score = 1e6 * ((one > 1) + (other > 1) + 3 * cramped) + (one && other ? MIN(one, other) : one + other);
         if (score < least) least = score, best = cut;
     }
@@ -101,7 +112,7 @@ static int find_violation(const Net *net, Cut *cut) {
         Island *own = islands_of_vertices(net, layer), *sums = zeroed(graph.count, sizeof *sums);
         for (int index = 0; index < graph.count; index++) add_to(&sums[group_of(index)], own[index], 1);
         for (int index = 0; index < graph.count && found < 0; index++)
-            if (load(sums[index], &board.layers[layer]) > 1) found = layer, *cut = best_cut(index, own, sums[index], layer);
+            if (load(sums[index], &board.layers[layer]) > 1) found = layer, *cut = best_cut(net, index, own, sums[index], layer);
         free(own);
         free(sums);
     }

@@ -86,6 +86,7 @@ int main(int count, char **arguments) {
     read_rules();
     make_grid();
     read_design();
+    plan_guides();
     if (!negotiate(MOST_ROUNDS)) shorten();
     if (!(file = fopen(arguments[2], "w"))) return 1;
     EACH(net, board.nets) write_net(file, net);

@@ -83,7 +83,7 @@ typedef struct {
     LIST(Pin) pins;
     LIST(Net) nets;
     int overlap_price;
-    bool heed_history;
+    bool heed_history, has_own_plan;
 } Board;
 
 extern Board board;
@@ -131,6 +131,9 @@ void choose_access(int access);
 int group_of(int vertex);
 void regroup(int top_layer);
 void prune(void);
+
+/* planning.c */
+void plan_guides(void);
 
 /* search.c */
 void open_corridor(const Net *net, int margin);

@@ -1,11 +1,13 @@
 /* Joins the groups and pins of the net in work, each by an A* search. Costs are in nm of wire. */
 #include <limits.h>
-#include "router.h"
+#include "heap.h"
 
 #define VIA_COST 1300
 #define WRONG_WAY 3
 /* An estimate above the true cost gives slightly longer wires in a fraction of the time. */
 #define ESTIMATE(length) ((length) * 21 / 16)
+/* Our own plan has chosen a long wire's way well, and the search need not look at all of it. */
+#define HASTE(length) (board.has_own_plan ? MAX(0, (length) - 15000) * 12 / 16 : 0)
 #define NEARBY 40000
 #define WIDEST_MARGIN 4096
 #define FROM_START WAYS
@@ -14,8 +16,7 @@
 /* In sixteenths. The lowest metal is dearer, since the pins need it. */
 static const int layer_price[MOST_LAYERS] = {19, 17, 16, 16};
 
-typedef struct { int estimate; Point point; } Entry;
-static LIST(Entry) heap;
+static Heap heap;
 
 /* It starts at `pin`, or else at `starts`. It ends on `layer` if that is set, or else at any other part of the net. */
 typedef struct { Net *net; Pin *pin; int group, layer; Point near, target; } Quest;
@@ -39,25 +40,6 @@ void open_corridor(const Net *net, int margin) {
     }
 }
 
-static void push(Entry entry) {
-    int at = heap.count;
-    PUSH(heap, entry);
-    for (; at && heap.at[(at - 1) / 2].estimate > entry.estimate; at = (at - 1) / 2) heap.at[at] = heap.at[(at - 1) / 2];
-    heap.at[at] = entry;
-}
-
-static Entry pop(void) {
-    Entry first = heap.at[0], last = heap.at[--heap.count];
-    int at = 0;
-    for (int child = 1; child < heap.count; at = child, child = 2 * at + 1) {
-        child += child + 1 < heap.count && heap.at[child + 1].estimate < heap.at[child].estimate;
-        if (heap.at[child].estimate >= last.estimate) break;
-        heap.at[at] = heap.at[child];
-    }
-    heap.at[at] = last;
-    return first;
-}
-
 static inline void reach(const Quest *quest, Point point, int cost, int came) {
     Node *node = node_at(point);
     if (node->search > searches || (node->search == searches && node->cost <= cost)) return;
@@ -65,7 +47,8 @@ static inline void reach(const Quest *quest, Point point, int cost, int came) {
     node->cost = cost;
     node->came = came;
     int climb = abs(LAYER(point) - (quest->layer ? quest->layer : LAYER(quest->target)));
-    push((Entry){cost + (quest->layer ? 0 : ESTIMATE(distance(point, quest->target))) + VIA_COST * climb, point});
+    int away = quest->layer ? 0 : distance(point, quest->target);
+    push(&heap, (Entry){cost + ESTIMATE(away) + HASTE(away) + VIA_COST * climb, point});
 }
 
 static inline int crowding(int cover, int history) {
@@ -134,7 +117,7 @@ static bool search_within(const Quest *quest, Rect window, int came, Point *end)
     int best = INT_MAX, last_access = 0;
     seed(quest, came);
     while (heap.count && heap.at[0].estimate < best) {
-        Point point = pop().point;
+        Point point = pop(&heap).place;
         Node *node = node_at(point);
         if (node->search > searches) continue;
         node->search++;
@@ -164,7 +147,8 @@ static bool search(const Quest *quest, int came, Point *end) {
                    MIN(whole.y1, MAX(Y(a), Y(b)) + margin)};
     if (distance(a, b) < NEARBY && search_within(quest, window, came, end)) return true;
     while (!search_within(quest, whole, came, end)) {
-        if (corridor_margin > WIDEST_MARGIN) return false;
+        /* A jumper's end may be walled in by its own net. To find that out would mean searching the whole die. */
+        if (came == FROM_VIA || corridor_margin > WIDEST_MARGIN) return false;
         open_corridor(quest->net, 4 * corridor_margin);
     }
     return true;

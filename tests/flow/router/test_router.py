@@ -26,16 +26,18 @@ PADS = {
 PINS = [(85, 1000, 545, 1315), (715, 1000, 1085, 1315), (1655, 1000, 1965, 1330)]
 PINS += [(2135, 1000, 2445, 1330), (2615, 1000, 2925, 1330), (3095, 1000, 3435, 1330)]
 LEF = "MACRO gate\n PIN p0\n ANTENNAGATEAREA 0.126 ;\n PIN p1\n ANTENNADIFFAREA 0.4 ;\nEND gate\n"
+LEF += "MACRO block\n PIN p0\n ANTENNAGATEAREA 0.213 ;\nEND block\n"
 
 
-def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4", more=()):
+def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4", more=(), guided=True):
     lines = ["die 0 0 {} {}".format(*die), "master gate"]
     lines += ["master_shape p{} li1 {} {} {} {}".format(at, *pin) for at, pin in enumerate(PINS)]
     lines += [f"master_shape supply met1 0 {y - 240} 3680 {y + 240}" for y in (0, 2720)]
     lines += [f"instance u{at} gate R0 {x} {y}" for at, (x, y) in enumerate(places)]
     lines += ["obstacle met{} {} {} {} {}".format(*obstacle) for obstacle in obstacles]
     for net in nets:
-        lines += ["net", *(f"pin u{cell} p{pin}" for cell, pin in net), "guide 0 0 {} {}".format(*die)]
+        lines += ["net", *(f"pin u{cell} p{pin}" for cell, pin in net)]
+        lines += ["guide 0 0 {} {}".format(*die)] * guided
     (folder / "design.txt").write_text("\n".join([*lines, *more]))
     (folder / "gate.lef").write_text(LEF)
     route(folder, top, find_pdk().technology_lef, [folder / "gate.lef"])
@@ -112,12 +114,23 @@ def nets_from(order, size):
 
 
 @settings(max_examples=12)
-@given(st.permutations(range(len(PLACES) * len(PINS))), st.sampled_from([2, 3, 6]))
-def test_any_wiring_is_joined_and_keeps_the_rules(tmp_path_factory, order, size):
+@given(st.permutations(range(len(PLACES) * len(PINS))), st.sampled_from([2, 3, 6]), st.booleans())
+def test_any_wiring_is_joined_and_keeps_the_rules(tmp_path_factory, order, size, guided):
     nets = nets_from(order, size)
-    routes = routed(tmp_path_factory.mktemp("route"), PLACES, nets)
+    routes = routed(tmp_path_factory.mktemp("route"), PLACES, nets, guided=guided)
     assert not any(item[0] == "trouble" for items in routes for item in items)
     assert faults(routes, PLACES, nets) == []
+
+
+def test_its_own_plan_sends_wires_through_a_far_gap_when_the_near_one_is_full(tmp_path):
+    # The near gap in the wall has 6 tracks, and the other is 100 um away.
+    wall = [(layer, 60_000, y0, 90_000, y1) for layer in (1, 2) for y0, y1 in ((0, 5440), (7820, 110_000))]
+    places = [(x, 2720 * row) for x in (2300, 140_300) for row in (1, 3, 5)]
+    nets = [[(cell, pin), (cell + 3, pin)] for cell in range(3) for pin in range(2, 6)]
+    routes = routed(tmp_path, places, nets, (150_000, 136_000), wall, top="met2", guided=False)
+    assert not any(item[0] == "trouble" for items in routes for item in items)
+    assert faults(routes, places, nets) == []
+    assert 6 <= sum(any(item[3] > 110_000 for item in items) for items in routes) < len(nets)
 
 
 def test_the_judge_sees_planted_faults(tmp_path):
@@ -165,6 +178,20 @@ def test_a_long_wire_is_kept_from_its_gate_until_the_last_metal(tmp_path, driver
                 assert side_area / 0.126 <= (400 if (lowest & diffusion).is_empty() else 2760)
 
 
+def test_a_long_wire_into_a_block_hops_clear_of_the_pin(tmp_path):
+    notch = [(2, 0, 10, 1650, 560), (2, 2490, 10, 9200, 560), (2, 0, 560, 9200, 5000)]
+    block = ["master block", "master_shape p0 met2 1930 0 2210 280", "instance u1 block MX 0 11230"]
+    shapes = [*notch, (1, 0, 0, 9200, 5000), (3, 0, 2555, 9200, 5000)]
+    block += ["master_shape - met{} {} {} {} {}".format(*shape) for shape in shapes]
+    # Only metal 2 leads there, and a wall keeps it from the driver until metal 3.
+    walls = [(2, 0, 394_000, 9200, 395_000), *((layer, 0, 20_000, 9200, 380_000) for layer in (1, 3, 4))]
+    walls += [(3, 0, 12_090, 9200, 13_500)]  # The nearest place for a via is then in front of the pin.
+    more = [*block, "net", "pin u1 p0", "pin u0 p1", "guide 0 0 9200 408000"]
+    (items,) = routed(tmp_path, [(2300, 402_560)], [], (9200, 408_000), walls, more=more)
+    assert all(item[0] != "trouble" for item in items)
+    assert any(item[:2] == ("via", 1) and item[3] < 20_000 for item in items)
+
+
 @settings(max_examples=15)
 @given(st.integers(0, 92), st.integers(0, 68))
 @example(0, 34)
@@ -192,4 +219,8 @@ def test_a_contact_lies_wholly_on_its_pin(x, y, width, height):
 
 
 def test_antenna_areas_are_read_for_each_pin():
-    assert antenna_areas(LEF) == {("gate", "p0"): (126, 0), ("gate", "p1"): (0, 400)}
+    assert antenna_areas(LEF) == {
+        ("gate", "p0"): (126, 0),
+        ("gate", "p1"): (0, 400),
+        ("block", "p0"): (213, 0),
+    }

@@ -1,0 +1,69 @@
+# Buffers for the nets between blocks, which are millimetres long. OpenROAD's repair finishes what these begin.
+source [file dirname [info script]]/trees.tcl
+
+proc is_clock {net} {
+    set driver [$net getFirstOutput]
+    if {$driver eq "NULL"} {
+        return [expr {[$net getName] in $::env(CLOCK_PORT)}]
+    }
+    string match *dlclkp_* [[[$driver getInst] getMaster] getName]
+}
+
+proc is_wide {net} {
+    expr {$net ne "NULL" && [$net getITermCount] > 48 && ![$net isSpecial] && ![is_clock $net]}
+}
+
+# Whether a wide net follows within `depth` gates.
+proc leads_to_wide_net {pin depth} {
+    set instance [$pin getInst]
+    if {[[$instance getMaster] isBlock] || [$instance findITerm CLK] ne "NULL" || [$instance findITerm GATE] ne "NULL"} {
+        return 0
+    }
+    if {[set net [[$instance getFirstOutput] getNet]] eq "NULL" || [is_wide $net]} {
+        return [is_wide $net]
+    }
+    foreach next [expr {$depth > 1 ? [trees::loads_of $net] : {}}] {
+        if {[leads_to_wide_net $next [expr {$depth - 1}]]} {
+            return 1
+        }
+    }
+    return 0
+}
+
+# Repair would drive a wide net through one long chain. Here small buffers drive the loads and large ones the trunk.
+# A gate that leads to another wide net stays at the root, or the delays of the two trees would add up.
+proc buffer_wide_nets {} {
+    set leaves {}
+    foreach net [[ord::get_db_block] getNets] {
+        if {[is_wide $net]} {
+            dict set leaves $net [lmap pin [trees::loads_of $net] {
+                expr {[leads_to_wide_net $pin 2] ? [continue] : [trees::node_of $pin]}
+            }]
+        }
+    }
+    dict for {net nodes} $leaves {
+        if {![llength $nodes]} continue
+        set source [trees::source_of $net]
+        set twigs [lmap cluster [trees::clusters $nodes 0.14] {trees::add_buffer buf_4 $cluster $source SIGNAL}]
+        trees::reduce $net $twigs buf_8 0.03 $source 0
+    }
+}
+
+# Repair spaces the buffers along a wire by what the wire's own driver could take, which for a small gate is 90 um. So
+# each long net gets a strong driver first.
+proc strengthen_long_nets {} {
+    foreach net [[ord::get_db_block] getNets] {
+        if {[$net isSpecial] || [set driver [$net getFirstOutput]] eq "NULL"} continue
+        set box [$net getTermBBox]
+        set load [expr {2.3e-7 * ([$box dx] + [$box dy]) + 0.002 * [$net getITermCount]}]
+        if {$load < 0.05 || [llength [$net getBTerms]] || [is_clock $net]} continue
+        if {[string match {*__buf_[48]} [[[$driver getInst] getMaster] getName]]} continue
+        set kind [expr {$load < 0.09 ? "buf_2" : "buf_4"}]
+        trees::insert_before [trees::loads_of $net] $kind long_wire {*}[trees::source_of $net]
+    }
+}
+
+# Left to choose, repair takes the smallest buffer that meets the slew limit, which is twice as slow on a long wire.
+proc shun_weak_buffers {} {
+    set_dont_use [get_lib_cells [lmap name {buf_1 buf_2 buf_12 clkbuf_1 clkbuf_2 clkbuf_8 clkbuf_16} {string cat */*__ $name}]]
+}

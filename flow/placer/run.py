@@ -1,0 +1,99 @@
+"""python -m fftforge.flow.placer.run FOLDER: reads what design.tcl lists there, and writes places.txt.
+
+Nets pull cells together, and cells repel each other as charges do, ever more strongly, until they lie evenly.
+That is the method of ePlace. Here a horizontal wire costs more than a vertical one, and cells swell where
+wires are crowded, until all parts of the band are about as hard to route.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from fftforge.flow.placer.bins import Bins
+from fftforge.flow.placer.nets import Floats, Nets
+
+__all__ = ["crowding", "place"]
+
+_PRICES = np.array([[1.6], [1.0]])
+_GROWTH = 1.025
+_MOST_STEPS = 1500
+_EVEN_ENOUGH, _SWELL_BELOW, _SWELL_EVERY = 0.13, 0.5, 8
+_PIN_AREA = 1.25  # Small gates need room for their pins, too.
+_DENSEST = 0.75
+_REACH = 25.0
+# For each direction: tracks per um over empty rows, how many full rows take, and um of track for a pin.
+_TRACKS = ((3.4, 1.0, 3.1), (3.0, 0.0, 2.0))
+
+
+def crowding(bins: Bins, nets: Nets, places: Floats, areas: Floats) -> Floats:
+    """The share of the tracks that the wires need, in the worse direction."""
+    low, high = nets.boxes(places)
+    filled = bins.blurred(bins.total(places, areas) / bins.size.prod(), _REACH).clip(0, 1)
+    pins = bins.total(places, nets.pin_counts) / bins.size.prod()
+    shares = (
+        bins.blurred(bins.wire_density(low, high, length) + toll * pins, _REACH) / (free - taken * filled)
+        for length, (free, taken, toll) in zip(nets.lengths(low, high), _TRACKS, strict=True)
+    )
+    return np.asarray(np.maximum(*shares))
+
+
+def _scaled(sizes: Floats, least: Floats, total: float) -> Floats:
+    for _ in range(8):
+        sizes = np.maximum(sizes * total / sizes.sum(), least)
+    return np.asarray(sizes * total / sizes.sum())
+
+
+def place(bins: Bins, nets: Nets, areas: Floats) -> Floats:
+    """The x and y of each cell's centre."""
+    room = bins.room.sum()
+    least = areas / max(_DENSEST, areas.sum() / room)
+    sizes = _scaled(areas + _PIN_AREA * nets.pull_on_cells, least, room)
+    centre = (bins.low + bins.high) / 2
+    places = ahead = centre + np.random.default_rng(1).normal(0, 0.01, (2, len(areas))) * (
+        bins.high - bins.low
+    )
+    repulsion, momentum, before = 0.0, 1.0, None
+    for step in range(_MOST_STEPS):
+        charge = bins.total(ahead, sizes) - bins.room
+        unevenness = charge.clip(0).sum() / room
+        pull = _PRICES * nets.gradient(
+            ahead, 4 * bins.size.mean() * 10 ** (min(unevenness, 1) * 20 / 9 - 11 / 9)
+        )
+        push = sizes * bins.values_at(ahead, *bins.field(charge))
+        repulsion = repulsion * _GROWTH or 1e-3 * abs(pull).sum() / abs(push).sum()
+        slope = (pull - repulsion * push) / np.maximum(1, nets.pull_on_cells + repulsion * sizes * 8)
+        # Nesterov's method, with the length of a step from how fast the slope has changed.
+        length = (
+            1.0 if before is None else np.linalg.norm(ahead - before[0]) / np.linalg.norm(slope - before[1])
+        )
+        before, last_momentum, momentum = (ahead, slope), momentum, (1 + (1 + 4 * momentum**2) ** 0.5) / 2
+        last, places = places, (ahead - length * slope).clip(bins.low, bins.high)
+        ahead = (places + (last_momentum - 1) / momentum * (places - last)).clip(bins.low, bins.high)
+        if step % _SWELL_EVERY == 0 and _EVEN_ENOUGH * 1.3 < unevenness < _SWELL_BELOW:
+            [shares] = bins.values_at(places, crowding(bins, nets, places, areas))
+            sizes = _scaled(sizes * (shares / shares.mean()).clip(0.5, 2) ** 0.3, least, room)
+        if step % 50 == 0 or unevenness < _EVEN_ENOUGH:
+            low, high = nets.boxes(places)
+            across, up = (high - low).sum(1) / 1000
+            print(
+                f"Step {step}: {unevenness:.0%} uneven, {across:.1f} mm of nets across and {up:.1f} up",
+                flush=True,
+            )
+        if unevenness < _EVEN_ENOUGH:
+            break
+    return np.asarray(places)
+
+
+def _main(folder: Path) -> None:
+    rows, cells, pins = (np.loadtxt(folder / f"{name}.txt", ndmin=2) for name in ("rows", "cells", "pins"))
+    bins, nets, areas = Bins(rows), Nets(pins, len(cells)), cells.prod(1)
+    places = place(bins, nets, areas)
+    shares = crowding(bins, nets, places, areas)
+    usual, worst = np.percentile(shares[bins.room > bins.room.max() / 2], [50, 99])
+    print(f"The wires need about {usual:.0%} of the tracks, and {worst:.0%} in the fullest places")
+    np.savetxt(folder / "places.txt", places.T - cells / 2, fmt="%.3f")
+
+
+if __name__ == "__main__":
+    _main(Path(sys.argv[1]))
