@@ -218,12 +218,16 @@ def _build(
             simulate_gates(record, core, progress, shortest_period(outcome.steps["estimate"].metrics))
         return not record.failures
 
-    outcome = run(check_gates)
+    def check_routed_netlist(outcome: Outcome) -> None:
+        _take(record, outcome, top)
+        check_final_netlist(record, core, progress)
+
+    outcome = run(check_gates, check_routed_netlist)
     if outcome.failure:
         if outcome.failure.bad_input:
             raise InputError(outcome.failure.message)
         record.failures.append(outcome.failure.message)
-    is_whole = not record.failures and (job.depth == "synth" or "timing" in outcome.steps)
+    is_whole = not record.failures and job.depth == "synth"
     judge(record, outcome.steps)
     _take(record, outcome, top)
     if is_whole:

@@ -80,11 +80,17 @@ class Outcome:
 
 
 def run_job(
-    job: Job, environment: dict[str, str], progress: Progress, lock: int, go_on: Callable[[Outcome], bool]
+    job: Job,
+    environment: dict[str, str],
+    progress: Progress,
+    lock: int,
+    go_on: Callable[[Outcome], bool],
+    when_timed: Callable[[Outcome], None] = lambda _: None,
 ) -> Outcome:
     """The worker inherits the descriptor `lock`, so the folder stays locked while it can write.
 
-    `go_on` is called after synthesis, while the worker carries on, and can stop the job.
+    `go_on` is called after synthesis, while the worker carries on, and can stop the job. `when_timed` is
+    called once the routed netlist has its delays, beside the checks of the layout.
     """
     outcome, running = Outcome(), "LibreLane"
     log_path = job.folder / "flow.log"
@@ -123,6 +129,8 @@ def run_job(
                             progress.reused(event.title)
                         else:
                             progress.finish(step=event.title)
+                        if event.name == "timing":
+                            when_timed(outcome)
                 return outcome
         finally:
             with contextlib.suppress(ProcessLookupError):

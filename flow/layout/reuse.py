@@ -51,7 +51,7 @@ class Check:
                 result = work()
             except FftforgeError as error:  # Not worth remembering: a tool may have been killed.
                 result, key = {"failures": [str(error)]}, ""
-            progress.finish("failed" if result["failures"] else "")
+            progress.finish("failed" if result["failures"] else "", self.title)
             stored = {"key": key, "digests": _digests(report, result), "times": stopwatch.read()}
             write_text(report, json.dumps(stored := stored | {"result": result}, indent=1))
         record.steps.append({"name": self.name, **stored["times"], "reused": reused})

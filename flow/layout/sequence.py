@@ -62,18 +62,18 @@ SYNTHESIS = (
     Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
 )
 
-# These change no layout, and run side by side. The longest start first, and the last can fill every core.
+# These change no layout, and run side by side. Those that take one core start first, and the last fill all.
 SIGNOFF = (
     Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
     Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
-    Stage("klayout_drc", "DRC with KLayout", WindowedKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
     Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
+    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
     Stage("look_through", "Timing through the blocks", LookThrough, ("*/critical.rpt",), BLOCK_NETLISTS),
     Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
-    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
     Stage("picture", "Picture", Render),
     Stage("lef", "LEF", WriteLef, ("*.lef",), not_with=(BLOCK_NETLISTS,)),
     Stage("lef", "LEF", AbstractLef, ("*.lef",), only_with=BLOCK_NETLISTS),
+    Stage("klayout_drc", "DRC with KLayout", WindowedKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
     Stage("magic_drc", "DRC with Magic", WindowedMagicDrc, ("reports/drc.magic.rpt",)),
 )
 

@@ -27,7 +27,8 @@ class Wrapped(TclStep):
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
         script = super().get_script_path()  # type: ignore[safe-super]
-        return super().prepare_env(env, state) | {
+        return {
+            **super().prepare_env(env, state),
             "_WRAPPED_SCRIPT": script,
             "_BLOCKS": " ".join(self.blocks()),
         }

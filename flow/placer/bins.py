@@ -44,7 +44,7 @@ class Bins:
 
     def total(self, places: Floats, amounts: Floats) -> Floats:
         parts = (np.bincount(at, share * amounts, self.room.size) for at, share in self._corners(places))
-        return np.sum(list(parts), axis=0).reshape(self.shape)
+        return np.asarray(sum(parts)).reshape(self.shape)
 
     def values_at(self, places: Floats, *maps: Floats) -> Floats:
         corners = self._corners(places)

@@ -27,7 +27,7 @@ class Nets:
         self.detours = np.maximum(1, 0.76 * np.minimum(sizes, 200) ** 0.28)
         self.pull_on_cells = np.bincount(self._cell, self.detours[self._net], cell_count + 1)[:-1]
 
-    def _along(self, axis: int, places: Floats) -> tuple[Floats, Floats, Floats]:
+    def _along(self, axis: int, places: Floats) -> tuple[NDArray[np.float32], ...]:
         """Each pin's coordinate, and each net's least and greatest."""
         pins = np.append(places[axis], 0).astype(np.float32)[self._cell]
         pins[self._is_fixed] = self._fixed[axis]

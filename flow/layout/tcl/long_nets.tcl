@@ -63,7 +63,7 @@ proc strengthen_long_nets {} {
     }
 }
 
-# Left to choose, repair takes the smallest buffer that meets the slew limit, which is twice as slow on a long wire.
+# Left to choose, repair takes the smallest cell that meets the slew limit, even a delay cell.
 proc shun_weak_buffers {} {
-    set_dont_use [get_lib_cells [lmap name {buf_1 buf_2 buf_12 clkbuf_1 clkbuf_2 clkbuf_8 clkbuf_16} {string cat */*__ $name}]]
+    set_dont_use [get_lib_cells {*/*__buf_2 */*__clkbuf_2 */*__dlygate*}]
 }

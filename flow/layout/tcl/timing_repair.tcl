@@ -9,16 +9,18 @@ proc add_margin {} {
     set_timing_derate -clock -late 1.08
     set_timing_derate -data -early 0.88
     set_timing_derate -data -late 1.07
+    # At an output, no error in the clock tree cancels out. More load calls for a stronger buffer there.
+    set_load 0.07 [all_outputs]
 }
 
-# How many delay cells would mend this pin's or port's hold, if its setup allows. One takes 0.9 to 1.3 ns when slow.
+# How many delay cells would mend this pin's or port's hold, if its setup allows. One takes 0.9 to 1.8 ns when slow.
 proc delays_for {point} {
     set lack [expr {$::env(PL_RESIZER_HOLD_SLACK_MARGIN) - [get_property $point slack_min]}]
     if {$lack <= 0} {
         return 0
     }
     set count [expr {int(ceil($lack / 0.9))}]
-    expr {1.3 * $count < [get_property $point slack_max] ? $count : 0}
+    expr {1.8 * $count < [get_property $point slack_max] ? $count : 0}
 }
 
 proc delay_inputs {} {

@@ -6,7 +6,7 @@
 #define PAD_OUTLINE 700
 #define MOST_JUMPERS 24
 #define JUMPER_LINKS 3
-#define CLEAR_OF_BLOCK 4000
+#define CLEAR_OF_GATE 4000
 
 /* What is connected while a layer is etched: its outline in nm, and areas in thousandths of a um2. */
 typedef struct { double outline, gates, diffusion; } Island;
@@ -44,11 +44,11 @@ static bool is_plain_wire(Point point, int way) {
     return !vertex->pins && vertex->ways == (1 << way | 1 << OPPOSITE(way));
 }
 
-/* The block's own metals leave no room for a via there. */
-static bool is_at_a_blocks_input(const Net *net, Point point) {
+/* A jumper could wall in a block's pin, and a contact off the grid could bridge it. */
+static bool is_too_near_a_gate(const Net *net, Point point) {
     EACH_PIN(pin, net) {
         Point entry = board.accesses.at[pin->chosen].point;
-        if (pin->gate_area && LAYER(entry) && distance(entry, point) < CLEAR_OF_BLOCK) return true;
+        if (pin->gate_area && (LAYER(entry) || net->was_bridged) && distance(entry, point) < CLEAR_OF_GATE) return true;
     }
     return false;
 }
@@ -73,7 +73,7 @@ static Cut best_cut(const Net *net, int root, Island *below, Island whole, int l
         add_to(&far, near, -1);
         double one = load(near, &board.layers[layer]), other = load(far, &board.layers[layer]);
         bool cramped = !is_plain_wire(cut.point, cut.way) && !is_plain_wire(moved(cut.point, cut.way), cut.way);
-        cramped |= is_at_a_blocks_input(net, cut.point);
+        cramped |= is_too_near_a_gate(net, cut.point);
         double score = 1e6 * ((one > 1) + (other > 1) + 3 * cramped) + (one && other ? MIN(one, other) : one + other);
         if (score < least) least = score, best = cut;
     }
@@ -119,6 +119,31 @@ static int find_violation(const Net *net, Cut *cut) {
     return found;
 }
 
+/* Whether a contact's metal touches another island of the lowest metal, and the two together break the rule. */
+static bool is_bridged(const Net *net) {
+    bool found = false;
+    regroup(0);
+    Island *own = islands_of_vertices(net, 0), *sums = zeroed(graph.count, sizeof *sums);
+    for (int index = 0; index < graph.count; index++) add_to(&sums[group_of(index)], own[index], 1);
+    EACH_PIN(pin, net) {
+        const Access *access = &board.accesses.at[pin->chosen];
+        int group = group_of(vertex_at(access->point));
+        for (int index = 0; index < graph.count && access->contact; index++) {
+            Point point = graph.at[index].point;
+            if (LAYER(point) || distance(point, access->point) > CLEAR_OF_GATE || group_of(index) == group) continue;
+            Island both = sums[group];
+            add_to(&both, sums[group_of(index)], 1);
+            Rect metal = graph.at[index].ways >> UP & 1 ? shifted(board.layers->pad_up, x_of(point), y_of(point)) : wire_between(point, point);
+            for (int part = 0; part < access->parts; part++)
+                found |= too_close(access->metal[part], metal, board.layers->spacing) && load(both, board.layers) > 1;
+        }
+    }
+    free(own);
+    free(sums);
+    regroup(MOST_LAYERS);
+    return found;
+}
+
 /* Sets the net's `antenna` if a violation is left. False if the net could not be joined again. */
 bool mend_antennas(Net *net) {
     Cut cut;
@@ -129,5 +154,6 @@ bool mend_antennas(Net *net) {
         if (!add_jumper(net, cut, layer)) return false;
     }
     net->antenna = layer >= 0;
+    if (!net->antenna && is_bridged(net)) net->antenna = net->was_bridged = true;
     return true;
 }

@@ -60,7 +60,7 @@ typedef LIST(Shape) Shapes;
 
 typedef struct {
     int first_pin, pin_count, reroutes, top_layer_price;
-    bool antenna, troubled;
+    bool antenna, was_bridged, troubled;
     Rect bounds;
     LIST(Rect) guides;
     LIST(Link) links;
