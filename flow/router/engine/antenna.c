@@ -154,6 +154,6 @@ bool mend_antennas(Net *net) {
         if (!add_jumper(net, cut, layer)) return false;
     }
     net->antenna = layer >= 0;
-    if (!net->antenna && is_bridged(net)) net->antenna = net->was_bridged = true;
+    if (!net->antenna && board.has_own_plan && is_bridged(net)) net->antenna = net->was_bridged = true;
     return true;
 }
