@@ -22,6 +22,7 @@ DESIGNS = {
     "latch_macros": ("openram_small", {"size": 64, "memory": "latches", "latch_macro_bits": 256}),
     **{name: (name, {}) for name in ("tiny8", "sdf64")},
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
+    "wimax2048": ("wimax2048", {}),
 }
 PICTURE_PIXELS = 720
 SHOWN = (
