@@ -46,6 +46,19 @@ def has_ended(process):
     return True
 
 
+def holding_up(name):
+    """An environment in which this point never ends. It takes a second, which a busy machine would miss."""
+    Path("hook").mkdir()
+    Path("hook/sitecustomize.py").write_text(
+        "import sys, time\n"
+        "def hold(event, args):\n"
+        f"    if event == 'os.mkdir' and str(args[0]).endswith('{name}/model'):\n"
+        "        time.sleep(600)\n"
+        "sys.addaudithook(hold)\n"
+    )
+    return os.environ | {"PYTHONPATH": str(Path("hook").absolute())}
+
+
 def tasks_of(process):
     """The processes that run its points."""
     with suppress(psutil.NoSuchProcess):
@@ -133,7 +146,8 @@ def test_a_worker_that_shares_too_little_says_so(version, cause):
 def test_a_stopped_sweep_leaves_no_process_and_resumes(fftforge, start, how):
     write_sweep(8, 9)
     default_interrupt = partial(signal.signal, signal.SIGINT, signal.default_int_handler)
-    sweep = start("fftforge", "sweep", "s.yaml", "--jobs", "1", preexec_fn=default_interrupt, **PIPES)
+    options = {"preexec_fn": default_interrupt, "env": holding_up("data9"), **PIPES}
+    sweep = start("fftforge", "sweep", "s.yaml", "--jobs", "1", **options)
     assert any(line.startswith("[1/2]") for line in sweep.stderr)
     (task,) = eventually(lambda: tasks_of(sweep))
     sweep.send_signal(how)
