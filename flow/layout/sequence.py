@@ -16,6 +16,7 @@ from fftforge.flow.layout.band_placement import BandPlacement
 from fftforge.flow.layout.drc import WindowedKLayoutDrc, WindowedMagicDrc
 from fftforge.flow.layout.look_through import LookThrough
 from fftforge.flow.layout.macros import BAND_PLACER, BLOCK_NETLISTS
+from fftforge.flow.layout.output_sizing import OutputSizing
 from fftforge.flow.layout.physical import Extraction, Lvs, WriteLef
 from fftforge.flow.layout.placement import (
     ARRAY,
@@ -94,6 +95,7 @@ LAYOUT = (
     Stage("buffering", "Buffering", Buffering, _DATABASE),
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
     Stage("timing_repair", "Timing repair", TimingRepair, _DATABASE),
+    Stage("output_sizing", "Sizing for the outputs", OutputSizing, _DATABASE, only_with=BLOCK_NETLISTS),
     Stage("global_routing", "Global routing", GlobalRouting, _DATABASE, not_with=(OWN_PLAN,)),
     # Our router needs no diodes. This step's second half only counts violations, as is done after routing.
     Stage(
