@@ -8,4 +8,4 @@ __all__ = ["OutputSizing"]
 
 class OutputSizing(TimingRepair):
     id = "Fftforge.OutputSizing"
-    sources = (TCL / "output_sizing.tcl",)
+    sources = (TCL / "output_sizing.tcl", TCL / "trees.tcl")
