@@ -17,7 +17,7 @@ from fftforge.flow.sweep.pool import Pool, Task
 __all__ = ["Block", "covered", "harden_blocks"]
 
 _GIGABYTES = 4.0
-_THROUGH = "the top with the cells and wires of every block in place, at every corner"
+_THROUGH = "the top with the cells and wires of every block in place, at every corner but the typical one"
 _COVERED = {
     "rtl_sim": "the whole design as Verilog, before its RAMs become blocks",
     "equivalence": "the top up to the blocks' pins, and each block in its own run",

@@ -15,7 +15,7 @@ from fftforge.flow.layout.wrapped import TCL
 
 __all__ = ["LookThrough"]
 
-_CORNERS_AT_ONCE = 2  # Each holds every cell of every block.
+_CORNERS_AT_ONCE = 1  # Each holds every cell of every block, which is 5 GB for wimax2048.
 _WITHOUT_PINS = re.compile(r"^ *\S+ +\S+ +\(\);\n", re.MULTILINE)
 
 
@@ -25,6 +25,11 @@ class LookThrough(Timing):
     config_vars = [*OpenROAD.STAPostPNR.config_vars, *BLOCK_VARIABLES]  # noqa: RUF012
     inputs = [DesignFormat.NETLIST, DesignFormat.SPEF]  # noqa: RUF012
     outputs = []  # noqa: RUF012
+
+    def wanted_corners(self) -> list[str]:
+        # What holds at the slow and the fast corners holds at the typical one.
+        corners = super().wanted_corners()
+        return [corner for corner in corners if corner != self.config["DEFAULT_CORNER"]] or corners
 
     def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
         blocks = self.config[BLOCK_NETLISTS]
