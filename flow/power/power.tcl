@@ -19,10 +19,20 @@ proc clock_input_joules {corner} {
     expr {0.5 * [$net capacitance $corner max] * $volts**2}
 }
 
+# Fill cells and taps, which are most of a large layout, only leak. So one of each kind stands for all.
+proc leakage_of {cell corner} {
+    set kind [get_property $cell ref_name]
+    if {![info exists ::leakages($kind)]} {
+        set ::leakages($kind) [sta::instance_power $cell $corner]
+    }
+    return $::leakages($kind)
+}
+
 proc write_powers {} {
     foreach line [lines_of pins.txt] {
         regexp {^(\d+) (.*)} $line -> net name
         set net_of($name) [expr {2 * $net}]
+        set has_pins([string range $name 0 [string last / $name]-1]) 1
     }
     set pins {}
     foreach pin [get_pins *] {
@@ -35,14 +45,16 @@ proc write_powers {} {
     set out [open powers.txt w]
     puts $out [expr {[llength $pins] / 2}]
     puts $out [clock_input_joules $corner]
-    puts $out [join [lmap cell $cells {plain_name $cell}] " "]
+    puts $out [join [set names [lmap cell $cells {plain_name $cell}]] " "]
     foreach activity [lines_of activity.txt] {
         foreach {pin at} $pins {
             if {[set density [lindex $activity $at]] ne "-"} {
                 sta::set_power_pin_activity $pin $density [lindex $activity $at+1]
             }
         }
-        puts $out [join [lmap cell $cells {sta::instance_power $cell $corner}] " "]
+        puts $out [join [lmap cell $cells name $names {
+            expr {[info exists has_pins($name)] ? [sta::instance_power $cell $corner] : [leakage_of $cell $corner]}
+        }] " "]
     }
     close $out
 }
