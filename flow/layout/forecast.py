@@ -11,13 +11,13 @@ __all__ = ["forecast"]
 
 # To update these, divide the CPU time in a record's `steps` by its `cell_count`.
 _SECONDS_PER_RUN = 40
-_BLOCK_SECONDS_PER_CELL = 0.04
-_TOP_SECONDS_PER_CELL = 0.05
-_BUSY_CORES = 1.4  # Most of the top's steps use one core.
+_BLOCK_SECONDS_PER_CELL = 0.06
+_TOP_SECONDS_PER_CELL = 0.11
+_BUSY_CORES = 1.7  # Up to routing, the top's steps use one core.
 
 _CELLS_PER_STORED_BIT = 1.6
 # Before synthesis, the top's cells are guessed from its parts, for each bit of a word.
-_CELLS_PER_BIT = {"general_multipliers": 110, "constant_multipliers": 50, "complex_adders": 18}
+_CELLS_PER_BIT = {"general_multipliers": 165, "constant_multipliers": 75, "complex_adders": 27}
 _FEWEST_CELLS = 600
 
 

@@ -24,13 +24,6 @@ proc fftforge::find_period {slack} {
     find_period_from_here $slack
 }
 
-proc fftforge::period_lines {} {
-    set file [open $::env(_SDC_IN)]
-    set lines [lsearch -all -inline [split [read $file] \n] {*$clock_period*}]
-    close $file
-    expr {[info exists ::clock_period] ? [join $lines \n] : ""}
-}
-
 # Listing paths visits every latch, so it is done only for a slack that is negative.
 foreach {check delay} {setup max hold min} {
     write_metric_num "timing__${check}__ws__corner:$corner_name" [set slack [worst_slack -$delay]]

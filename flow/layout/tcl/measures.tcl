@@ -21,7 +21,15 @@ proc fftforge::pulse_slack {} {
     expr {[regexp {(-?[0-9.]+) +\((MET|VIOLATED)\)} $text -> slack] ? $slack : ""}
 }
 
-# The least slack at another clock period. Only the lines of the SDC that read the period run again.
+# The lines of the SDC that read the period; empty if it has no such variable.
+proc fftforge::period_lines {} {
+    set file [open $::env(_SDC_IN)]
+    set lines [lsearch -all -inline [split [read $file] \n] {*$clock_period*}]
+    close $file
+    expr {[info exists ::clock_period] ? [join $lines \n] : ""}
+}
+
+# The least slack at another clock period. Only those lines run again.
 proc fftforge::slack_at {period lines} {
     set ::clock_period $period
     # A new clock is then propagated from the start. `set_propagated_clock` would discard every delay.
@@ -44,10 +52,7 @@ proc fftforge::crossing {period slack other_period other_slack} {
 # a cycle that a path may use differs from path to path. So search, to a few parts in a thousand. Each try
 # times the whole design, so aim along the negative slacks, and halve the range only where that does not help.
 proc fftforge::find_period {slack} {
-    set file [open $::env(_SDC_IN)]
-    set lines [join [lsearch -all -inline [split [read $file] \n] {*$clock_period*}] \n]
-    close $file
-    if {![info exists ::clock_period] || $lines eq "" || [worst_slack -max] > 1e20} {
+    if {[set lines [period_lines]] eq "" || [worst_slack -max] > 1e20} {
         return
     }
     set period [expr {double($::clock_period)}]
