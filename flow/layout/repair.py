@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from librelane.state import State
 from librelane.steps import OpenROAD, OpenROADStep
@@ -37,7 +37,7 @@ class Buffering(_AtTheExtremes, OpenROAD.RepairDesignPostGPL):
 
 class TimingRepair(_AtTheExtremes, OpenROAD.ResizerTimingPostCTS):
     id = "Fftforge.TimingRepair"
-    sources = (TCL / "timing_repair.tcl", TCL / "trees.tcl", LAZY_WIRES[1])
+    sources: ClassVar[tuple[Path, ...]] = (TCL / "timing_repair.tcl", TCL / "trees.tcl", LAZY_WIRES[1])
 
 
 class ClockTree(Wrapped, OpenROAD.CTS):
