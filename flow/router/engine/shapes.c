@@ -1,6 +1,8 @@
 /* Turns the net in work into metal. Spacing rules hold within a net too: notches are filled, and other flaws noted. */
 #include "router.h"
 
+#include "holes.h"
+
 static Shapes metal;
 
 static bool touch(Rect a, Rect b) { return a.x0 <= b.x1 && b.x0 <= a.x1 && a.y0 <= b.y1 && b.y0 <= a.y1; }
@@ -47,6 +49,18 @@ static void check_pair(Net *net, const Shape *one, const Shape *other, bool is_p
     else if (!touching && facing && is_notch(gap, one, other)) PUSH(net->patches, (Shape){gap, one->layer, one->x, one->y});
 }
 
+/* The wire to a contact lies off the grid, so it may touch another branch of its net and close a small loop. */
+static void check_for_hole(Net *net, const Access *access) {
+    Rect near[MOST_HOLE_RECTS], hole;
+    Rect window = {access->x - HOLE_REACH, access->y - HOLE_REACH, access->x + HOLE_REACH, access->y + HOLE_REACH};
+    int count = 0, layer = LAYER(access->point);
+    EACH(shape, metal)
+        if (count < MOST_HOLE_RECTS && touch(shape->rect, window)) near[count++] = shape->rect;
+    EACH(patch, net->patches)
+        if (count < MOST_HOLE_RECTS && patch->layer == layer && touch(patch->rect, window)) near[count++] = patch->rect;
+    if (count >= 4 && find_small_hole(near, count, &hole)) note_flaw(net, (hole.x0 + hole.x1) / 2, (hole.y0 + hole.y1) / 2, layer);
+}
+
 static void check_layer(Net *net, int layer) {
     metal.count = 0;
     EACH(shape, net->shapes)
@@ -59,6 +73,10 @@ static void check_layer(Net *net, int layer) {
             for (const Shape *other = one + 1; other < metal.at + metal.count; other++)
                 if (too_close(one->rect, other->rect, board.layers[layer].spacing))
                     check_pair(net, one, other, other >= metal.at + drawn, fill);
+    EACH_PIN(pin, net) {
+        const Access *access = &board.accesses.at[pin->chosen];
+        if (LAYER(access->point) == layer) check_for_hole(net, access);
+    }
 }
 
 static void draw_accesses(Net *net) {
