@@ -6,6 +6,8 @@
 static Shapes metal;
 
 static bool touch(Rect a, Rect b) { return a.x0 <= b.x1 && b.x0 <= a.x1 && a.y0 <= b.y1 && b.y0 <= a.y1; }
+static bool overlap(Rect a, Rect b) { return a.x0 < b.x1 && b.x0 < a.x1 && a.y0 < b.y1 && b.y0 < a.y1; }
+static bool face(Rect a, Rect b) { return (a.x0 < b.x1 && b.x0 < a.x1) || (a.y0 < b.y1 && b.y0 < a.y1); }
 
 /* Along each axis, what the two share or what lies between them. */
 static Rect between(Rect a, Rect b) {
@@ -15,7 +17,8 @@ static Rect between(Rect a, Rect b) {
 
 static void add_shape(Net *net, Rect rect, Point point) { PUSH(net->shapes, (Shape){rect, LAYER(point), x_of(point), y_of(point)}); }
 
-static void note_flaw(Net *net, int x, int y, int layer) {
+static void note_flaw(Net *net, Rect place, int layer) {
+    int x = (place.x0 + place.x1) / 2, y = (place.y0 + place.y1) / 2;
     int column = (x - board.origin_x + board.pitch_x / 2) / board.pitch_x, row = (y - board.origin_y + board.pitch_y / 2) / board.pitch_y;
     PUSH(net->flaws, POINT(column, row, layer));
 }
@@ -44,21 +47,41 @@ static void check_pair(Net *net, const Shape *one, const Shape *other, bool is_p
     bool joined = touching && (is_pin || MIN(dx, dy) >= width || is_notch(gap, one, other));
     if (joined && (int64_t)dx * dx + (int64_t)dy * dy >= width * width) return;
     if (is_covered(net, gap, one, other)) return;
-    bool facing = (a.x0 < b.x1 && b.x0 < a.x1) || (a.y0 < b.y1 && b.y0 < a.y1);
-    if (!fill) note_flaw(net, (gap.x0 + gap.x1) / 2, (gap.y0 + gap.y1) / 2, one->layer);
-    else if (!touching && facing && is_notch(gap, one, other)) PUSH(net->patches, (Shape){gap, one->layer, one->x, one->y});
+    if (!fill) note_flaw(net, gap, one->layer);
+    else if (!touching && face(a, b) && is_notch(gap, one, other)) PUSH(net->patches, (Shape){gap, one->layer, one->x, one->y});
 }
 
-/* The wire to a contact lies off the grid, so it may touch another branch of its net and close a small loop. */
-static void check_for_hole(Net *net, const Access *access) {
+/* Whether the metal from `first` on covers all of the area, though no one shape may. */
+static bool is_all_metal(Rect area, const Shape *first) {
+    if (area.x0 >= area.x1 || area.y0 >= area.y1) return true;
+    for (const Shape *shape = first; shape < metal.at + metal.count; shape++) {
+        if (!overlap(shape->rect, area)) continue;
+        Rect part = between(shape->rect, area);
+        return is_all_metal((Rect){area.x0, area.y0, part.x0, area.y1}, shape + 1) &&
+               is_all_metal((Rect){part.x1, area.y0, area.x1, area.y1}, shape + 1) &&
+               is_all_metal((Rect){part.x0, area.y0, part.x1, part.y0}, shape + 1) &&
+               is_all_metal((Rect){part.x0, part.y1, part.x1, area.y1}, shape + 1);
+    }
+    return false;
+}
+
+/* A patch has no outer corner, so it can only be too close to a shape that it faces. */
+static void check_patch(Net *net, const Shape *patch) {
+    EACH(shape, metal) {
+        if (!too_close(patch->rect, shape->rect, board.layers[patch->layer].spacing)) continue;
+        Rect gap = between(patch->rect, shape->rect);
+        if (!touch(patch->rect, shape->rect) && face(patch->rect, shape->rect) && !is_all_metal(gap, metal.at))
+            note_flaw(net, gap, patch->layer);
+    }
+}
+
+static void check_for_hole(Net *net, Rect place, int layer) {
     Rect near[MOST_HOLE_RECTS], hole;
-    Rect window = {access->x - HOLE_REACH, access->y - HOLE_REACH, access->x + HOLE_REACH, access->y + HOLE_REACH};
-    int count = 0, layer = LAYER(access->point);
+    Rect window = {place.x0 - HOLE_REACH, place.y0 - HOLE_REACH, place.x1 + HOLE_REACH, place.y1 + HOLE_REACH};
+    int count = 0;
     EACH(shape, metal)
         if (count < MOST_HOLE_RECTS && touch(shape->rect, window)) near[count++] = shape->rect;
-    EACH(patch, net->patches)
-        if (count < MOST_HOLE_RECTS && patch->layer == layer && touch(patch->rect, window)) near[count++] = patch->rect;
-    if (count >= 4 && find_small_hole(near, count, &hole)) note_flaw(net, (hole.x0 + hole.x1) / 2, (hole.y0 + hole.y1) / 2, layer);
+    if (count >= 4 && find_small_hole(near, count, &hole)) note_flaw(net, hole, layer);
 }
 
 static void check_layer(Net *net, int layer) {
@@ -73,9 +96,17 @@ static void check_layer(Net *net, int layer) {
             for (const Shape *other = one + 1; other < metal.at + metal.count; other++)
                 if (too_close(one->rect, other->rect, board.layers[layer].spacing))
                     check_pair(net, one, other, other >= metal.at + drawn, fill);
+    int unpatched = metal.count;
+    EACH(patch, net->patches)
+        if (patch->layer == layer) PUSH(metal, *patch);
+    for (const Shape *patch = metal.at + unpatched; patch < metal.at + metal.count; patch++) check_patch(net, patch);
+    /* The route is a tree. Only what lies off its grid can close a loop: a pin's metal, or the wire to a contact. */
+    for (const Shape *one = metal.at; one < metal.at + drawn; one++)
+        for (const Shape *pin = metal.at + drawn; pin < metal.at + unpatched; pin++)
+            if (touch(one->rect, pin->rect)) check_for_hole(net, between(one->rect, pin->rect), layer);
     EACH_PIN(pin, net) {
         const Access *access = &board.accesses.at[pin->chosen];
-        if (LAYER(access->point) == layer) check_for_hole(net, access);
+        if (LAYER(access->point) == layer) check_for_hole(net, (Rect){access->x, access->y, access->x, access->y}, layer);
     }
 }
 
