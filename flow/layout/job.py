@@ -7,10 +7,12 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from queue import SimpleQueue
+from typing import IO, Any
 
 from fftforge.flow.layout.advice import failure_text
 from fftforge.flow.layout.paths import is_plain
@@ -18,6 +20,8 @@ from fftforge.flow.layout.progress import Progress
 from fftforge.flow.record import Depth
 
 __all__ = ["Failure", "Job", "Outcome", "Started", "StepResult", "Synthesised", "run_job"]
+
+_CUT_OFF = object()  # Follows the last event. A worker that ends well sends None before it.
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,7 @@ def run_job(
     called once the routed netlist has its delays, beside the checks of the layout.
     """
     outcome, running = Outcome(), "LibreLane"
+    events: SimpleQueue[object] = SimpleQueue()
     log_path = job.folder / "flow.log"
     temporary = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
     with (
@@ -109,35 +114,49 @@ def run_job(
             start_new_session=True,
         )
         assert worker.stdin and worker.stdout
+        reader = threading.Thread(target=_relay, args=(worker.stdout, progress, events), daemon=True)
+        reader.start()
         try:
-            with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+            with contextlib.suppress(BrokenPipeError):
                 pickle.dump(job, worker.stdin)
                 worker.stdin.flush()
-                while (event := pickle.load(worker.stdout)) is not None:
-                    if isinstance(event, Started):
-                        running = event.title
-                        progress.start(running)
-                    elif isinstance(event, Synthesised):
-                        if not go_on(outcome):
-                            break
-                    elif isinstance(event, Failure):
-                        outcome.failure = outcome.failure or event
-                        progress.finish("failed", event.title)
-                    else:
-                        outcome.history.append(event)
-                        if event.reused:
-                            progress.reused(event.title)
-                        else:
-                            progress.finish(step=event.title)
-                        if event.name == "timing":
-                            when_timed(outcome)
-                return outcome
+            while (event := events.get()) is not _CUT_OFF:
+                if event is None or (isinstance(event, Synthesised) and not go_on(outcome)):
+                    return outcome
+                if isinstance(event, Started):
+                    running = event.title
+                elif isinstance(event, Failure):
+                    outcome.failure = outcome.failure or event
+                elif isinstance(event, StepResult):
+                    outcome.history.append(event)
+                    if event.name == "timing":
+                        when_timed(outcome)
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(worker.pid, signal.SIGKILL)
+            reader.join()
             with contextlib.suppress(BrokenPipeError):
                 worker.communicate()
     progress.finish("failed")
     advice = "the same command, which resumes here; if it happens again, free some memory"
     outcome.failure = Failure(failure_text(running, "the flow was killed or it crashed", log_path, advice))
     return outcome
+
+
+def _relay(stream: IO[bytes], progress: Progress, events: SimpleQueue[object]) -> None:
+    """Shows each event when it comes, since the caller may be simulating for many minutes."""
+    try:
+        with contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                event = pickle.load(stream)
+                if isinstance(event, Started):
+                    progress.start(event.title)
+                elif isinstance(event, Failure):
+                    progress.finish("failed", event.title)
+                elif isinstance(event, StepResult) and event.reused:
+                    progress.reused(event.title)
+                elif isinstance(event, StepResult):
+                    progress.finish(step=event.title)
+                events.put(event)
+    finally:
+        events.put(_CUT_OFF)

@@ -1,13 +1,10 @@
 """The step that speeds up tight paths to outputs, on a few gates, with stand-ins for LibreLane's scripts."""
 
 import re
-import subprocess
 
 import pytest
 
-from fftforge.flow import tools
 from fftforge.flow.layout.output_sizing import OutputSizing
-from fftforge.flow.pdk import find_pdk
 
 NETLIST = """
 module top(a, one_size, two_sizes, relaxed);
@@ -46,22 +43,17 @@ COMMON = {
 
 
 @pytest.mark.parametrize(("excluded", "inverter"), [("none", "inv_2"), ("sky130_fd_sc_hd__inv_2", "inv_1")])
-def test_only_slow_gates_on_tight_paths_are_helped(tmp_path, excluded, inverter):
-    pdk = find_pdk()
+def test_only_slow_gates_on_tight_paths_are_helped(openroad, tmp_path, excluded, inverter):
     (tmp_path / "top.v").write_text(NETLIST)
     (common := tmp_path / "openroad/common").mkdir(parents=True)
     for name, text in COMMON.items():
         (common / f"{name}.tcl").write_text(text)
-    environment = tools.environment("openroad") | {
-        "LEFS": " ".join(map(str, [pdk.technology_lef, *pdk.cell_lefs])),
-        "LIBERTY": str(pdk.liberty(next(corner for corner in pdk.corners if "_ss_" in corner))),
-        "SCRIPTS_DIR": str(tmp_path),
-        "CLOCK_PERIOD": "10",
-        "_PNR_EXCLUDED_CELLS": f"sky130_fd_sc_hd__nor4_2 {excluded}",
-    }
-    command = ["openroad", "-exit", "-no_splash", OutputSizing.sources[0]]
-    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    printed = openroad(
+        OutputSizing.sources[0],
+        SCRIPTS_DIR=str(tmp_path),
+        CLOCK_PERIOD="10",
+        _PNR_EXCLUDED_CELLS=f"sky130_fd_sc_hd__nor4_2 {excluded}",
+    )
 
     kinds = {name: kind for kind, name in re.findall(r"__(\w+) (\w+)", (tmp_path / "sized.v").read_text())}
     assert kinds == {
@@ -71,5 +63,5 @@ def test_only_slow_gates_on_tight_paths_are_helped(tmp_path, excluded, inverter)
         "tight": inverter,
         "loose": "inv_1",
     }
-    before, after = map(float, re.findall(r"one_size has (\S+) ns", done.stdout))
+    before, after = map(float, re.findall(r"one_size has (\S+) ns", printed))
     assert after > before + 0.2

@@ -2,13 +2,10 @@
 
 import random
 import re
-import subprocess
 
 import pytest
 
-from fftforge.flow import tools
 from fftforge.flow.layout.wrapped import TCL
-from fftforge.flow.pdk import find_pdk
 
 # For each clock net: its flip-flops, and the range of their x in um.
 BRANCHES = {"clk": (200, 0, 1400), "wide": (300, 0, 900), "far": (6, 1350, 1400), "nested": (40, 500, 700)}
@@ -48,9 +45,9 @@ foreach pin [get_pins flop_*/CLK] {
 """
 
 
-def clocked(folder, window):
+def clocked(openroad, folder, window):
     """For each flip-flop: its net before, the net behind its buffers now, and its edge's time and slew."""
-    pdk, draw = find_pdk(), random.Random(1)
+    draw = random.Random(1)
     cells = [f"dlclkp_1 gate_{net} (.CLK({above}), .GATE(d), .GCLK({net}));" for net, above in GATES.items()]
     spots = {f"gate_{net}": (0, 0) for net in GATES}
     for net, (count, left, right) in BRANCHES.items():
@@ -61,25 +58,17 @@ def clocked(folder, window):
     (folder / "top.v").write_text(f"module top(clk, d);\ninput clk, d;\n{body}endmodule\n")
     places = (f"place_inst -name {name} -origin {{{x + 5} {y + 5}}}\n" for name, (x, y) in spots.items())
     (folder / "places.tcl").write_text("".join(places))
-    environment = tools.environment("openroad") | {
-        "LEFS": " ".join(map(str, [pdk.technology_lef, *pdk.cell_lefs])),
-        "LIBERTY": str(pdk.liberty(next(corner for corner in pdk.corners if "_ss_" in corner))),
-        "TREES": str(TCL / "trees.tcl"),
-        "WINDOW": window,
-    }
     for script in (SCRIPT, REPORT):
         (folder / "script.tcl").write_text(script)
-        command = ["openroad", "-exit", "-no_splash", "script.tcl"]
-        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
-    found = re.findall(r"^flop_([a-z]+)_\d+/CLK (\S+) (\S+) (\S+)$", done.stdout, re.M)
-    assert len(found) == len(spots) - len(GATES), done.stdout
+        printed = openroad("script.tcl", TREES=str(TCL / "trees.tcl"), WINDOW=window)
+    found = re.findall(r"^flop_([a-z]+)_\d+/CLK (\S+) (\S+) (\S+)$", printed, re.M)
+    assert len(found) == len(spots) - len(GATES), printed
     return [(was, now, float(arrival), float(slew)) for was, now, arrival, slew in found]
 
 
 @pytest.mark.parametrize(("window", "is_in_step"), [("$trees::window", True), ("100", False)])
-def test_gated_branches_are_in_step_unless_balancing_is_off(tmp_path, window, is_in_step):
-    was, now, arrivals, slews = zip(*clocked(tmp_path, window), strict=True)
+def test_gated_branches_are_in_step_unless_balancing_is_off(openroad, tmp_path, window, is_in_step):
+    was, now, arrivals, slews = zip(*clocked(openroad, tmp_path, window), strict=True)
     assert now == was
     assert max(slews) < MOST_SLEW_NS
     assert (max(arrivals) - min(arrivals) < MOST_SKEW_NS) == is_in_step
