@@ -11,6 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 import fftforge
+from fftforge.errors import FftforgeError
 
 RESULTS = Path(__file__).with_name("results")
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
@@ -38,7 +39,7 @@ SHOWN = (
 
 def keep(record: fftforge.Record) -> None:
     if not record.passed:
-        sys.exit(f"{record.name} did not pass: {record.failures}")
+        raise FftforgeError(f"it did not pass: {record.failures}")
     RESULTS.mkdir(exist_ok=True)
     picture = Image.open(record.file("png")).convert("RGB")
     picture.thumbnail((PICTURE_PIXELS, PICTURE_PIXELS), Image.Resampling.LANCZOS)
@@ -63,13 +64,23 @@ def rewrite_table() -> None:
     page.write_text(re.sub(r"(?m)(^\| \[.*\n)+", lambda _: rows, page.read_text(), count=1))
 
 
+def harden(name: str) -> fftforge.Record:
+    preset, overrides = DESIGNS[name]
+    return fftforge.harden(fftforge.load_config(preset, {"name": name} | overrides))
+
+
 def main() -> None:
-    for run in sys.argv[1:]:
-        keep(fftforge.read_record(run))
-    if not sys.argv[1:]:
-        for name, (preset, overrides) in DESIGNS.items():
-            keep(fftforge.harden(fftforge.load_config(preset, {"name": name} | overrides)))
+    runs = sys.argv[1:]
+    record_of = fftforge.read_record if runs else harden
+    problems = []
+    for name in runs or DESIGNS:
+        try:
+            keep(record_of(name))
+        except FftforgeError as error:  # One design must not cost the hours that the others take.
+            problems.append(f"{name} was not kept: {error}")
     rewrite_table()
+    if problems:
+        sys.exit("\n".join(problems))
 
 
 if __name__ == "__main__":
