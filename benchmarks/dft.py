@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fftforge.flow.config import load_config
 from fftforge.flow.dft.faults import CLASSES
-from fftforge.flow.harden import synth
+from fftforge.flow.harden.run import synth
 
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
 # For each design: its config, the least test coverage, and the most seconds.

@@ -2,10 +2,10 @@
 
 import sys
 
-from fftforge.flow.harden import harden
-from fftforge.flow.layout.latch_macros import bank_design
-from fftforge.flow.layout.summary import summary
-from fftforge.flow.pdk import find_pdk
+from fftforge.flow.harden.latch_macros import bank_design
+from fftforge.flow.harden.run import harden
+from fftforge.flow.harden.summary import summary
+from fftforge.flow.tools.pdk import find_pdk
 from fftforge.hdl.memory.latch_bank import LatchBank
 
 CLOCK_MHZ = 40

@@ -11,8 +11,8 @@ from pathlib import Path
 from fftforge.errors import FftforgeError
 from fftforge.files import write_text
 from fftforge.flow.config import load_config
-from fftforge.flow.harden import synth
-from fftforge.flow.layout.design import verilog_design
+from fftforge.flow.harden.design import verilog_design
+from fftforge.flow.harden.run import synth
 from fftforge.flow.memories.openram import cpu_seconds
 from fftforge.flow.memories.views import macro_views
 from fftforge.hdl.conversion import convert

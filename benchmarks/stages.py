@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from fftforge.flow.config import load_config
-from fftforge.flow.gates.circuit import Circuit
-from fftforge.flow.harden import synth
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.harden.run import synth
 from fftforge.flow.power.cores import measure_core
 from fftforge.hdl.registry import make_core
 

@@ -5,7 +5,7 @@ export RUN
 
 # Rewrites pdk_config/data on every core. After an interruption it goes on from the last cell.
 characterize: install
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m fftforge.flow.characterize
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m fftforge.flow.commands.characterize
 
 timing-accuracy: install
-	$(BIN)/python -m fftforge.flow.timing_accuracy
+	$(BIN)/python -m fftforge.flow.commands.timing_accuracy

@@ -10,13 +10,13 @@ from typing import Any
 import click
 
 from fftforge.files import write_text
-from fftforge.flow.compare.columns import COLUMNS
-from fftforge.flow.compare.comparison import Comparison
-from fftforge.flow.compare.export import as_document, csv_text
-from fftforge.flow.compare.terminal import terminal_text
-from fftforge.flow.compare.text import plain
 from fftforge.flow.config import parse_overrides
-from fftforge.flow.sweep.cluster import QUEUES, Workers
+from fftforge.flow.dse.compare.columns import COLUMNS
+from fftforge.flow.dse.compare.comparison import Comparison
+from fftforge.flow.dse.compare.export import as_document, csv_text
+from fftforge.flow.dse.compare.terminal import terminal_text
+from fftforge.flow.dse.compare.text import plain
+from fftforge.flow.runtime.cluster import QUEUES, Workers
 from fftforge.scripts._options import json_option, print_json
 
 __all__ = ["Output", "output_options", "ranking_options", "runs_option", "worker_options"]
@@ -69,7 +69,7 @@ class Output:
         if csv:
             write_text(csv, csv_text(comparison))
         if html:
-            from fftforge.flow.report.page import html_text
+            from fftforge.flow.dse.report.page import html_text
 
             write_text(html, html_text(comparison))
         for path in filter(None, (csv, html)):

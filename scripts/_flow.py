@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from fftforge.flow.config import load_config
-from fftforge.flow.harden import Design
-from fftforge.flow.layout.design import verilog_design
-from fftforge.flow.layout.summary import summary
+from fftforge.flow.harden.design import verilog_design
+from fftforge.flow.harden.run import Design
+from fftforge.flow.harden.summary import summary
 from fftforge.flow.record import Record
 from fftforge.scripts._options import json_option, print_json, set_option
 

@@ -7,11 +7,11 @@ import click
 from rich.console import Console
 
 from fftforge.files import write_text
-from fftforge.flow.bench import suite
-from fftforge.flow.bench.contender import read_contender
-from fftforge.flow.bench.measure import measure
-from fftforge.flow.bench.plot import plot
-from fftforge.flow.bench.ranking import rank, table
+from fftforge.flow.dse.bench import suite
+from fftforge.flow.dse.bench.contender import read_contender
+from fftforge.flow.dse.bench.measure import measure
+from fftforge.flow.dse.bench.plot import plot
+from fftforge.flow.dse.bench.ranking import rank, table
 from fftforge.scripts._options import json_option, print_json
 
 

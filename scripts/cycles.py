@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from fftforge.flow.config import load_config
-from fftforge.flow.studies.cycles import cycles_report, measure_cycles
-from fftforge.flow.studies.plots import picture_format, plot_cycles
+from fftforge.flow.dse.studies.cycles import cycles_report, measure_cycles
+from fftforge.flow.dse.studies.plots import picture_format, plot_cycles
 from fftforge.hdl.registry import make_core
 from fftforge.scripts._options import json_option, print_json, set_option
 

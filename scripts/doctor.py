@@ -2,7 +2,7 @@
 
 import click
 
-from fftforge.flow.doctor import examine, report_text
+from fftforge.flow.commands.doctor import examine, report_text
 from fftforge.scripts._options import json_option, print_json
 
 

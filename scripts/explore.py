@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 
 from fftforge.files import write_text
-from fftforge.flow.compare.text import plain
-from fftforge.flow.explore.answer import check_replaceable, explore, folder_for
-from fftforge.flow.explore.goal import DEFAULT_MAX_CLOCK_MHZ, Goal
-from fftforge.flow.sweep.cluster import Workers
+from fftforge.flow.dse.compare.text import plain
+from fftforge.flow.dse.explore.answer import check_replaceable, explore, folder_for
+from fftforge.flow.dse.explore.goal import DEFAULT_MAX_CLOCK_MHZ, Goal
+from fftforge.flow.runtime.cluster import Workers
 from fftforge.scripts._compare import Output, output_options, runs_option, worker_options
 from fftforge.scripts._options import set_option
 

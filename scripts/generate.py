@@ -1,6 +1,6 @@
 """`fftforge generate`."""
 
-from fftforge.flow.generate import generate
+from fftforge.flow.commands.generate import generate
 from fftforge.scripts._files import files_command
 
 command = files_command(generate, "Write the Verilog, constraints, test bench and data sheet.")

@@ -1,6 +1,6 @@
 """`fftforge harden`."""
 
-from fftforge.flow.harden import harden
+from fftforge.flow.harden.run import harden
 from fftforge.scripts._flow import flow_command
 
 command = flow_command(harden, "Take a core to a checked sky130 layout in runs/NAME, and print its record.")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from fftforge.flow.commands.memory_export import export_memory
 from fftforge.flow.config import FLOW_KEYS
-from fftforge.flow.memories.export import export_memory
 from fftforge.hdl.memory.single import KINDS, SingleMemory
 from fftforge.scripts._options import folder_option, json_option, print_json
 

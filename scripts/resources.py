@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fftforge.flow.config import load_config
-from fftforge.flow.studies.resources import study_resources
+from fftforge.flow.dse.studies.resources import study_resources
 from fftforge.scripts._options import json_option, print_json, set_option
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from fftforge.errors import InputError
+from fftforge.flow.commands.run import ENGINES, RunReport, run_file
 from fftforge.flow.config import load_config
-from fftforge.flow.run import ENGINES, RunReport, run_file
 from fftforge.scripts._options import config_argument, json_option, print_json, set_option
 from fftforge.sim.samples.base import counted
 from fftforge.sim.samples.formats import FORMATS

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from fftforge.flow.config import load_config
-from fftforge.flow.studies.plots import picture_format, plot_sqnr
-from fftforge.flow.studies.sqnr import study_sqnr
+from fftforge.flow.dse.studies.plots import picture_format, plot_sqnr
+from fftforge.flow.dse.studies.sqnr import study_sqnr
 from fftforge.scripts._options import config_argument, json_option, print_json, set_option
 from fftforge.sim.stimulus import SIGMA
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from fftforge.flow.view import find_layout, open_layout, write_png
+from fftforge.flow.commands.view import find_layout, open_layout, write_png
 from fftforge.scripts._options import json_option, print_json
 
 

@@ -19,7 +19,7 @@ from fftforge.flow.dft.frames import Frames, Unconstrained
 from fftforge.flow.dft.memory_paths import MemoryPaths
 from fftforge.flow.dft.patterns import Pattern, Program, read_patterns
 from fftforge.flow.dft.sat import Finder
-from fftforge.flow.gates.netlist import Cell, Netlist
+from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["Tests", "generate_tests"]
 

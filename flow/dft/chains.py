@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fftforge.errors import InputError
 from fftforge.flow.dft.symbolic import Symbolic
-from fftforge.flow.gates.netlist import Cell, Netlist
+from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = [
     "ENABLE",

@@ -3,7 +3,7 @@
 from pysat.solvers import Solver
 
 from fftforge.flow.dft.symbolic import Symbolic
-from fftforge.flow.gates.netlist import Netlist
+from fftforge.flow.netlist.model import Netlist
 
 __all__ = ["differences"]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fftforge.flow.dft.frames import OUTPUT, Model
-from fftforge.flow.gates.functions import cubes, everything, variable
+from fftforge.flow.netlist.functions import cubes, everything, variable
 
 __all__ = ["FaultSimulator", "Rows", "Sites", "as_columns", "as_rows", "compiled"]
 

@@ -8,8 +8,8 @@ from fftforge.errors import InputError
 from fftforge.flow.dft.chains import MODE, SHIFTING, looped_latches
 from fftforge.flow.dft.frames import Unconstrained
 from fftforge.flow.dft.symbolic import Symbolic, logic_table
-from fftforge.flow.gates.functions import reduced
-from fftforge.flow.gates.netlist import Cell, Netlist, Pin
+from fftforge.flow.netlist.functions import reduced
+from fftforge.flow.netlist.model import Cell, Netlist, Pin
 
 __all__ = ["CLASSES", "Fault", "FaultClass", "FaultList"]
 

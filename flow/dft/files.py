@@ -11,10 +11,10 @@ from fftforge.flow.dft.atpg import generate_tests
 from fftforge.flow.dft.equivalence import differences
 from fftforge.flow.dft.output import REPLAYED_PATTERNS, replay, write_tests
 from fftforge.flow.dft.scan import insert_scan
-from fftforge.flow.gates.cell_models import whole_library
-from fftforge.flow.gates.reader import read_netlist
-from fftforge.flow.gates.writer import netlist_text
-from fftforge.flow.pdk import find_pdk
+from fftforge.flow.netlist.cell_models import whole_library
+from fftforge.flow.netlist.reader import read_netlist
+from fftforge.flow.netlist.writer import netlist_text
+from fftforge.flow.tools.pdk import find_pdk
 
 __all__ = ["atpg_file", "scan_file"]
 

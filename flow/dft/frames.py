@@ -11,9 +11,9 @@ from functools import cache
 from fftforge.flow.dft.chains import ENABLE, MODE, RESET, Chain, looped_latches
 from fftforge.flow.dft.graph import Graph
 from fftforge.flow.dft.symbolic import logic_table
-from fftforge.flow.gates.functions import BUFFER, everything, reduced, variable
-from fftforge.flow.gates.library import CellType
-from fftforge.flow.gates.netlist import Cell, Netlist, Pin
+from fftforge.flow.netlist.functions import BUFFER, everything, reduced, variable
+from fftforge.flow.netlist.library import CellType
+from fftforge.flow.netlist.model import Cell, Netlist, Pin
 
 __all__ = ["OUTPUT", "Frames", "Model", "Unconstrained"]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from fftforge.flow.gates.functions import BUFFER, INVERTER, cubes, everything, reduced
+from fftforge.flow.netlist.functions import BUFFER, INVERTER, cubes, everything, reduced
 
 __all__ = ["Graph", "clauses"]
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from fftforge.flow.dft.chains import MODE
 from fftforge.flow.dft.faults import Fault, FaultClass
-from fftforge.flow.gates.netlist import Cell, Netlist
+from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["MemoryPaths"]
 

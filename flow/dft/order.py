@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fftforge.flow.dft.chains import trace_chains
-from fftforge.flow.gates.netlist import Cell, Netlist, Pin
+from fftforge.flow.netlist.model import Cell, Netlist, Pin
 
 __all__ = ["Ordering", "order_chains", "read_places", "short_path"]
 

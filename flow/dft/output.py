@@ -13,9 +13,9 @@ from fftforge.files import replacing
 from fftforge.flow.dft.atpg import Tests
 from fftforge.flow.dft.patterns import Program
 from fftforge.flow.dft.stil import stil_lines
-from fftforge.flow.gates.sdf import Delays
-from fftforge.flow.gates.timed import TimedNetlist
-from fftforge.flow.gates.writer import escaped, joined
+from fftforge.flow.gatesim.timed import TimedNetlist
+from fftforge.flow.netlist.sdf import Delays
+from fftforge.flow.netlist.writer import escaped, joined
 
 __all__ = ["BENCH_TOP", "REPLAYED_PATTERNS", "replay", "write_bench", "write_tests"]
 

@@ -9,7 +9,7 @@ import numpy as np
 from fftforge.flow.dft.chains import SHIFTING, Chain, looped_latches
 from fftforge.flow.dft.fault_sim import Rows
 from fftforge.flow.dft.frames import Frames
-from fftforge.flow.gates.netlist import Cell, Netlist
+from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["Pattern", "Program", "Step", "read_patterns"]
 

@@ -7,10 +7,10 @@ from itertools import count
 
 from fftforge.errors import InputError
 from fftforge.flow.dft.chains import ENABLE, MODE, RESET, SCAN_IN, SCAN_OUT, looped_latches
-from fftforge.flow.gates.functions import BUFFER, INVERTER
-from fftforge.flow.gates.library import CellType
-from fftforge.flow.gates.netlist import Cell, Netlist, Pin, Port
-from fftforge.flow.gates.reader import SUPPLIES
+from fftforge.flow.netlist.functions import BUFFER, INVERTER
+from fftforge.flow.netlist.library import CellType
+from fftforge.flow.netlist.model import Cell, Netlist, Pin, Port
+from fftforge.flow.netlist.reader import SUPPLIES
 from fftforge.pdk_config import LIBRARY
 
 __all__ = ["ScanReport", "insert_scan"]

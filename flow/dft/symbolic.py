@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from fftforge.errors import InputError
 from fftforge.flow.dft.graph import Graph
-from fftforge.flow.gates.functions import everything, variable
-from fftforge.flow.gates.netlist import Cell, Netlist
+from fftforge.flow.netlist.functions import everything, variable
+from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["Symbolic", "logic_table"]
 

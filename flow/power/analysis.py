@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fftforge.errors import ToolError
-from fftforge.flow.gates.circuit import Circuit
-from fftforge.flow.gates.timed import Activity
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.gatesim.timed import Activity
 from fftforge.flow.power.blocks import GROUPS, SHARED, Place, places
 
 __all__ = ["Power", "analyse", "areas", "significant"]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fftforge.errors import InputError
-from fftforge.flow.gates.circuit import Circuit
-from fftforge.flow.gates.timed import Activity
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.gatesim.timed import Activity
 from fftforge.sim.simulators import run_tool
 
 __all__ = ["bench_activity"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fftforge.flow.gates.netlist import Cell, Netlist
+from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["GROUPS", "SHARED", "Place", "places"]
 

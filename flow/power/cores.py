@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from fftforge.flow.gates.circuit import Circuit
-from fftforge.flow.gates.core_sim import CoreSimulation
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.gatesim.core_sim import CoreSimulation
 from fftforge.flow.power.analysis import Power, analyse, significant
 from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode

@@ -6,7 +6,7 @@ from typing import Any
 
 from fftforge.errors import InputError, ToolError
 from fftforge.flow.config import config_from_values
-from fftforge.flow.gates.circuit import Circuit
+from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.power.analysis import analyse
 from fftforge.flow.power.cores import measure_core
 from fftforge.flow.power.vcd import read_vcd

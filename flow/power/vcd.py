@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from fftforge.errors import InputError
-from fftforge.flow.gates.netlist import Netlist
-from fftforge.flow.gates.timed import Activity
+from fftforge.flow.gatesim.timed import Activity
+from fftforge.flow.netlist.model import Netlist
 
 __all__ = ["read_vcd"]
 

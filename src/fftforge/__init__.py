@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 from fftforge.errors import FftforgeError, InputError, ToolError
 
 if TYPE_CHECKING:
-    from fftforge.flow.arrays import Transformed, transform
+    from fftforge.flow.commands.arrays import Transformed, transform
+    from fftforge.flow.commands.embedding import fft_block, ports
+    from fftforge.flow.commands.export import export
+    from fftforge.flow.commands.generate import generate
     from fftforge.flow.config import Config, config_from_values, load_config
-    from fftforge.flow.embedding import fft_block, ports
-    from fftforge.flow.export import export
-    from fftforge.flow.generate import generate
-    from fftforge.flow.harden import harden, synth
+    from fftforge.flow.harden.run import harden, synth
     from fftforge.flow.record import Record, read_record
 
 __all__ = [
@@ -35,12 +35,12 @@ __all__ = [
 
 # Imported on first use: every command loads this module, and most need few of these.
 _MODULES = {
-    "arrays": ("Transformed", "transform"),
+    "commands.arrays": ("Transformed", "transform"),
     "config": ("Config", "config_from_values", "load_config"),
-    "embedding": ("fft_block", "ports"),
-    "export": ("export",),
-    "generate": ("generate",),
-    "harden": ("harden", "synth"),
+    "commands.embedding": ("fft_block", "ports"),
+    "commands.export": ("export",),
+    "commands.generate": ("generate",),
+    "harden.run": ("harden", "synth"),
     "record": ("Record", "read_record"),
 }
 

@@ -8,12 +8,12 @@ import pytest
 
 from fftforge.flow import tools
 from fftforge.flow.config import load_config
-from fftforge.flow.gates.cell_models import whole_library
-from fftforge.flow.gates.reader import read_netlist
-from fftforge.flow.harden import synth
-from fftforge.flow.layout.paths import content_digest
-from fftforge.flow.pdk import find_pdk
+from fftforge.flow.harden.run import synth
+from fftforge.flow.netlist.cell_models import whole_library
+from fftforge.flow.netlist.reader import read_netlist
 from fftforge.flow.record import read_record
+from fftforge.flow.runtime.paths import content_digest
+from fftforge.flow.tools.pdk import find_pdk
 from fftforge.sim.simulators import run_tool
 
 # The whole flow runs under a name that Tcl or a shell would take apart.

@@ -1,6 +1,6 @@
 import pytest
 
-from fftforge.flow.pdk import kit_pdk
+from fftforge.flow.tools.pdk import kit_pdk
 from fftforge.pdk_config import timing_data
 from fftforge.pdk_config.characterize.read_liberty import read_liberty
 

@@ -77,7 +77,7 @@ def test_system_errors_never_add_a_second_document(fftforge, monkeypatch, error,
             print_json({"status": "incomplete"})
         raise error
 
-    monkeypatch.setattr("fftforge.flow.generate.write_files", fail)
+    monkeypatch.setattr("fftforge.flow.commands.generate.write_files", fail)
     done = fftforge("generate", "a.yaml", "--json")
     assert done.status == status and done.err.endswith(message)
     assert json.loads(done.out)["status"] == ("incomplete" if printed else "failed")

@@ -17,8 +17,8 @@ from fftforge.flow.dft.frames import OUTPUT, Model
 from fftforge.flow.dft.output import BENCH_TOP, replay, write_bench, write_tests
 from fftforge.flow.dft.sat import Finder
 from fftforge.flow.dft.scan import insert_scan
-from fftforge.flow.gates.circuit import Circuit
-from fftforge.flow.gates.writer import netlist_text
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.netlist.writer import netlist_text
 
 # Its outputs stay unknown, as a real one's are in a test.
 RAM = "module ram(input clk0, csb0, web0, input [1:0] din0, output reg [1:0] dout0); endmodule"

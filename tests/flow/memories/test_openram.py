@@ -6,9 +6,9 @@ import klayout.db as kdb
 import pytest
 
 from fftforge.errors import ToolError
+from fftforge.flow.commands.memory_export import export_memory
 from fftforge.flow.memories import openram
 from fftforge.flow.memories.campaign import run_campaign
-from fftforge.flow.memories.export import export_memory
 from fftforge.flow.memories.models import openram_model_failures
 from fftforge.flow.memories.views import macro_views
 from fftforge.flow.memories.wiring import wiring_faults

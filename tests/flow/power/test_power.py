@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 
 from fftforge.errors import InputError
-from fftforge.flow.gates.circuit import Circuit
-from fftforge.flow.gates.core_sim import CoreSimulation
-from fftforge.flow.gates.timed import Activity
-from fftforge.flow.gates.writer import header
-from fftforge.flow.layout.constraints import sdc_text
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.gatesim.core_sim import CoreSimulation
+from fftforge.flow.gatesim.timed import Activity
+from fftforge.flow.netlist.writer import header
 from fftforge.flow.power.analysis import analyse
 from fftforge.flow.power.cores import measure_core
 from fftforge.flow.power.runs import power_from_waves
 from fftforge.flow.power.vcd import read_vcd
+from fftforge.flow.steps.constraints import sdc_text
 from fftforge.scripts.main import main
 
 

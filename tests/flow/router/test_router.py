@@ -8,10 +8,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from fftforge.flow.pdk import find_pdk
 from fftforge.flow.router.access import contacts
 from fftforge.flow.router.rules import Unsuitable, antenna_areas
 from fftforge.flow.router.run import route
+from fftforge.flow.tools.pdk import find_pdk
 
 # From SkyWater's rules: width, spacing and least area of met1 to met4.
 RULES = [(140, 140, 83_000), (140, 140, 67_600), (300, 300, 240_000), (300, 300, 240_000)]

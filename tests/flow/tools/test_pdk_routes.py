@@ -9,8 +9,8 @@ import pytest
 import zstandard
 
 from fftforge.errors import InputError, ToolError
-from fftforge.flow.pdk import choose_route, find_pdk
 from fftforge.flow.tools import ciel_pdk
+from fftforge.flow.tools.pdk import choose_route, find_pdk
 
 COMMON = ["sky130A/libs.tech/openlane/config.tcl", "sky130A/libs.tech/klayout/tech/sky130A.lyp"]
 CELLS = [

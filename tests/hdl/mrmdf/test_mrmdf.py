@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from fftforge.errors import InputError
 from fftforge.flow.config import load_config
-from fftforge.flow.harden import harden, synth
+from fftforge.flow.harden.run import harden, synth
 from fftforge.flow.tools import program
 from fftforge.hdl.mrmdf.constant_bank import bank_routes, bank_units
 from fftforge.hdl.pipeline.rotator import Rotation

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fftforge.flow import tools
-from fftforge.flow.characterize import characterise_cell, extracted
+from fftforge.flow.commands.characterize import characterise_cell, extracted
 from fftforge.pdk_config import LIBRARY, timing_data
 from fftforge.pdk_config.cells import CELLS, PHYSICAL
 from fftforge.pdk_config.characterize.accuracy import differences

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from fftforge.flow.pdk import packages
+from fftforge.flow.tools.pdk import packages
 from fftforge.pdk_config import kit, timing_data
 from fftforge.pdk_config.characterize.field import Wire, charges
 from fftforge.pdk_config.characterize.wires import rules_text

@@ -1,0 +1,1 @@
+"""What the commands do that need one run, or none, and make no layout."""

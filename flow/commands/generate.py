@@ -1,0 +1,45 @@
+"""Writing a core out for use elsewhere: Verilog, constraints, a self-checking bench and a data sheet."""
+
+import os
+from pathlib import Path
+
+from fftforge.files import write_files
+from fftforge.flow.commands.datasheet import datasheet
+from fftforge.flow.config import Config
+from fftforge.flow.steps.constraints import sdc_text
+from fftforge.hdl.registry import make_core
+from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.bench import bench_verilog, expected_text, stimulus_text
+from fftforge.sim.scenario import Scenario
+from fftforge.sim.stimulus import corner_cases, noise
+from fftforge.sim.verify import add_varied_frames
+
+__all__ = ["core_files", "generate"]
+
+
+def generate(config: Config, folder: str | os.PathLike[str]) -> dict[str, Path]:
+    """Write the files into `folder`, and return their paths by kind. No tool is needed."""
+    return write_files(Path(folder), core_files(config))
+
+
+def core_files(config: Config) -> dict[str, tuple[str, bytes]]:
+    """The name and the contents of each kind of file."""
+    core, name = make_core(config.spec), config.name
+    scenario = Scenario(core)
+    for index, mode in enumerate(core.modes()):
+        scenario.script.pause(0, 0)
+        scenario.send(mode, noise(core, mode, 1, scenario.rng))
+        if index == 0:
+            scenario.script.pause(0.2, 0.2)
+            scenario.send(mode, corner_cases(core, mode, scenario.rng))
+    add_varied_frames(scenario)
+    scenario.script.wait()
+    expected = b"".join(expected_text(burst.rows, burst.defined) for burst in scenario.bursts)
+    return {
+        "verilog": (f"{name}.v", to_verilog(core).encode()),
+        "constraints": (f"{name}.sdc", sdc_text("clk", config.clock_mhz).encode()),
+        "testbench": (f"{name}_tb.v", bench_verilog(scenario.script, 1000 / config.clock_mhz).encode()),
+        "stimulus": (f"{name}_stimulus.hex", stimulus_text(scenario.script)),
+        "expected": (f"{name}_expected.hex", expected),
+        "datasheet": (f"{name}.md", datasheet(config, core).encode()),
+    }

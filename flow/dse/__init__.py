@@ -1,0 +1,1 @@
+"""Exploring the design space: all that needs many runs."""

@@ -1,0 +1,264 @@
+"""Records side by side: what differs, which can be ranked, and how each stands to a baseline."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from fftforge.errors import InputError
+from fftforge.flow.dse.compare.columns import COLUMNS, Column, figures, finite
+from fftforge.flow.dse.compare.pareto import on_front
+from fftforge.flow.dse.compare.text import plain
+from fftforge.flow.record import RECORD_NAME, Record
+from fftforge.hdl.registry import architecture_keys
+from fftforge.hdl.spec import KEYS
+
+__all__ = ["Basis", "Comparison", "Row", "compare", "is_power", "most_peers"]
+
+_STAGES = {"harden": "layout", "synth": "synthesis estimate", "model": "model only"}
+_OBJECTIVES = ("cell_area_um2", "rate_msps", "sqnr_db", "energy_per_transform_nj")
+_SAME_AT_ANY_DEPTH = ("clock_mhz", "cycles_per_transform", "latency_cycles", "sqnr_db", "memory_bits")
+_MODEL_OBJECTIVES = ("memory_bits", "sqnr_db")
+
+
+@dataclass(frozen=True)
+class Basis:
+    """How a run was measured. Figures of different bases are not ranked against each other."""
+
+    depth: str
+    timing_library: str | None
+
+    @property
+    def stage(self) -> str:
+        return _STAGES[self.depth]
+
+    def __str__(self) -> str:
+        library = f", timing library: {plain(self.timing_library or 'unknown')}"
+        return self.stage + library * (self.depth != "model")
+
+
+@dataclass(eq=False)
+class Row:
+    """`rank` counts within the basis, and is None for a run that failed or lacks the figure to rank by."""
+
+    label: str
+    record: Record
+    figures: dict[str, float | None]
+    basis: Basis
+    rank: int | None = None
+    pareto: bool = False
+
+    @property
+    def family(self) -> str:
+        return plain(self.record.config.get("architecture") or "other Verilog")
+
+    @property
+    def kind(self) -> str:
+        """Such as `mrmdf, 128 points, 4 streams`."""
+        counts = {"points": self.record.config.get("size"), "streams": self.record.config.get("streams")}
+        words = (f"{plain(count)} {what}" for what, count in counts.items() if count not in (None, 1))
+        return ", ".join([self.family, *words])
+
+    @property
+    def vectorless(self) -> bool:
+        return self.record.methods.get("power_mw", "").startswith("vectorless")
+
+    @property
+    def checks(self) -> str:
+        """Such as `7 passed, 2 skipped` or `FAILED setup`."""
+        record = self.record
+        if record.status == "incomplete":
+            return "INCOMPLETE"
+        if not record.passed:
+            failed = [plain(name) for name, verdict in record.checks.items() if verdict == "failed"]
+            return f"FAILED {', '.join(failed)}".strip()
+        passed = sum(verdict == "passed" for verdict in record.checks.values())
+        skipped = len(record.checks) - passed
+        return f"{passed} passed" + f", {skipped} skipped" * bool(skipped)
+
+
+@dataclass
+class Comparison:
+    """`rows` are by basis, then by rank. `skipped` and `problems` say what is missing from them, and why."""
+
+    rows: list[Row]
+    ranked_by: Column
+    baseline: Row | None
+    title: str = "FFT cores compared"
+    conclusion: str | None = None
+    skipped: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def bases(self) -> list[Basis]:
+        return list(dict.fromkeys(row.basis for row in self.rows))
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those that some run has."""
+        return [c for c in COLUMNS.values() if any(row.figures[c.key] is not None for row in self.rows)]
+
+    @property
+    def differing_keys(self) -> list[str]:
+        """A key that a run lacks, being another architecture's or newer, counts as having its default."""
+        defaults = {key.name: key.default for own in (KEYS, *architecture_keys().values()) for key in own}
+        names = dict.fromkeys(key for row in self.rows for key in row.record.config if key != "name")
+        configs = [defaults | row.record.config for row in self.rows]
+        return [key for key in names if any(config.get(key) != configs[0].get(key) for config in configs)]
+
+    def ratio(self, row: Row, column: Column) -> float | None:
+        """The figure over the baseline's; for SQNR and coverage, the figure minus the baseline's."""
+        if self.baseline is None or not row.record.passed:
+            return None
+        value, base = row.figures[column.key], self.baseline.figures[column.key]
+        if value is None or base is None:
+            return None
+        if not column.has_ratio:
+            return round(value - base, 6)
+        return finite(round(value / base, 6)) if base else None
+
+    def is_mixed(self, row: Row, column: Column) -> bool:
+        """Whether the figure and the baseline's were measured in different ways."""
+        if self.baseline is None or column.key in _SAME_AT_ANY_DEPTH:
+            return False
+        other_method = is_power(column) and row.vectorless != self.baseline.vectorless
+        return row.basis != self.baseline.basis or other_method
+
+    def figure_text(self, row: Row, column: Column) -> str:
+        value = row.figures[column.key]
+        return "~" * (value is not None and is_power(column) and row.vectorless) + column.text(value)
+
+    def ratio_text(self, row: Row, column: Column) -> str:
+        if (ratio := self.ratio(row, column)) is None:
+            return "-"
+        if column.has_ratio:
+            text = f"{ratio:#.2g}x" if 0 < ratio < 0.1 else f"{ratio:,.2f}x"
+        else:
+            text = f"{100 * ratio:+.2f}" if column.unit == "%" else f"{ratio:+.1f}"
+        return "!" * self.is_mixed(row, column) + text
+
+    def standing(self, row: Row, column: Column) -> Literal["better", "worse", "level"]:
+        """How the figure stands to the baseline's. A clock or a figure of another basis is neither."""
+        ratio = self.ratio(row, column)
+        if ratio is None or column.key == "clock_mhz" or self.is_mixed(row, column):
+            return "level"
+        change = ratio - 1 if column.has_ratio else ratio * (10 if column.unit == "%" else 0.1)
+        return "level" if abs(change) < 0.005 else "better" if column.cost(change) < 0 else "worse"
+
+    def fronts(self, columns: Sequence[Column]) -> list[list[Row]]:
+        """A Pareto front for each basis and size, of the runs that passed and have these figures."""
+        return [_front(peers, columns) for peers in _peers(self.rows)]
+
+    def notes(self) -> list[str]:
+        """What the marks mean."""
+        pairs = [(row, column) for row in self.rows for column in self.columns]
+        notes = [
+            f"Ranked by {self.ranked_by.title.lower()}; a run that failed or lacks that figure has no rank.",
+            "* On the Pareto front: no other run of the same size and basis is as good in every one of "
+            f"{', '.join(c.title.lower() for c in _objectives(self.rows))}.",
+        ]
+        if len(self.bases) > 1:
+            notes.append("The runs were measured in different ways, so each basis is ranked apart.")
+        if any(self.ratio_text(*pair).startswith("!") for pair in pairs):
+            notes.append("! Not measured in the same way as the baseline; the ratio is only a guide.")
+        if any(self.figure_text(*pair).startswith("~") for pair in pairs):
+            notes.append("~ A vectorless estimate: the switching activity is assumed, not simulated.")
+        if missing := [c.title.lower() for c in COLUMNS.values() if c not in self.columns]:
+            notes.append(f"Not measured in any run: {', '.join(missing)}.")
+        return [note.replace("sqnr", "SQNR") for note in notes]
+
+
+def is_power(column: Column) -> bool:
+    return column.key in ("power_mw", "energy_per_transform_nj")
+
+
+def compare(records: Sequence[Record], baseline: str | None = None, rank_by: str | None = None) -> Comparison:
+    """`baseline` is a run's name or path; by default the first that passed, of the commonest size and basis.
+
+    `rank_by` is a key of COLUMNS.
+    """
+    rows = [
+        Row(label, record, figures(record), Basis(record.depth, record.tools.get("timing_library")))
+        for label, record in zip(_labels(records), records, strict=True)
+    ]
+    if rank_by is None:
+        rank_by = "sqnr_db" if all(record.depth == "model" for record in records) else "cell_area_um2"
+    if rank_by not in COLUMNS:
+        raise InputError(f"--rank-by: must be one of {', '.join(COLUMNS)}, not {rank_by!r}")
+    column, chosen = COLUMNS[rank_by], _baseline(rows, baseline)
+
+    costs = {
+        row: column.cost(value)
+        for row in rows
+        if row.record.passed and (value := row.figures[rank_by]) is not None
+    }
+    for row, cost in costs.items():
+        row.rank = 1 + sum(other.basis == row.basis and costs[other] < cost for other in costs)
+    for peers in _peers(list(costs)):
+        for row in _front(peers, _objectives([row for row in costs if row.basis == peers[0].basis])):
+            row.pareto = True
+    rows.sort(
+        key=lambda row: ([*_STAGES].index(row.basis.depth), str(row.basis), row.rank or len(records) + 1)
+    )
+    return Comparison(rows, column, chosen)
+
+
+def _objectives(rows: Sequence[Row]) -> list[Column]:
+    keys = _MODEL_OBJECTIVES if all(row.basis.depth == "model" for row in rows) else _OBJECTIVES
+    measured = [key for key in keys if any(row.figures[key] is not None for row in rows)]
+    return [COLUMNS[key] for key in measured or keys]
+
+
+def _peers(rows: Sequence[Row]) -> Iterator[list[Row]]:
+    """The groups that can fairly be set against each other."""
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        if row.record.passed:
+            groups.setdefault((row.basis, plain(row.record.config.get("size"))), []).append(row)
+    yield from groups.values()
+
+
+def most_peers(rows: Sequence[Row]) -> list[Row]:
+    """The runs that passed and have the commonest size and basis."""
+    return max(_peers(rows), key=len, default=[])
+
+
+def _front(rows: Sequence[Row], columns: Sequence[Column]) -> list[Row]:
+    costs = {
+        row: [column.cost(value) for column in columns if (value := row.figures[column.key]) is not None]
+        for row in rows
+    }
+    costs = {row: values for row, values in costs.items() if len(values) == len(columns)}
+    return [row for row, kept in zip(costs, on_front(list(costs.values())), strict=True) if kept]
+
+
+def _place(record: Record) -> str:
+    path = record.path.parent if record.path.name == RECORD_NAME else record.path
+    return min(os.path.relpath(path), str(path), key=len)
+
+
+def _labels(records: Sequence[Record]) -> list[str]:
+    """Names, with the place added where two runs have the same one."""
+    uses = Counter(record.name for record in records)
+    return [plain(r.name if uses[r.name] == 1 else f"{r.name} ({_place(r)})") for r in records]
+
+
+def _baseline(rows: Sequence[Row], wanted: str | None) -> Row | None:
+    if wanted is None:
+        return peers[0] if (peers := most_peers(rows)) else None
+    place = os.path.realpath(wanted)
+    found = [row for row in rows if wanted in (row.label, row.record.name)] or [
+        row
+        for row in rows
+        if place in (os.path.realpath(row.record.path), os.path.realpath(_place(row.record)))
+    ]
+    if len(found) != 1:
+        cause = "several runs have that name; give the path of one" if found else "no such run"
+        labels = ", ".join(row.label for row in (found or rows)[:20])
+        raise InputError(f"--baseline {plain(wanted)}: {cause}. The runs are: {labels}")
+    if not found[0].record.passed:
+        raise InputError(
+            f"--baseline {plain(wanted)}: that run did not pass, so its figures cannot be trusted"
+        )
+    return found[0]

@@ -1,1 +1,0 @@
-"""Netlists of standard cells: reading them, and simulating them with delays."""

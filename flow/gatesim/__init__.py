@@ -1,0 +1,1 @@
+"""Timing a netlist, and simulating it with its delays."""

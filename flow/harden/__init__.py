@@ -1,0 +1,1 @@
+"""The order of the steps, blocks, judging and publishing."""

@@ -1,0 +1,98 @@
+"""Hardens a design's distinct blocks, several at once, on the engine that sweeps use."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from fftforge.errors import FftforgeError, InputError, ToolError
+from fftforge.flow.harden.design import VerilogDesign
+from fftforge.flow.harden.macros import block_folder
+from fftforge.flow.record import Record, read_record
+from fftforge.flow.runtime.cluster import Workers
+from fftforge.flow.runtime.pool import Pool, Task
+from fftforge.flow.runtime.progress import Progress
+
+__all__ = ["Block", "covered", "harden_blocks"]
+
+_GIGABYTES = 4.0
+_THROUGH = "the top with the cells and wires of every block in place, at every corner but the typical one"
+_COVERED = {
+    "rtl_sim": "the whole design as Verilog, before its RAMs become blocks",
+    "equivalence": "the top up to the blocks' pins, and each block in its own run",
+    "setup": _THROUGH,
+    "hold": _THROUGH,
+    "pulse_width": _THROUGH,
+    "drc": "the top with the shapes of each block that it comes near, and each block whole in its own run",
+    "antenna": "the top's wires with the gates and diodes behind block pins, and each block in its own run",
+    "lvs": "the top's transistors and the blocks' pins, and each block's transistors in its own run",
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    """`runs` is its place in the cache, and `bits` is what it stores."""
+
+    design: VerilogDesign
+    runs: Path
+    bits: int
+
+    def is_cached(self, tools: dict[str, str]) -> bool:
+        with suppress(InputError):
+            earlier = read_record(self.runs / self.design.name)
+            return earlier.passed and earlier.tools == tools
+        return False
+
+
+def harden_blocks(
+    record: Record, blocks: Sequence[Block], build: Callable[[Block, Path], Record], progress: Progress
+) -> list[Record]:
+    """`build(block, folder)` must pickle, and gives the record of a copy in `folder`.
+
+    A block that fails stops no other, so the next run finds those in the cache.
+    """
+    built, failures = {}, []
+    for name, result in _results(record, blocks, build, progress):
+        if isinstance(result, Record) and result.passed:
+            built[name] = result
+        else:
+            cause = result.failures[0] if isinstance(result, Record) else result
+            failures.append(f"the macro {name} failed: {cause}")
+        progress.note(f"Block {name} {'done' if name in built else 'failed'}")
+    progress.finish("failed" if failures else "")
+    record.steps += [_as_step(built[name]) for name in sorted(built)]
+    if failures:
+        raise ToolError("\n".join(failures))
+    return [built[block.design.name] for block in blocks]
+
+
+def covered(record: Record) -> dict[str, str]:
+    """What each judged check has looked at, if there are blocks. The gate simulations say so themselves."""
+    if not any(kind.startswith("block_") for kind in record.files):
+        return {}
+    judged = (check for check, verdict in record.checks.items() if not verdict.startswith("skipped"))
+    return {check: _COVERED[check] for check in judged if check in _COVERED}
+
+
+def _results(
+    record: Record, blocks: Sequence[Block], build: Callable[[Block, Path], Record], progress: Progress
+) -> Iterator[tuple[str, Record | FftforgeError]]:
+    largest_first = sorted(blocks, key=lambda block: -block.bits)
+    names = [block.design.name for block in largest_first]
+    calls = [partial(build, block, block_folder(record, block.design.name)) for block in largest_first]
+    if len(calls) == 1:
+        yield names[0], calls[0]()
+        return
+    logs = record.path.parent / "steps" / "blocks"
+    tasks = [Task(call, logs / f"{name}.log") for name, call in zip(names, calls, strict=True)]
+    progress.note(f"Each block's progress goes to {logs}")
+    progress.start("Blocks")
+    with Pool(Workers(), _GIGABYTES) as pool:
+        for index, result in pool.run(tasks):
+            yield names[index], result
+
+
+def _as_step(block: Record) -> dict[str, object]:
+    times = {kind: round(sum(step[kind] for step in block.steps), 1) for kind in ("seconds", "cpu_seconds")}
+    return {"name": f"block-{block.name}", **times, "reused": all(step["reused"] for step in block.steps)}

@@ -1,0 +1,40 @@
+"""The first step for one of our cores: its Verilog, checked against the bit-true model."""
+
+from typing import Any
+
+from fftforge.flow import tools
+from fftforge.flow.memories.models import openram_model_failures
+from fftforge.flow.record import Record
+from fftforge.flow.runtime.progress import Progress
+from fftforge.flow.runtime.reuse import Check
+from fftforge.hdl.core import Core
+from fftforge.hdl.resources import count_resources
+from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.verify import verify
+
+__all__ = ["verified_verilog"]
+
+_RTL_SIM = Check("rtl_sim", "RTL simulation", "`fftforge verify` with the same config", ("hdl", "sim"))
+
+
+def verified_verilog(record: Record, core: Core, progress: Progress, *, macros: bool) -> str:
+    """`macros` lets `memory: auto` pick OpenRAM macros."""
+    progress.start("Writing Verilog")
+    verilog = to_verilog(core, macros=macros)
+    record.metrics["memory_bits"] = count_resources(core).memory_bits
+    progress.finish()
+
+    def simulate() -> dict[str, Any]:
+        result = verify(core, tools.program, verilog=verilog)
+        failures = [] if result.passed else list(result.failures) or ["the core differs from its model"]
+        return {
+            "failures": failures or openram_model_failures(core, verilog),
+            "metrics": {
+                name: getattr(result, name) for name in ("sqnr_db", "latency_cycles", "cycles_per_transform")
+            },
+            "report": result.as_dict(),
+        }
+
+    inputs = (verilog, core.spec, tools.versions("iverilog", "verilator"))
+    record.metrics |= _RTL_SIM.run(record, progress, inputs, simulate).get("metrics", {})
+    return verilog

@@ -1,0 +1,242 @@
+"""`synth` and `harden`: from a config, or anyone's Verilog, to a judged record."""
+
+import os
+import shutil
+from collections.abc import Callable
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from fftforge.errors import FftforgeError, InputError
+from fftforge.files import write_text
+from fftforge.flow import tools
+from fftforge.flow.config import Config
+from fftforge.flow.harden.blocks import Block, covered, harden_blocks
+from fftforge.flow.harden.design import VerilogDesign
+from fftforge.flow.harden.folder import FINAL, claimed, publish
+from fftforge.flow.harden.forecast import forecast
+from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
+from fftforge.flow.harden.latch_macros import bank_design, with_banks
+from fftforge.flow.harden.macros import adopt_block, adopt_openram, copy_block, with_macros
+from fftforge.flow.harden.netlist_checks import check_final_netlist, simulate_gates
+from fftforge.flow.harden.rtl import verified_verilog
+from fftforge.flow.memories.policy import MacroPolicy, macro_policy
+from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
+from fftforge.flow.runtime.job import Job, Outcome, run_job
+from fftforge.flow.runtime.memory_use import MemoryWatch
+from fftforge.flow.runtime.progress import Progress, Stopwatch
+from fftforge.flow.steps.constraints import sdc_text
+from fftforge.flow.steps.settings import (
+    DEFAULT_UTILIZATION,
+    DEFINES,
+    SETTINGS,
+    STOCK_ABC_VARIABLES,
+    fitted_to_router,
+)
+from fftforge.flow.steps.timing.metrics import shortest_period
+from fftforge.flow.tools.pdk import find_pdk
+from fftforge.hdl.core import Core
+from fftforge.hdl.memory.macro import macros_in
+from fftforge.hdl.registry import make_core
+
+__all__ = ["Design", "harden", "synth"]
+
+Design = Config | VerilogDesign
+
+_TOOLS = {"synth": ("sta",), "harden": ("sta", "openroad", "magic", "klayout", "netgen")}
+_PACKAGES = ("fftforge", "librelane", "pyosys", "myhdl")
+_NOT_REACHED = "skipped: the run stopped before this check"
+
+
+def synth(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
+    """Verify, synthesise and time a core, in `runs/NAME`; in `runs/NAME/synth` if a layout is there.
+
+    A check or step that fails gives a failed record. Bad input raises InputError.
+    """
+    return _run(config, Path(runs), "synth")
+
+
+def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
+    """As `synth`, then on to a checked layout, in `runs/NAME`. Steps with unchanged inputs are reused."""
+    return _run(config.for_harden() if isinstance(config, Config) else config, Path(runs), "harden")
+
+
+def _harden_block(block: Block, folder: Path) -> Record:
+    return _run(block.design, block.runs, "harden", copy_to=folder)
+
+
+def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) -> Record:
+    """A run that passes is copied to `copy_to` while no other run can change it."""
+    if design.librelane:
+        from fftforge.flow.harden.sequence import check_overrides  # Importing LibreLane takes a second.
+
+        check_overrides(design.librelane)
+    core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
+    policy = macro_policy(core) if core else MacroPolicy(allowed=False)
+    with (
+        claimed(runs.absolute() / design.name, depth) as (folder, lock),
+        Progress(design.name) as progress,
+        MemoryWatch() as memory,
+    ):
+        stopwatch = Stopwatch()
+        _refuse_own_results(design, folder)
+        pdk = find_pdk()
+        environment = tools.environment(*_TOOLS[depth])
+        record = Record(folder / RECORD_NAME, depth=depth, config=design.resolved())
+        record.checks = _unjudged(design, depth)
+        record.warnings += filter(None, [policy.note])
+        record.tools = {name: metadata.version(name) for name in _PACKAGES} | tools.versions(*_TOOLS[depth])
+        record.tools |= {
+            "pdk": f"sky130A from {pdk.source}, {pdk.fingerprint}",
+            "timing_library": pdk.timing_library,
+        }
+        record.save()
+        try:
+            shutil.rmtree(folder / FINAL, ignore_errors=True)
+            variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
+            variables |= _sources(record, design, core, progress, macros=policy.allowed)
+            if not record.failures:
+                variables = _add_macros(record, design, core, variables, pdk.fingerprint, progress)
+                # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
+                versions = record.tools | tools.versions(*_TOOLS["harden"])
+                job = Job(depth, folder, pdk.root, variables, versions)
+                _build(record, core, job, progress, partial(run_job, job, environment, progress, lock))
+        except InputError as error:
+            record.failures.append(str(error))
+            _conclude(record)
+            raise
+        except FftforgeError as error:
+            record.failures.append(str(error))
+        record.usage = {"seconds": stopwatch.read()["seconds"], "peak_memory_mb": memory.peak_mb}
+        _conclude(record)
+        return copy_block(record, copy_to) if copy_to and record.passed else record
+
+
+def _refuse_own_results(design: Design, folder: Path) -> None:
+    named = [value for value in design.librelane.values() if isinstance(value, str) and "/" in value]
+    for path in [*map(Path, named), *(design.files if isinstance(design, VerilogDesign) else ())]:
+        if any(path.resolve().is_relative_to((folder / part).resolve()) for part in (FINAL, "steps")):
+            raise InputError(f"this run would overwrite its input {path}; copy that, or --set name=ANOTHER")
+
+
+def _unjudged(design: Design, depth: Depth) -> dict[str, str]:
+    checks = dict.fromkeys((*CHECKS, "pulse_width", "bist_sim", "equivalence", "scan_test"), _NOT_REACHED)
+    if isinstance(design, VerilogDesign) or not design.spec.bist:
+        checks["bist_sim"] = "skipped: bist is false"
+    if not design.scan:
+        checks["scan_test"] = "skipped: scan is false"
+    if depth == "synth":
+        checks |= dict.fromkeys((*LAYOUT_CHECKS, "layout_sim"), "skipped: synth makes no layout")
+    if depth == "synth" and not design.scan:
+        checks["equivalence"] = "skipped: nothing changes the netlist after synthesis"
+    if isinstance(design, VerilogDesign):
+        simulations = ("rtl_sim", "gate_sim", "layout_sim")
+        checks |= dict.fromkeys(simulations, "skipped: there is no model for other people's Verilog")
+    return checks
+
+
+def _conclude(record: Record) -> None:
+    unreached = [check for check, verdict in record.checks.items() if verdict == _NOT_REACHED]
+    if unreached and not record.failures:
+        record.failures.append(f"the flow ended without judging {', '.join(unreached)}")
+    record.methods |= covered(record)
+    record.status = "failed" if record.failures else "passed"
+    record.save()
+
+
+def _sources(
+    record: Record, design: Design, core: Core | None, progress: Progress, *, macros: bool
+) -> dict[str, Any]:
+    """Write and verify the Verilog, write the constraints, and give LibreLane's variables."""
+    final = record.path.parent / FINAL
+    if isinstance(design, VerilogDesign):
+        top, clock, files, included = design.top, design.clock, design.files, design.included_files()
+    else:
+        assert core
+        top, clock, files, included = design.name, "clk", (final / f"{design.name}.v",), []
+        write_text(files[0], verified_verilog(record, core, progress, macros=macros))
+        record.files["verilog"] = f"{FINAL}/{top}.v"
+    write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz))
+    record.files["sdc"] = f"{FINAL}/{top}.sdc"
+    variables = SETTINGS | {
+        "DESIGN_NAME": top,
+        "VERILOG_FILES": list(map(str, files)),
+        "FFTFORGE_INCLUDED_FILES": list(map(str, included)),
+        "FFTFORGE_SCAN": design.scan,
+        "CLOCK_PORT": clock,
+        "CLOCK_PERIOD": f"{1000 / design.clock_mhz:.6g}",
+        "FALLBACK_SDC": str(final / f"{top}.sdc"),
+        "FP_CORE_UTIL": str(design.utilization or DEFAULT_UTILIZATION),
+    }
+    variables |= design.librelane
+    if any(name.startswith(STOCK_ABC_VARIABLES) for name in design.librelane):
+        variables["FFTFORGE_STOCK_ABC"] = True
+    defines: Any = variables.get("VERILOG_DEFINES") or []
+    variables["VERILOG_DEFINES"] = [*DEFINES, *(defines.split() if isinstance(defines, str) else defines)]
+    return variables
+
+
+def _add_macros(
+    record: Record,
+    design: Design,
+    core: Core | None,
+    variables: dict[str, Any],
+    pdk_fingerprint: str,
+    progress: Progress,
+) -> dict[str, Any]:
+    """Build the macros that the Verilog needs, or find them in the cache."""
+    files = [Path(name) for name in variables["VERILOG_FILES"]]
+    verilog = "".join(file.read_text(encoding="utf-8", errors="replace") for file in files)
+    macros = [adopt_openram(record, macro) for macro in macros_in(verilog)]
+    if record.depth == "harden" and core and isinstance(design, Config):
+        banked = with_banks(verilog, design.name, design.latch_macro_bits)
+        blocks = [
+            Block(*bank_design(bank, design.clock_mhz, pdk_fingerprint), bank.words * bank.width)
+            for bank in banked.banks
+        ]
+        if blocks:
+            for line in forecast(core, blocks, record.tools):
+                progress.note(line)
+            built = harden_blocks(record, blocks, _harden_block, progress)
+            macros += [adopt_block(record, block) for block in built]
+            write_text(source := files[0].with_suffix(".banked.v"), banked.verilog)
+            variables = variables | {"VERILOG_FILES": [str(source)]}
+    chosen = [*design.librelane, *(["FP_CORE_UTIL"] if design.utilization else [])]
+    return fitted_to_router(with_macros(variables, macros, chosen), chosen)
+
+
+def _build(
+    record: Record, core: Core | None, job: Job, progress: Progress, run: Callable[..., Outcome]
+) -> None:
+    """Run the job, and check each netlist that it makes. A wrong netlist is not laid out."""
+    top = job.variables["DESIGN_NAME"]
+
+    def check_gates(outcome: Outcome) -> bool:
+        _take(record, outcome, top)
+        if core:
+            simulate_gates(record, core, progress, shortest_period(outcome.steps["estimate"].metrics))
+        return not record.failures
+
+    def check_routed_netlist(outcome: Outcome) -> None:
+        _take(record, outcome, top)
+        check_final_netlist(record, core, progress)
+
+    outcome = run(check_gates, check_routed_netlist)
+    if outcome.failure:
+        if outcome.failure.bad_input:
+            raise InputError(outcome.failure.message)
+        record.failures.append(outcome.failure.message)
+    is_whole = not record.failures and job.depth == "synth"
+    judge(record, outcome.steps)
+    _take(record, outcome, top)
+    if is_whole:
+        check_final_netlist(record, core, progress)
+
+
+def _take(record: Record, outcome: Outcome, top: str) -> None:
+    for step in outcome.history:
+        if all(entry["name"] != step.folder.name for entry in record.steps):
+            times = {"seconds": step.seconds, "cpu_seconds": step.cpu_seconds, "reused": step.reused}
+            record.steps.append({"name": step.folder.name, **times})
+    publish(record, outcome.steps, top)

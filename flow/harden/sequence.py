@@ -1,0 +1,135 @@
+"""The steps of the flow, in order, and the LibreLane variables that they take."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Any
+
+from librelane.common import GenericDict
+from librelane.config import Variable
+from librelane.steps import KLayout, Odb, OpenROAD
+
+from fftforge.errors import InputError
+from fftforge.flow.runtime.stage import Stage
+from fftforge.flow.steps.drc.steps import WindowedKLayoutDrc, WindowedMagicDrc
+from fftforge.flow.steps.physical import Extraction, Lvs, WriteLef
+from fftforge.flow.steps.placement.band_placement import BandPlacement
+from fftforge.flow.steps.placement.steps import (
+    ARRAY,
+    ArrayPlacement,
+    Floorplan,
+    Placement,
+    RoughPlacement,
+    RowsAroundMacros,
+)
+from fftforge.flow.steps.repair.output_sizing import OutputSizing
+from fftforge.flow.steps.repair.steps import Buffering, ClockTree, TimingRepair
+from fftforge.flow.steps.routing.steps import GlobalRouting, Routing
+from fftforge.flow.steps.scan.steps import SCAN, ScanInsertion, ScanOrder
+from fftforge.flow.steps.settings import BAND_PLACER, BLOCK_NETLISTS, OWN_PLAN, OWN_ROUTER
+from fftforge.flow.steps.synthesis.step import Synthesis
+from fftforge.flow.steps.timing.look_through import LookThrough
+from fftforge.flow.steps.timing.steps import Estimate, Signoff
+from fftforge.flow.steps.views.abstract_lef import AbstractLef
+from fftforge.flow.steps.views.render import Render
+
+__all__ = ["LAYOUT", "SIGNOFF", "SYNTHESIS", "check_overrides", "variables"]
+
+
+_DATABASE = ("*.odb", "*.def")
+_OWN_PLACERS = (ARRAY, BAND_PLACER)
+
+# These run once for each effort that is tried, and must end with timing.
+SYNTHESIS = (
+    Stage("synthesis", "Synthesis", Synthesis),
+    Stage("scan", "Scan insertion", ScanInsertion, only_with=SCAN),
+    Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
+)
+
+# These change no layout, and run side by side. Those that take one core start first, and the last fill all.
+SIGNOFF = (
+    Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
+    Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
+    Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
+    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
+    Stage("look_through", "Timing through the blocks", LookThrough, ("*/critical.rpt",), BLOCK_NETLISTS),
+    Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
+    Stage("picture", "Picture", Render),
+    Stage("lef", "LEF", WriteLef, ("*.lef",), not_with=(BLOCK_NETLISTS,)),
+    Stage("lef", "LEF", AbstractLef, ("*.lef",), only_with=BLOCK_NETLISTS),
+    Stage("klayout_drc", "DRC with KLayout", WindowedKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
+    Stage("magic_drc", "DRC with Magic", WindowedMagicDrc, ("reports/drc.magic.rpt",)),
+)
+
+LAYOUT = (
+    Stage("floorplan", "Floorplan", Floorplan, _DATABASE),
+    Stage("macros", "Macro placement", Odb.ManualMacroPlacement, only_with="MACROS"),
+    Stage("rows", "Rows around macros", RowsAroundMacros, _DATABASE, only_with="MACROS"),
+    Stage("taps", "Well taps", OpenROAD.TapEndcapInsertion, _DATABASE),
+    Stage("power_grid", "Power grid", OpenROAD.GeneratePDN, _DATABASE),
+    Stage("rough_placement", "Rough placement", RoughPlacement, not_with=_OWN_PLACERS),
+    Stage("band", "Placement in the band", BandPlacement, _DATABASE, only_with=BAND_PLACER),
+    Stage("array", "Array placement", ArrayPlacement, _DATABASE, only_with=ARRAY),
+    Stage("pins", "Pin placement", OpenROAD.IOPlacement),
+    Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
+    Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
+    Stage("placement", "Placement", Placement, _DATABASE, not_with=_OWN_PLACERS),
+    Stage("scan_order", "Scan chain order", ScanOrder, _DATABASE, only_with=SCAN),
+    Stage("buffering", "Buffering", Buffering, _DATABASE),
+    Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
+    Stage("timing_repair", "Timing repair", TimingRepair, _DATABASE),
+    Stage("output_sizing", "Sizing for the outputs", OutputSizing, _DATABASE, only_with=BLOCK_NETLISTS),
+    Stage("global_routing", "Global routing", GlobalRouting, _DATABASE, not_with=(OWN_PLAN,)),
+    # Our router needs no diodes. This step's second half only counts violations, as is done after routing.
+    Stage(
+        "antenna_repair",
+        "Antenna repair",
+        OpenROAD.RepairAntennas.Steps[0],
+        _DATABASE,
+        not_with=(OWN_ROUTER,),
+    ),
+    Stage("routing", "Detailed routing", Routing, _DATABASE),
+    Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
+    Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
+    *SIGNOFF,
+)
+
+# The record would describe another design than the one built, if these differed from the config.
+_FROM_CONFIG = {
+    "DESIGN_NAME": "name",
+    "CLOCK_PERIOD": "clock_mhz",
+    "FP_CORE_UTIL": "utilization",
+    SCAN: "scan",
+    "CLOCK_PORT": "--verilog with --clock",
+    "VERILOG_FILES": "--verilog",
+    "PDK": "PDK_ROOT in the environment",
+    "PDK_ROOT": "PDK_ROOT in the environment",
+}
+
+
+def variables() -> list[Variable]:
+    stages = (*SYNTHESIS, *LAYOUT)
+    return list(
+        {item.name: item for stage in stages for item in stage.step.get_all_config_variables()}.values()
+    )
+
+
+def check_overrides(overrides: Mapping[str, Any]) -> None:
+    """Refuse a `librelane` key with a name that reaches no step, or a value that does not fit."""
+    known = {variable.name: variable for variable in variables()}
+    for name, value in overrides.items():
+        if name in _FROM_CONFIG:
+            raise InputError(f"librelane: {name} cannot be set here; use {_FROM_CONFIG[name]}")
+        if name not in known:
+            renamed = [
+                variable.name
+                for variable in known.values()
+                if name in (old if isinstance(old, str) else old[0] for old in variable.deprecated_names)
+            ]
+            close = renamed or difflib.get_close_matches(name, known, n=3)
+            hint = f" Did you mean {' or '.join(close)}?" if close else ""
+            raise InputError(f"librelane: {name} is not a variable of any step in this flow.{hint}")
+        if "::" not in str(value):  # LibreLane expands dir:: and its kin only when it loads a whole config.
+            try:
+                known[name].compile(GenericDict({name: value}), [], permissive_typing=True)
+            except (ValueError, TypeError, ArithmeticError) as error:
+                raise InputError(f"librelane: {name}: {error}") from None

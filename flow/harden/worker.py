@@ -1,0 +1,92 @@
+"""The process that runs LibreLane: a Job comes on standard input, and events go to standard output."""
+
+import os
+import pickle
+import shutil
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from fftforge.errors import InputError
+from fftforge.flow.harden.sequence import LAYOUT, SIGNOFF, SYNTHESIS, variables
+from fftforge.flow.runtime.job import Failure, Job, Synthesised
+from fftforge.flow.runtime.runner import Runner, StepFailed
+from fftforge.flow.runtime.side_by_side import run_side_by_side
+from fftforge.flow.steps.synthesis.recipe import EFFORTS
+from fftforge.flow.steps.timing.metrics import shortest_period
+
+# Shares of the clock period that a netlist may need before layout.
+_FAST_ENOUGH = 0.95
+_BEYOND_REPAIR = 1.3
+_MOST_LANES = 4  # Steps that run at once. Each holds the whole design in memory.
+
+
+def _synthesise(runner: Runner) -> float:
+    """Keep the smallest netlist that meets the clock, else the fastest. Returns its share of the period."""
+    chosen = runner.config["FFTFORGE_EFFORT"]
+    shares = {}
+    for effort in [chosen] if chosen else EFFORTS:
+        shares[effort] = _attempt(runner, effort)
+        if shares[effort] <= _FAST_ENOUGH:
+            return shares[effort]
+    best = min(shares, key=lambda name: shares[name])
+    return shares[best] if best == effort else _attempt(runner, best)
+
+
+def _attempt(runner: Runner, effort: str) -> float:
+    runner.forget()
+    for stage in SYNTHESIS:
+        runner.run(stage, variant=effort, FFTFORGE_EFFORT=effort)
+    # With no figure, which the user's own SDC can cause, there is no reason to try again.
+    return (shortest_period(runner.metrics) or 0) / float(runner.config["CLOCK_PERIOD"])
+
+
+def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
+    runner = Runner(job, variables(), scratch, send)
+    share = _synthesise(runner)
+    send(Synthesised())
+    if job.depth == "harden" and share <= _BEYOND_REPAIR:
+        for stage in LAYOUT:
+            if stage not in SIGNOFF:
+                runner.run(stage)
+        run_side_by_side(runner, SIGNOFF, min(int(os.environ["_OPENLANE_MAX_CORES"]), _MOST_LANES), send)
+
+
+def _stop_with_parent(scratch: Path) -> None:
+    """Standard input closes when the parent dies, however it dies. No tool may outlive it."""
+    os.read(0, 1)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os.killpg(0, signal.SIGKILL)
+
+
+def _main() -> None:
+    events = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # LibreLane prints to standard output; that goes to the log.
+    os.register_at_fork(after_in_child=events.close)  # The parent must see the pipe end when we do.
+
+    def send(event: object) -> None:
+        pickle.dump(event, events)
+        events.flush()
+
+    job: Job = pickle.load(sys.stdin.buffer)
+    scratch = Path(os.environ["TMPDIR"])
+    threading.Thread(target=_stop_with_parent, args=[scratch], daemon=True).start()
+    # LibreLane would count every core of the machine, not those that this process may use.
+    os.environ.setdefault("_OPENLANE_MAX_CORES", str(len(os.sched_getaffinity(0))))
+    # LibreLane writes logs in blocks, which makes a working router look hung.
+    vars(import_module("librelane.steps.step"))["open"] = partial(open, buffering=1)
+    try:
+        _work(job, scratch, send)
+    except (InputError, StepFailed) as error:
+        traceback.print_exc()
+        send(Failure(str(error), bad_input=isinstance(error, InputError)))
+    send(None)
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,1 +1,0 @@
-"""From Verilog to a checked layout, with LibreLane."""

@@ -1,0 +1,1 @@
+"""Gate-level netlists: reading, writing, and what their cells do."""

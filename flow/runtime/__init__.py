@@ -1,0 +1,1 @@
+"""Running steps: their cache, processes, progress and the pool of workers."""

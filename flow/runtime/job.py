@@ -1,0 +1,162 @@
+"""Runs LibreLane in a process of its own, which keeps its environment, its logging and its tools apart."""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from queue import SimpleQueue
+from typing import IO, Any
+
+from fftforge.flow.record import Depth
+from fftforge.flow.runtime.advice import failure_text
+from fftforge.flow.runtime.paths import is_plain
+from fftforge.flow.runtime.progress import Progress
+
+__all__ = ["Failure", "Job", "Outcome", "Started", "StepResult", "Synthesised", "run_job"]
+
+_CUT_OFF = object()  # Follows the last event. A worker that ends well sends None before it.
+
+
+@dataclass(frozen=True)
+class Job:
+    """`variables` are LibreLane's. A change in `versions`, the PDK's and each tool's, makes steps stale."""
+
+    depth: Depth
+    folder: Path
+    pdk_root: Path
+    variables: dict[str, Any]
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Started:
+    title: str
+
+
+@dataclass(frozen=True)
+class Synthesised:
+    """The netlist is chosen, and any layout is about to begin."""
+
+
+@dataclass(frozen=True)
+class StepResult:
+    """`files` maps LibreLane's view names to a path, or to a path per corner, relative to `folder`."""
+
+    name: str
+    title: str
+    folder: Path
+    files: dict[str, Any]
+    metrics: dict[str, Any]
+    seconds: float
+    cpu_seconds: float
+    reused: bool
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why the job stopped early. `bad_input` puts the fault with what the user gave.
+
+    `title` names the step, where several may be running.
+    """
+
+    message: str
+    bad_input: bool = False
+    title: str | None = None
+
+
+@dataclass
+class Outcome:
+    """`history` has every step that finished, in order; synthesis once for each effort that was tried."""
+
+    history: list[StepResult] = field(default_factory=list)
+    failure: Failure | None = None
+
+    @property
+    def steps(self) -> dict[str, StepResult]:
+        return {step.name: step for step in self.history}
+
+
+def run_job(
+    job: Job,
+    environment: dict[str, str],
+    progress: Progress,
+    lock: int,
+    go_on: Callable[[Outcome], bool],
+    when_timed: Callable[[Outcome], None] = lambda _: None,
+) -> Outcome:
+    """The worker inherits the descriptor `lock`, so the folder stays locked while it can write.
+
+    `go_on` is called after synthesis, while the worker carries on, and can stop the job. `when_timed` is
+    called once the routed netlist has its delays, beside the checks of the layout.
+    """
+    outcome, running = Outcome(), "LibreLane"
+    events: SimpleQueue[object] = SimpleQueue()
+    log_path = job.folder / "flow.log"
+    temporary = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
+    with (
+        tempfile.TemporaryDirectory(prefix="fftforge-", dir=temporary) as scratch,
+        log_path.open("wb") as log,
+    ):
+        worker = subprocess.Popen(
+            [sys.executable, "-P", "-m", "fftforge.flow.harden.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env=environment | {"TMPDIR": scratch, "PYTHONUTF8": "1"},
+            pass_fds=[lock],
+            start_new_session=True,
+        )
+        assert worker.stdin and worker.stdout
+        reader = threading.Thread(target=_relay, args=(worker.stdout, progress, events), daemon=True)
+        reader.start()
+        try:
+            with contextlib.suppress(BrokenPipeError):
+                pickle.dump(job, worker.stdin)
+                worker.stdin.flush()
+            while (event := events.get()) is not _CUT_OFF:
+                if event is None or (isinstance(event, Synthesised) and not go_on(outcome)):
+                    return outcome
+                if isinstance(event, Started):
+                    running = event.title
+                elif isinstance(event, Failure):
+                    outcome.failure = outcome.failure or event
+                elif isinstance(event, StepResult):
+                    outcome.history.append(event)
+                    if event.name == "timing":
+                        when_timed(outcome)
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(worker.pid, signal.SIGKILL)
+            reader.join()
+            with contextlib.suppress(BrokenPipeError):
+                worker.communicate()
+    progress.finish("failed")
+    advice = "the same command, which resumes here; if it happens again, free some memory"
+    outcome.failure = Failure(failure_text(running, "the flow was killed or it crashed", log_path, advice))
+    return outcome
+
+
+def _relay(stream: IO[bytes], progress: Progress, events: SimpleQueue[object]) -> None:
+    """Shows each event when it comes, since the caller may be simulating for many minutes."""
+    try:
+        with contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                event = pickle.load(stream)
+                if isinstance(event, Started):
+                    progress.start(event.title)
+                elif isinstance(event, Failure):
+                    progress.finish("failed", event.title)
+                elif isinstance(event, StepResult) and event.reused:
+                    progress.reused(event.title)
+                elif isinstance(event, StepResult):
+                    progress.finish(step=event.title)
+                events.put(event)
+    finally:
+        events.put(_CUT_OFF)

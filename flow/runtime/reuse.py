@@ -1,0 +1,77 @@
+"""Steps that run outside LibreLane, and are reused as its steps are."""
+
+import json
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from fftforge.errors import FftforgeError
+from fftforge.files import write_text
+from fftforge.flow import tools
+from fftforge.flow.record import Record
+from fftforge.flow.runtime.advice import failure_text
+from fftforge.flow.runtime.paths import content_digest
+from fftforge.flow.runtime.progress import Progress, Stopwatch
+
+__all__ = ["Check"]
+
+_SOURCE_SUFFIXES = (".py", ".v", ".c", ".tcl")
+_MOST_FAILURES = 3
+
+
+@dataclass(frozen=True)
+class Check:
+    """A step that judges the check `name`. `packages` hold the code that its result depends on."""
+
+    name: str
+    title: str
+    advice: str
+    packages: tuple[str, ...]
+
+    def run(
+        self, record: Record, progress: Progress, inputs: Iterable[object], work: Callable[[], dict[str, Any]]
+    ) -> dict[str, Any]:
+        """The JSON data that `work` gave for these inputs before, else now. A path stands for its contents.
+
+        The data lists its `failures`, and may name in `files` what it wrote under the run's `steps`.
+        """
+        report = record.path.parent / "steps" / f"{self.name}.json"
+        identities = (content_digest(item) if isinstance(item, Path) else repr(item) for item in inputs)
+        key = tools.digest(*identities, *self._sources())
+        if stored := _stored(report, key):
+            progress.reused(self.title)
+        reused = stored is not None
+        if stored is None:
+            progress.start(self.title)
+            stopwatch = Stopwatch()
+            try:
+                result = work()
+            except FftforgeError as error:  # Not worth remembering: a tool may have been killed.
+                result, key = {"failures": [str(error)]}, ""
+            progress.finish("failed" if result["failures"] else "", self.title)
+            stored = {"key": key, "digests": _digests(report, result), "times": stopwatch.read()}
+            write_text(report, json.dumps(stored := stored | {"result": result}, indent=1))
+        record.steps.append({"name": self.name, **stored["times"], "reused": reused})
+        causes = stored["result"]["failures"][:_MOST_FAILURES]
+        record.judge(self.name, [failure_text(self.title, cause, report, self.advice) for cause in causes])
+        return dict(stored["result"])
+
+    def _sources(self) -> list[bytes]:
+        folders = (Path(str(resources.files(f"fftforge.{name}"))) for name in self.packages)
+        paths = (path for folder in folders for path in sorted(folder.rglob("*")))
+        return [path.read_bytes() for path in paths if path.suffix in _SOURCE_SUFFIXES]
+
+
+def _digests(report: Path, result: dict[str, Any]) -> list[str]:
+    return [content_digest(report.parent / name) for name in result.get("files", {}).values()]
+
+
+def _stored(report: Path, key: str) -> dict[str, Any] | None:
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        stored: dict[str, Any] = json.loads(report.read_text(encoding="utf-8"))
+        if stored["key"] == key and stored["digests"] == _digests(report, stored["result"]):
+            return stored
+    return None

@@ -1,0 +1,1 @@
+"""The flow's LibreLane steps, one folder for each stage."""

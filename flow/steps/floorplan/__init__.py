@@ -1,0 +1,1 @@
+"""The die, its rows and the places of macros."""

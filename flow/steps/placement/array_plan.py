@@ -1,0 +1,118 @@
+"""A latch RAM's netlist as a regular array: a row for each word and a column for each bit.
+
+The order comes from the wiring alone, so it does not depend on what synthesis has named or merged.
+"""
+
+from collections import defaultdict, deque
+from itertools import permutations
+from statistics import fmean
+
+from fftforge.flow.netlist.model import Cell, Netlist
+from fftforge.hdl.memory.latch_ram import TILE_WORDS
+
+__all__ = ["plan_array"]
+
+_OUTPUT = "read_data"
+_DEEPEST_LOGIC = 12
+
+
+def plan_array(netlist: Netlist) -> list[list[list[Cell]]]:
+    """For each row, for each column, its cells from left to right."""
+    drivers = {cell.pins[pin]: cell for cell in netlist.cells for pin in cell.outputs}
+    trees = [_read_tree(net, drivers) for net in netlist.ports[_OUTPUT].nets]
+    # Words that meet early in the read tree become neighbours.
+    words = [cell.pins["GATE"] for cell in trees[0] if cell.kind == "latch"]
+    row_of = {net: row for row, net in enumerate(words)}
+    heights: dict[Cell, float] = {}
+    for cell in (cell for tree in trees for cell in tree):
+        below = [heights[source] for source in _sources(cell, drivers) if source in heights]
+        heights[cell] = row_of[cell.pins["GATE"]] if cell.kind == "latch" else fmean(below)
+
+    column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, *_writers(tree, drivers))}
+    readers = defaultdict(list)
+    for cell in netlist.cells:
+        for pin in cell.inputs:
+            readers[cell.pins[pin]].append(cell)
+    driven = {
+        cell: [reader for pin in cell.outputs for reader in readers[cell.pins[pin]]] for cell in netlist.cells
+    }
+    # A gate of the read tree has a word's latch on the pin that pairs with its select: A1 with A2, and so on.
+    for cell in (cell for tree in trees for cell in tree if cell.kind == "logic"):
+        for one, other in permutations(cell.inputs, 2):
+            latch, select = drivers.get(cell.pins[one]), drivers.get(cell.pins[other])
+            if one[0] == other[0] and latch and latch.kind == "latch" and select and select not in column_of:
+                heights[select] = heights[latch]
+    _follow_readers(driven, heights, len(words) / 2)
+
+    # A word's clock and select run its whole row, so their drivers may stand anywhere in it. On a diagonal
+    # they crowd no column, and those that share a decoded address line stand above each other.
+    places: dict[Cell, float] = dict(column_of)
+    for cell in netlist.cells:
+        if cell not in column_of and any(reader in column_of for reader in driven[cell]):
+            step = round(heights[cell]) + (0 if cell.kind == "gate" else TILE_WORDS // 2)
+            places[cell] = step % TILE_WORDS * len(trees) / TILE_WORDS
+    _follow_readers(driven, places, len(trees) / 2)
+    columns = [[cell for cell in netlist.cells if int(places[cell]) == at] for at in range(len(trees))]
+    return _deal(columns, heights, len(words))
+
+
+def _sources(cell: Cell, drivers: dict[int, Cell]) -> list[Cell]:
+    return [drivers[cell.pins[pin]] for pin in cell.inputs if cell.pins[pin] in drivers]
+
+
+def _read_tree(output: int, drivers: dict[int, Cell]) -> list[Cell]:
+    """The latches of one bit and the gates between them and its output, each after those that feed it."""
+    carries_data: dict[Cell, bool] = {}
+
+    def visit(cell: Cell) -> bool:
+        if cell not in carries_data:
+            fed = [visit(source) for source in _sources(cell, drivers)] if cell.kind == "logic" else []
+            carries_data[cell] = cell.kind == "latch" or any(fed)
+        return carries_data[cell]
+
+    visit(drivers[output])
+    return [cell for cell, carries in carries_data.items() if carries]
+
+
+def _writers(tree: list[Cell], drivers: dict[int, Cell]) -> list[Cell]:
+    """The register that holds one bit's new value, and any gates that copy it to the latches."""
+    copies = list(dict.fromkeys(drivers[cell.pins["D"]] for cell in tree if cell.kind == "latch"))
+    if len(copies) == 1:
+        return copies
+    shared = set.intersection(*(set(_sources(copy, drivers)) for copy in copies))
+    return [*copies, *sorted(shared, key=lambda cell: cell.name)]
+
+
+def _follow_readers(driven: dict[Cell, list[Cell]], places: dict[Cell, float], middle: float) -> None:
+    """Give each cell that has no place the mean of those that it drives. Its inputs may span the array."""
+    loose = [cell for cell in driven if cell not in places]
+    for _ in range(_DEEPEST_LOGIC):
+        for cell in loose:
+            if known := [places[reader] for reader in driven[cell] if reader in places]:
+                places[cell] = fmean(known)
+    places |= {cell: middle for cell in loose if cell not in places}
+
+
+def _deal(columns: list[list[Cell]], heights: dict[Cell, float], rows: int) -> list[list[list[Cell]]]:
+    """Latches go to their word's row. The other cells go in order of height, and fill all rows alike."""
+    grid: list[list[list[Cell]]] = [[[] for _ in columns] for _ in range(rows)]
+    for index, column in enumerate(columns):
+        for latch in (cell for cell in column if cell.kind == "latch"):
+            grid[int(heights[latch])][index].append(latch)
+    waiting = [
+        deque(sorted((cell for cell in column if cell.kind != "latch"), key=heights.__getitem__))
+        for column in columns
+    ]
+    shares = [sum(map(_area, cells)) / rows for cells in waiting]
+    owed = [0.0] * len(columns)
+    for row in grid:
+        owed = [debt + share for debt, share in zip(owed, shares, strict=True)]
+        while any(waiting) and (sum(owed) > 0 or row is grid[-1]):
+            index = max((at for at, cells in enumerate(waiting) if cells), key=owed.__getitem__)
+            row[index].append(waiting[index].popleft())
+            owed[index] -= _area(row[index][-1])
+    return grid
+
+
+def _area(cell: Cell) -> float:
+    return cell.type.area if cell.type else 0.0

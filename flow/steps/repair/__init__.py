@@ -1,0 +1,1 @@
+"""Buffers and sizes for slew, setup and hold."""

@@ -1,0 +1,1 @@
+"""Inserting scan chains, and ordering them after placement."""

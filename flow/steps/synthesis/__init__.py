@@ -1,0 +1,1 @@
+"""From Verilog to standard cells."""

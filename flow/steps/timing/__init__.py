@@ -1,0 +1,1 @@
+"""Static timing, before and after layout."""

@@ -1,0 +1,1 @@
+"""The LEF and the picture of a layout."""

@@ -1,0 +1,255 @@
+"""The real flow on tiny8, and a fault planted for each of its checks."""
+
+import json
+import re
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import klayout.db
+import psutil
+import pytest
+
+from fftforge.errors import InputError
+from fftforge.flow import tools
+from fftforge.flow.config import load_config
+from fftforge.flow.harden import rtl
+from fftforge.flow.harden.run import harden, synth
+from fftforge.flow.record import read_record
+from fftforge.flow.steps.constraints import sdc_text
+
+TINY8 = load_config("tiny8")
+
+
+def ran(record):
+    return [step["name"] for step in record.steps if not step["reused"]]
+
+
+def failed(record):
+    assert record.status == "failed"
+    assert read_record(record.path) == record
+    return {check for check, verdict in record.checks.items() if verdict == "failed"}
+
+
+def swap_a_gate(path):
+    path.write_text(path.read_text().replace("__nand2_1 ", "__nor2_1 ", 1))
+
+
+def start(runs, command="harden"):
+    program = [sys.executable, "-c", "from fftforge.scripts.main import main; main()"]
+    arguments = [command, "tiny8", "--json", "--runs", runs]
+    return psutil.Popen([*program, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def running_magic(flow):
+    while flow.poll() is None:
+        with suppress(psutil.Error):
+            for child in flow.children(recursive=True):
+                if "magicdnull" in child.name():
+                    return child
+        time.sleep(0.02)
+    pytest.fail(f"Magic never ran: {flow.communicate()}")
+
+
+def test_tiny8_is_clean_and_measured(hardened):
+    for check in (
+        "rtl_sim",
+        "gate_sim",
+        "layout_sim",
+        "equivalence",
+        "drc",
+        "lvs",
+        "antenna",
+        "setup",
+        "hold",
+    ):
+        assert hardened.checks[check] == "passed"
+    metrics = hardened.metrics
+    assert 300 < metrics["cell_count"] <= 1500
+    assert 0.3 < metrics["cell_area_um2"] / metrics["die_area_um2"] < 0.9
+    assert metrics["fmax_mhz"] > TINY8.clock_mhz
+    assert metrics["energy_per_transform_nj"] == pytest.approx(metrics["power_mw"] * 8 / 20, 0.01)
+    assert hardened.critical_path["period_ns"] == pytest.approx(1000 / metrics["fmax_mhz"], 0.01)
+    for kind in ("gds", "lef", "netlist", "png", "sdf", "spef", "sdc", "verilog"):
+        assert hardened.file(kind).stat().st_size > 100
+    layout = klayout.db.Layout()
+    layout.read(str(hardened.file("gds")))
+    assert layout.top_cell().name == "tiny8"
+    assert layout.top_cell().dbbox().area() == pytest.approx(metrics["die_area_um2"], 0.01)
+    assert not layout.cell("sky130_fd_sc_hd__fa_1").is_empty()
+
+
+def test_two_runs_at_once_take_turns_and_reuse_a_moved_folder(hardened, runs):
+    flows = [start(runs), start(runs)]
+    for flow in flows:
+        record = json.loads(flow.communicate()[0])
+        assert flow.returncode == 0
+        assert record["metrics"] == hardened.metrics
+        assert all(step["reused"] for step in record["steps"])
+
+
+def test_a_sliver_of_metal_fails_both_drc_decks(runs, plant):
+    def add_sliver(path):
+        layout = klayout.db.Layout()
+        layout.read(str(path))
+        layout.top_cell().shapes(layout.layer(68, 20)).insert(klayout.db.DBox(0.5, 0.5, 0.55, 2.5))
+        layout.write(str(path))
+
+    plant("gds", "tiny8.gds", add_sliver)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"drc"}
+    assert [failure.split(":")[1].strip() for failure in record.failures] == [
+        "DRC with Magic",
+        "DRC with KLayout",
+    ]
+    assert "routing" not in ran(record)
+
+
+def test_a_netlist_that_differs_from_the_layout_fails_lvs(runs, plant):
+    plant("fill", "tiny8.pnl.v", swap_a_gate)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"lvs"}
+    assert ran(record) == ["lvs"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("", "fill cell whose numbers differ"), (r"\1(lost));\n", "does not match")]
+)
+def test_a_decap_that_is_missing_or_has_no_supply_fails_lvs(runs, plant, fault, cause):
+    def spoil_one(path):
+        path.write_text(re.sub(r"( \w+__decap_3 [^;]*)\(VPWR\)\);\n", fault, path.read_text(), count=1))
+
+    plant("fill", "tiny8.pnl.v", spoil_one)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"lvs"}
+    assert cause in record.failures[-1]
+
+
+def test_wires_over_the_antenna_limit_fail_that_check(runs, plant):
+    def tighten_the_rule(path):
+        script = path.with_name("fault.tcl")
+        script.write_text(
+            "read_db tiny8.odb\n"
+            "set rule [[[ord::get_db_tech] findLayer met2] getDefaultAntennaRule]\n"
+            "$rule setDiffPSR 1.0\n"
+            "write_db tiny8.odb\n"
+        )
+        subprocess.run([tools.program("openroad"), "-exit", script.name], cwd=path.parent, check=True)
+
+    plant("routing", "tiny8.odb", tighten_the_rule)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"antenna"}
+
+
+def test_an_impossible_clock_and_hold_margin_fail_final_timing(runs, tmp_path):
+    sdc = tmp_path / "fast clock.sdc"
+    sdc.write_text(sdc_text("clk", 3000).replace("-hold 0.05", "-hold 1"))
+    record = harden(load_config("tiny8", {"librelane": {"SIGNOFF_SDC_FILE": str(sdc)}}), runs)
+    assert failed(record) == {"setup", "hold", "pulse_width"}
+    assert set(ran(record)) <= {"timing", "layout_sim"}
+    assert re.search(
+        r"setup: Final timing: slack is -.*\n  log: .*max.rpt\n  try: a clock_mhz below", record.failures[0]
+    )
+
+
+def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_no_old_layout(runs, monkeypatch, build_core):
+    # With two bits fewer, the rotation by 45 degrees multiplies by 0.75 where the model does by 0.72.
+    coarse = rtl.to_verilog(build_core("tiny8", twiddle_width=TINY8.spec.twiddle_width - 2))
+    monkeypatch.setattr(rtl, "to_verilog", lambda core, macros: coarse)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"rtl_sim"}
+    assert [step["name"] for step in record.steps] == ["rtl_sim"]
+    assert record.checks["drc"].startswith("skipped")
+    assert "gds" not in record.files
+    assert not list(runs.glob("tiny8/final/*.gds"))
+
+
+def test_a_wrong_gate_from_synthesis_fails_gate_sim_and_is_not_laid_out(runs, plant):
+    plant("synthesis-small", "tiny8.nl.v", swap_a_gate)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"gate_sim"}
+    assert ran(record) == ["estimate-small", "gate_sim"]
+    assert (record.metrics["power_mw"], record.power) == (None, [])
+    assert "gds" not in record.files
+
+
+def test_a_wrong_gate_in_the_routed_netlist_fails_layout_sim_and_equivalence(runs, plant):
+    plant("fill", "tiny8.nl.v", swap_a_gate)
+    record = harden(TINY8, runs)
+    assert failed(record) == {"layout_sim", "equivalence"}
+    assert record.checks["gate_sim"] == "passed"
+    assert record.metrics["power_mw"] is record.metrics["energy_per_transform_nj"] is None
+
+
+def test_a_killed_tool_fails_a_killed_flow_is_incomplete_and_both_resume(runs):
+    report = runs / "tiny8/steps/magic_drc/reports/drc.magic.rpt"
+    report.write_text("")  # A damaged result is not reused.
+
+    flow = start(runs)
+    running_magic(flow).kill()
+    output, messages = flow.communicate()
+    assert flow.returncode == 1
+    assert json.loads(output)["status"] == "failed"
+    assert json.loads(output)["checks"]["drc"] != "passed"
+    assert re.search(r"error: DRC with Magic: .*\n  log: .*\.log\n  try: ", messages)
+
+    flow = start(runs)
+    magic = running_magic(flow)
+    magic.suspend()  # So that it cannot end by itself.
+    flow.kill()
+    flow.communicate()
+    assert read_record(runs / "tiny8").status == "incomplete"
+
+    record = harden(TINY8, runs)
+    assert record.passed
+    assert ran(record) == ["magic_drc"]
+    with suppress(psutil.NoSuchProcess):
+        assert magic.status() == psutil.STATUS_ZOMBIE
+
+
+def test_synth_leaves_a_layout_alone_and_predicts_it(hardened, runs):
+    record = synth(TINY8, runs)
+    assert record.passed
+    assert record.path == runs / "tiny8/synth/result.json"
+    assert read_record(runs / "tiny8").as_dict() == hardened.as_dict()
+    assert (runs / "tiny8/final/tiny8.gds").is_file()
+    assert record.metrics["die_area_um2"] is None
+    assert record.checks["hold"].startswith("skipped")
+    for figure in ("cell_area_um2", "fmax_mhz", "power_mw"):
+        assert record.metrics[figure] == pytest.approx(
+            hardened.metrics[figure], 0.3 if "mw" in figure else 0.2
+        )
+
+    narrower = synth(load_config("tiny8", {"data_width": 5, "stage_widths": [5, 5, 5]}), runs)
+    assert ran(narrower) == ["rtl_sim", "synthesis-small", "estimate-small", "gate_sim"]
+    assert narrower.metrics["cell_area_um2"] < record.metrics["cell_area_um2"]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (
+            {"librelane": {"GRT_ADJUSTMNET": 0.1}},
+            "GRT_ADJUSTMNET is not a variable.*Did you mean GRT_ADJUSTMENT",
+        ),
+        ({"librelane": {"RUN_LVS": False}}, "RUN_LVS is not a variable"),
+        ({"librelane": {"GRT_ADJUSTMENT": "lots"}}, "GRT_ADJUSTMENT"),
+        ({"librelane": {"CLOCK_PERIOD": 5}}, "use clock_mhz"),
+        ({"librelane": {"FFTFORGE_SCAN": True}}, "use scan"),
+    ],
+)
+def test_bad_settings_are_refused_before_anything_is_written(tmp_path, overrides, message):
+    with pytest.raises(InputError, match=message):
+        harden(load_config("tiny8", overrides), tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.long
+def test_a_core_with_scan_hardens_clean_with_short_chains(tmp_path):
+    record = harden(load_config("tiny8", {"scan": True, "memory": "latches"}), tmp_path)
+    assert record.checks.pop("bist_sim") == "skipped: bist is false"
+    assert set(record.checks.values()) == {"passed"}, record.failures
+    assert record.metrics["test_coverage"] >= 0.99
+    order = json.loads((tmp_path / "tiny8/steps/scan_order/done.json").read_text())["metrics"]
+    assert order["fftforge__chain_length"] < 0.8 * order["fftforge__chain_length_before"]

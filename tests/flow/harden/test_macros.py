@@ -1,0 +1,131 @@
+import itertools
+from collections import Counter
+
+import klayout.db
+import klayout.rdb
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fftforge
+from fftforge.flow import tools
+from fftforge.flow.harden.latch_macros import with_banks
+from fftforge.flow.steps.drc.markers import magic_markers_inside, split_markers
+from fftforge.flow.steps.floorplan.band_plan import plan_band
+from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
+from fftforge.flow.steps.lvs.buses import split_in_spice, split_in_verilog
+from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.hdl.memory.modules import with_real_latches
+from fftforge.hdl.memory.single import SingleMemory
+from fftforge.sim.memory_bench import contract_failures
+
+SIDES = st.floats(40, 700)
+
+
+@given(st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=12), st.floats(0, 1e6))
+def test_macros_keep_apart_and_leave_room_for_the_cells(sizes, room):
+    plan = plan_floor([Outline(str(at), *size) for at, size in enumerate(sizes)], room, 15)
+    assert sorted(int(spot.name) for spot in plan.spots) == list(range(len(sizes)))
+    boxes = [klayout.db.DBox(0, 0, *sizes[int(spot.name)]).moved(spot.x, spot.y) for spot in plan.spots]
+    assert all(box.enlarged(13).inside(klayout.db.DBox(0, 0, plan.width, plan.height)) for box in boxes)
+    assert not any(one.enlarged(29).overlaps(other) for one, other in itertools.combinations(boxes, 2))
+    left, bottom = min(box.left for box in boxes), min(box.bottom for box in boxes)
+    assert left * plan.height + bottom * (plan.width - left) >= room
+
+
+@given(st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=12), st.floats(0, 1e6))
+def test_blocks_face_the_band_and_leave_room_for_the_cells(sizes, room):
+    plan = plan_band([Outline(str(at), *size) for at, size in enumerate(sizes)], room, 15)
+    assert sorted(int(spot.name) for spot in plan.spots) == list(range(len(sizes)))
+    die = klayout.db.DBox(0, 0, plan.width, plan.height)
+    boxes = [klayout.db.DBox(0, 0, *sizes[int(spot.name)]).moved(spot.x, spot.y) for spot in plan.spots]
+    assert all(box.inside(die) for box in boxes)
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+    for spot, box in zip(plan.spots, boxes, strict=True):
+        edge = box.top if spot.flipped else box.bottom - 60
+        before_pins = klayout.db.DBox(box.left, edge, box.right, edge + 55).moved(0, 0 if spot.flipped else 5)
+        assert before_pins.inside(die)
+        assert not any(before_pins.overlaps(other) for other in boxes)
+    assert die.area() - sum(box.enlarged(0, 7).area() for box in boxes) >= room
+
+
+def banked(depth, width):
+    design = SingleMemory("ram", depth, width, "latches")
+    result = with_banks(design.verilog(), "ram", fewest_bits=1)
+    return (
+        design,
+        result,
+        with_real_latches(result.verilog + "".join(bank.verilog() for bank in result.banks)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("depth", "width", "bank"), [(37, 3, (37, 3)), (63, 1, (64, 1)), (520, 2, (256, 2)), (32, 51, (32, 26))]
+)
+def test_banks_behave_as_the_ram_that_they_replace(depth, width, bank):
+    design, result, verilog = banked(depth, width)
+    assert result.banks == [LatchBank(*bank)]
+    assert contract_failures(design, tools.program, verilog) == []
+
+
+def test_a_wrong_read_select_in_a_bank_is_seen():
+    design, _, verilog = banked(32, 3)
+    select = "(read_address[4-1:0] == 11)"
+    assert verilog.count(select) == 1
+    assert contract_failures(design, tools.program, verilog.replace(select, select.replace("11", "10")))
+
+
+def test_a_small_ram_stays_as_it_is():
+    verilog = SingleMemory("ram", 64, 8, "latches").verilog()
+    assert with_banks(verilog, "ram", 64 * 8).banks
+    assert with_banks(verilog, "ram", 64 * 8 + 1).verilog == verilog
+
+
+def test_only_a_macros_own_markers_are_excused(tmp_path):
+    layout = klayout.db.Layout()
+    top, macro, bit_cell, gate = map(layout.create_cell, ("top", "sram", "bit_cell", "gate"))
+    macro.shapes(layout.layer(68, 20)).insert(klayout.db.DBox(0, 0, 50, 50))
+    macro.insert(klayout.db.DCellInstArray(bit_cell, klayout.db.DTrans()))
+    for cell in (macro, gate):
+        top.insert(klayout.db.DCellInstArray(cell, klayout.db.DVector(100, 0)))
+    top.shapes(layout.layer(70, 20)).insert(klayout.db.DBox(90, 40, 102, 41))
+    top.shapes(layout.layer(72, 20)).insert(klayout.db.DBox(0, 9, 200, 12))
+    layout.write(str(tmp_path / "top.gds"))
+
+    database = klayout.rdb.ReportDatabase()
+    cells = {name: database.create_cell(name) for name in ("top", "bit_cell", "gate")}
+    for rule, cell, x, y in [
+        ("in_its_cell", "bit_cell", 0, 0),
+        ("under_a_strap", "top", 120, 10),
+        ("in_a_gate", "gate", 0, 0),
+        ("beside", "top", 20, 20),
+        ("across_the_edge", "top", 99.5, 20),
+        ("at_a_wire", "top", 101, 40.5),
+        ("m5.1", "top", 120, 10),
+    ]:
+        item = database.create_item(cells[cell], database.create_category(rule))
+        item.add_value(klayout.db.DPolygon(klayout.db.DBox(x, y, x + 1, y + 1)))
+    database.save(str(tmp_path / "drc.lyrdb"))
+
+    inside, outside = split_markers(tmp_path / "drc.lyrdb", tmp_path / "top.gds", ["sram"])
+    assert inside == Counter(["in_its_cell", "under_a_strap"])
+    assert outside.total() == 5
+    (tmp_path / "magic.rpt").write_text("".join(f" {x}um 1um {x + 1}um 2um\n" for x in (20, 99.5, 120)))
+    assert magic_markers_inside(tmp_path / "magic.rpt", tmp_path / "top.gds", ["sram"]) == 1
+
+
+def test_both_netlists_name_a_macros_bits_alike():
+    verilog = split_in_verilog(" ram u (.en(e),\n .d({\\a[1] ,\n b}));\n other v (.d({c, d}));", ["ram"])
+    assert " ".join(verilog.split()) == "ram u (.en(e), .d_0_(b ), .d_1_(\\a[1] )); other v (.d({c, d}));"
+    spice = ".subckt ram en d[0]\n+ d[1]\n.ends\n.subckt top d[0]\n"
+    assert split_in_spice(spice, ["ram"]) == ".subckt ram en d_0_\n+ d_1_\n.ends\n.subckt top d[0]\n"
+
+
+@pytest.mark.long
+def test_an_fft_with_openram_macros_hardens(shared, monkeypatch, tmp_path):
+    monkeypatch.setenv("FFTFORGE_BIT_CELLS", str(shared / "sky130/bitcells"))
+    record = fftforge.harden(fftforge.load_config("openram_small"), tmp_path)
+    assert record.passed, record.failures
+    assert record.file("netlist").read_text().count("sky130_sram_1rw1r") == 2
+    assert record.metrics["drc_markers_in_macros"] > 0
+    assert record.metrics["power_mw"] is None

@@ -1,0 +1,121 @@
+"""The checks on a core whose RAMs are blocks. Netlists from `synth` stand in for hardened ones."""
+
+import random
+import shutil
+
+import numpy as np
+import pytest
+
+from fftforge.flow.config import load_config
+from fftforge.flow.dft.atpg import generate_tests
+from fftforge.flow.dft.output import BENCH_TOP, write_bench
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.gatesim.self_test import gate_self_test_failures
+from fftforge.flow.harden.design import verilog_design
+from fftforge.flow.harden.latch_macros import with_banks
+from fftforge.flow.harden.netlist_checks import check_final_netlist
+from fftforge.flow.harden.run import synth
+from fftforge.flow.netlist.model import Cell
+from fftforge.flow.netlist.writer import netlist_text
+from fftforge.flow.power.cores import affordable_modes
+from fftforge.flow.record import read_record
+from fftforge.flow.runtime.progress import Progress
+from fftforge.hdl.registry import make_core
+from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.simulators import run_tool
+
+SMALL = {"name": "top", "size": 64, "data_width": 4, "twiddle_width": 4, "memory": "latches"}
+CORE = make_core(load_config("openram_small", SMALL).spec)
+QUICK = {"clock_mhz": 10, "librelane": {"STA_CORNERS": ["nom_tt_025C_1v80"]}}
+
+
+def build(folder):
+    banked = with_banks(to_verilog(CORE), "top", 1)
+    (bank,) = banked.banks
+    (folder / "bank.v").write_text(bank.verilog())
+    boxed = bank.verilog().replace(f"module {bank.name} (", f"(* blackbox *) module {bank.name} (")
+    (folder / "top.v").write_text(banked.verilog + boxed)
+    record = synth(verilog_design([folder / "top.v"], "top", "clk", QUICK | {"scan": True}), folder)
+    synth(verilog_design([folder / "bank.v"], bank.name, "clk", QUICK | {"name": "bank"}), folder)
+    record.files["block_bank"] = "../bank/result.json"
+    record.save()
+
+
+@pytest.fixture
+def record(made_once, tmp_path):
+    shutil.copytree(made_once("through_blocks", build), tmp_path / "runs")
+    return read_record(tmp_path / "runs/top")
+
+
+def test_the_self_test_passes_and_the_record_says_what_it_covers(record):
+    check_final_netlist(record, CORE, Progress("top"))
+    assert record.checks["bist_sim"] == record.checks["scan_test"] == "passed", record.failures
+    assert record.scan["classes"]["self_tested"] >= 3 * 2 * 8
+    assert record.metrics["test_coverage"] > max(record.scan["scan_only_coverage"], 0.98)
+    assert "left to the self-test" in record.methods["test_coverage"]
+    assert f"{2 * 32 * 8} latches" in record.methods["test_coverage"]
+
+
+def test_a_stuck_latch_in_a_block_fails_bist_sim_and_earns_no_coverage(record):
+    (block,) = Circuit.of(record).blocks
+    block.netlist.of_kind("latch")[100].pins["D"] = 0
+    block.path.write_text(netlist_text(block.netlist))
+    check_final_netlist(record, CORE, Progress("top"))
+    assert record.checks["bist_sim"] == "failed"
+    assert "bist_fail is 1" in record.failures[0]
+    assert record.scan["classes"]["self_tested"] == 0
+    assert "not tested" in record.methods["test_coverage"]
+
+
+def buffered(record):
+    """With a buffer on a bit of each RAM's data in and out, and on its strobes, as a layout has."""
+    circuit = Circuit.of(record)
+    netlist, kind = circuit.netlist, circuit.netlist.library["sky130_fd_sc_hd__buf_1"]
+    for ram in netlist.of_kind("macro"):
+        for pin in ("write_data[1]", "read_data[2]", "read"):
+            outer, ram.pins[pin] = ram.pins[pin], netlist.new_net(name := f"{pin}{len(netlist.cells)}")
+            pins = zip("XA" if pin in ram.outputs else "AX", (outer, ram.pins[pin]), strict=True)
+            netlist.cells.append(Cell(name, kind.name, kind, dict(pins)))
+            circuit.delays.arcs[name, "A", "X"] = 50, 50
+    return circuit
+
+
+def test_the_self_test_finds_the_faults_that_are_credited_to_it(record):
+    circuit = buffered(record)
+    tests = generate_tests(circuit.netlist, self_tested=circuit.netlist.of_kind("macro"))
+    credited = [fault for fault, found in tests.classes.items() if found == "self_tested"]
+    on_buffers = [fault for fault in credited if "buf" in fault.cell.module]
+    assert {fault.cell.name[:10] for fault in on_buffers} == {"write_data", "read_data["}
+    assert gate_self_test_failures(CORE, circuit, 10) == []
+    on_inputs = [fault for fault in credited if fault.pin in fault.cell.inputs and fault not in on_buffers]
+    for cell, pin, stuck in [*random.Random(0).sample(on_inputs, 5), *on_buffers[::3]]:
+        forced = "A" if pin == "X" else pin
+        net, cell.pins[forced] = cell.pins[forced], stuck
+        assert gate_self_test_failures(CORE, circuit, 10), (cell.name, pin, stuck)
+        cell.pins[forced] = net
+
+
+def test_the_blocks_do_not_upset_the_patterns(record, tmp_path):
+    circuit = Circuit.of(record)
+    bench, _ = write_bench(generate_tests(circuit.netlist).program.sample(20), tmp_path)
+    assert "PASS" in run_tool(circuit.timed(tmp_path).compile([bench], BENCH_TOP), tmp_path)
+
+
+def test_nets_have_the_numbers_of_the_flattened_netlist(record):
+    circuit = Circuit.of(record)
+    design, flat = circuit.hierarchy, circuit.flat
+    assert {cell: list(nets) for cell, nets in design.nets.items()} == flat.nets
+    assert (design.net_count, design.cell_count) == (len(flat.netlist.names), len(flat.netlist.cells))
+    used = {net for cell in flat.netlist.cells for net in cell.pins.values()} - {0, 1}
+    assert set(np.flatnonzero(design.used_nets)) == used
+
+
+def test_a_large_design_is_measured_in_fewer_modes_that_still_have_every_setting():
+    core = make_core(load_config("wimax2048").spec)
+    assert affordable_modes(core, 30_000) == list(core.modes())
+    some = affordable_modes(core, 550_000)
+    assert some[0] == core.modes()[0]
+    assert len(some) < 8
+    for setting in ("size", "inverse", "streams"):
+        assert {getattr(mode, setting) for mode in some} == {getattr(mode, setting) for mode in core.modes()}
+    assert affordable_modes(core, 10**9) == [core.modes()[0]]

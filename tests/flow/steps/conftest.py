@@ -1,0 +1,26 @@
+import subprocess
+
+import pytest
+
+from fftforge.flow import tools
+from fftforge.flow.tools.pdk import find_pdk
+
+
+@pytest.fixture
+def openroad(tmp_path):
+    """`openroad(script, **variables)` is what it prints, run in `tmp_path` with LEFS and LIBERTY set."""
+    pdk = find_pdk()
+    environment = tools.environment("openroad") | {
+        "LEFS": " ".join(map(str, [pdk.technology_lef, *pdk.cell_lefs])),
+        "LIBERTY": str(pdk.liberty(next(corner for corner in pdk.corners if "_ss_" in corner))),
+    }
+
+    def run(script, **variables):
+        command = ["openroad", "-exit", "-no_splash", script]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment | variables, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
