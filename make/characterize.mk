@@ -3,7 +3,7 @@
 override RUN := $(value RUN)
 export RUN
 
-# Rewrites pdk_config/data on every core. After an interruption it goes on from the last cell.
+# Rewrites pdk_config/sky130/data on every core. After an interruption it goes on from the last cell.
 characterize: install
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m fftforge.flow.commands.characterize
 

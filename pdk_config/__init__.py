@@ -1,5 +1,6 @@
-"""The sky130 process: its settings, a kit assembled from packages, and cell characterisation."""
+"""All that fftforge knows about the process: its cells and layers by role, its kit, and its timing."""
 
-from fftforge.pdk_config.pdk import LIBRARY, VARIANT, Pdk
+from fftforge.pdk_config.pdk import Pdk
+from fftforge.pdk_config.sky130.technology import SKY130 as TECHNOLOGY
 
-__all__ = ["LIBRARY", "VARIANT", "Pdk"]
+__all__ = ["TECHNOLOGY", "Pdk"]

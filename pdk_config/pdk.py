@@ -5,11 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fftforge.errors import InputError
+from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
 
-__all__ = ["LIBRARY", "VARIANT", "Pdk", "liberty_path"]
-
-VARIANT = "sky130A"
-LIBRARY = "sky130_fd_sc_hd"
+__all__ = ["Pdk", "liberty_path"]
 
 
 def liberty_path(root: Path, corner: str) -> Path:

@@ -1,4 +1,4 @@
-"""Rewrite the kit's Liberty and extraction rules in pdk_config/data. `make characterize` runs this."""
+"""Rewrite the kit's Liberty and extraction rules in pdk_config/sky130/data. `make characterize` runs this."""
 
 import ast
 import gzip
@@ -17,8 +17,6 @@ from fftforge.files import replacing, write_text
 from fftforge.flow import tools
 from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.pdk import packages
-from fftforge.pdk_config import kit, timing_data, views
-from fftforge.pdk_config.cells import CELLS, PHYSICAL
 from fftforge.pdk_config.characterize import (
     checks,
     circuit,
@@ -29,7 +27,9 @@ from fftforge.pdk_config.characterize import (
     transient,
     wires,
 )
-from fftforge.pdk_config.lef import macro_sizes
+from fftforge.pdk_config.formats.lef import macro_sizes
+from fftforge.pdk_config.sky130 import kit, timing_data, views
+from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
 
 __all__ = ["characterise_cell", "extracted", "main"]
 

@@ -18,9 +18,11 @@ import numpy as np
 from fftforge.errors import FftforgeError, InputError, ToolError
 from fftforge.flow import tools
 from fftforge.flow.tools.pdk import kit_pdk
-from fftforge.pdk_config import VARIANT, Pdk, timing_data
+from fftforge.pdk_config import Pdk
 from fftforge.pdk_config.characterize.accuracy import Difference, differences
 from fftforge.pdk_config.characterize.read_liberty import read_liberty
+from fftforge.pdk_config.sky130 import timing_data
+from fftforge.pdk_config.sky130.technology import VARIANT
 
 __all__ = ["Analysis", "analyse", "main"]
 

@@ -11,7 +11,7 @@ from fftforge.flow.netlist.functions import BUFFER, INVERTER
 from fftforge.flow.netlist.library import CellType
 from fftforge.flow.netlist.model import Cell, Netlist, Pin, Port
 from fftforge.flow.netlist.reader import SUPPLIES
-from fftforge.pdk_config import LIBRARY
+from fftforge.pdk_config.sky130.technology import LIBRARY
 
 __all__ = ["ScanReport", "insert_scan"]
 

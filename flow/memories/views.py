@@ -9,7 +9,7 @@ from fftforge.flow.memories.liberty import timing_library
 from fftforge.flow.memories.openram import compiled
 from fftforge.flow.tools import cached_folder, digest
 from fftforge.hdl.memory.macro import Macro, MacroPins
-from fftforge.pdk_config.lef import macro_sizes
+from fftforge.pdk_config.formats.lef import macro_sizes
 
 __all__ = ["GROUND_PIN", "POWER_PIN", "MacroViews", "macro_views", "write_views"]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fftforge.flow.netlist.library import CellType, Kind, Library, gate_functions, load_library
 from fftforge.pdk_config import Pdk
-from fftforge.pdk_config.lef import macro_sizes
+from fftforge.pdk_config.formats.lef import macro_sizes
 
 __all__ = ["modelled_cells", "whole_library"]
 

@@ -9,8 +9,10 @@ from pathlib import Path
 from fftforge.errors import InputError, ToolError
 from fftforge.flow.tools import Wheel, cached_folder, ciel_pdk, digest, unpack_wheel
 from fftforge.flow.tools.cache import is_cached, tell
-from fftforge.pdk_config import LIBRARY, VARIANT, Pdk, kit, timing_data, views
+from fftforge.pdk_config import Pdk
 from fftforge.pdk_config.pdk import liberty_path
+from fftforge.pdk_config.sky130 import kit, timing_data, views
+from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
 
 __all__ = ["Route", "choose_route", "find_pdk", "kit_pdk", "packages"]
 

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from fftforge.errors import ToolError
-from fftforge.pdk_config import kit, views
+from fftforge.pdk_config.sky130 import kit, views
 
 __all__ = ["Circuit", "Corner", "build_circuit", "pins"]
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import klayout.db
 
 from fftforge.errors import ToolError
-from fftforge.pdk_config import kit, views
-from fftforge.pdk_config.pdk import LIBRARY
+from fftforge.pdk_config.sky130 import kit, views
+from fftforge.pdk_config.sky130.technology import LIBRARY
 
 __all__ = ["extract"]
 

@@ -12,7 +12,7 @@ from fftforge.pdk_config.characterize.circuit import Corner
 from fftforge.pdk_config.characterize.delays import QUIET_SLEWS, SLEWS, SLOWEST_OUTPUT
 from fftforge.pdk_config.characterize.storage import Storage, storage_of
 from fftforge.pdk_config.characterize.transient import SLEW_LEVELS
-from fftforge.pdk_config.pdk import LIBRARY
+from fftforge.pdk_config.sky130.technology import LIBRARY
 
 __all__ = ["Cell", "library_text", "sum_of_products"]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from fftforge.flow.tools.pdk import kit_pdk
-from fftforge.pdk_config import timing_data
 from fftforge.pdk_config.characterize.read_liberty import read_liberty
+from fftforge.pdk_config.sky130 import timing_data
 
 
 @pytest.fixture(scope="session")

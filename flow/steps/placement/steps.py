@@ -14,7 +14,7 @@ from fftforge.flow.steps.placement import array_plan
 from fftforge.flow.steps.repair.steps import ClockTree
 from fftforge.flow.steps.scan.steps import netlist_in
 from fftforge.flow.steps.wrapped import TCL, Wrapped
-from fftforge.pdk_config.lef import macro_sizes
+from fftforge.pdk_config.formats.lef import macro_sizes
 
 __all__ = [
     "ARRAY",

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from fftforge.flow.tools.pdk import packages
-from fftforge.pdk_config import kit, timing_data
 from fftforge.pdk_config.characterize.field import Wire, charges
 from fftforge.pdk_config.characterize.wires import rules_text
+from fftforge.pdk_config.sky130 import kit, timing_data
 
 
 def test_a_small_square_wire_acts_as_a_round_one():

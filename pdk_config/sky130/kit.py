@@ -6,10 +6,11 @@ from fnmatch import fnmatch
 from importlib.resources import files
 from pathlib import Path
 
-from fftforge.pdk_config import views
-from fftforge.pdk_config.cells import CELLS, NOT_FOR_SYNTHESIS, PHYSICAL
-from fftforge.pdk_config.pdk import LIBRARY, VARIANT, liberty_path
-from fftforge.pdk_config.timing_data import TimingData
+from fftforge.pdk_config.pdk import liberty_path
+from fftforge.pdk_config.sky130 import views
+from fftforge.pdk_config.sky130.cells import CELLS, NOT_FOR_SYNTHESIS, PHYSICAL
+from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
+from fftforge.pdk_config.sky130.timing_data import TimingData
 
 __all__ = ["CELL_LIBRARY", "MAGIC_TECHNOLOGY", "TRANSISTORS", "assemble", "is_needed", "magicrc", "recipe"]
 
@@ -53,7 +54,7 @@ def is_needed(member: str) -> bool:
 
 def recipe() -> list[bytes]:
     """All that decides a kit's contents, besides the packages and the timing data."""
-    package = files("fftforge.pdk_config")
+    package = files("fftforge.pdk_config.sky130")
     templates = sorted((package / "templates").iterdir(), key=lambda each: each.name)
     return [
         each.read_bytes()
@@ -108,7 +109,7 @@ def assemble(packages: Path, timing: TimingData, root: Path) -> None:
 
 
 def _template(name: str) -> str:
-    return (files("fftforge.pdk_config") / "templates" / name).read_text()
+    return (files("fftforge.pdk_config.sky130") / "templates" / name).read_text()
 
 
 def _read(path: Path) -> bytes:

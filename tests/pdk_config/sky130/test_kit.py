@@ -6,8 +6,9 @@ import pytest
 
 from fftforge.errors import InputError
 from fftforge.flow import tools
-from fftforge.pdk_config import LIBRARY, timing_data
-from fftforge.pdk_config.cells import CELLS, PHYSICAL
+from fftforge.pdk_config.sky130 import timing_data
+from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
+from fftforge.pdk_config.sky130.technology import LIBRARY
 
 
 def run(name, *arguments, folder):

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fftforge.errors import InputError
-from fftforge.pdk_config.pdk import LIBRARY, VARIANT
+from fftforge.pdk_config.sky130.technology import LIBRARY, SKY130, VARIANT
 
 __all__ = ["CORNERS", "DATA", "TimingData", "characterised", "from_folder"]
 
 DATA = Path(__file__).with_name("data")
-# Slow wires go with slow transistors and fast with fast, so that three analyses span the range.
-CORNERS = ("nom_tt_025C_1v80", "max_ss_100C_1v60", "min_ff_100C_1v95")
+CORNERS = SKY130.corners.names
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Reading a LEF file. Not in views.py, whose text is part of the kit's fingerprint."""
+"""Reading a LEF file."""
 
 import re
 

@@ -1,4 +1,4 @@
-from fftforge.pdk_config.lef import macro_sizes
+from fftforge.pdk_config.formats.lef import macro_sizes
 
 
 def test_each_macro_gets_its_own_size_and_a_site_gets_none():

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from fftforge.pdk_config.pdk import LIBRARY
+from fftforge.pdk_config.sky130.technology import LIBRARY
 
 __all__ = ["blackboxes", "cell_file", "cell_names", "joined", "lef", "write_gds", "write_simulation_models"]
 

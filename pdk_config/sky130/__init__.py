@@ -1,0 +1,1 @@
+"""SkyWater sky130A with its high-density cells."""
