@@ -16,13 +16,13 @@ from fftforge.flow.harden.run import synth
 from fftforge.flow.memories.openram import cpu_seconds
 from fftforge.flow.memories.views import macro_views
 from fftforge.hdl.conversion import convert
+from fftforge.hdl.emit.single_memory import SingleMemory
+from fftforge.hdl.emit.verilog import to_verilog, verilog_file
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.memory.macro import Macro
-from fftforge.hdl.memory.single import SingleMemory
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.signals import Context, bit, unsigned
 from fftforge.hdl.top import memories
-from fftforge.hdl.verilog import to_verilog, verilog_file
 
 ROOT = Path(__file__).resolve().parents[1]
 RUNS = ROOT / "runs/memory-areas"

@@ -15,7 +15,7 @@ __all__ = ["architecture_keys", "core_class", "make_core", "make_spec"]
 
 
 def core_class(architecture: str) -> type[Core]:
-    found: type[Core] = import_module(f"fftforge.hdl.{architecture}.core").CORE
+    found: type[Core] = import_module(f"fftforge.hdl.architectures.{architecture}.core").CORE
     return found
 
 

@@ -19,7 +19,7 @@ __all__ = [
     "Spec",
 ]
 
-# Each name is a package in hdl/ with a `core.CORE` class, and a module in sim/models/ with a `transform`.
+# Each name is a package in hdl/architectures/ with a `core.CORE`, and has a `transform` in sim/models/.
 ARCHITECTURES = ("sdf", "mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
 
 MAX_SIZE = 65536

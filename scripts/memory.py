@@ -6,7 +6,7 @@ import click
 
 from fftforge.flow.commands.memory_export import export_memory
 from fftforge.flow.config import FLOW_KEYS
-from fftforge.hdl.memory.single import KINDS, SingleMemory
+from fftforge.hdl.emit.single_memory import KINDS, SingleMemory
 from fftforge.scripts._options import folder_option, json_option, print_json
 
 _CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")

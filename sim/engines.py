@@ -8,13 +8,13 @@ from pathlib import Path
 
 from fftforge.errors import InputError, ToolError
 from fftforge.hdl.core import Core
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.spec import Mode
-from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.benches.myhdl_bench import simulate_myhdl
+from fftforge.sim.benches.script import Script, Simulate, read_result
+from fftforge.sim.benches.simulators import Program, compile_icarus, compile_verilator
 from fftforge.sim.frames import Frames, Result
 from fftforge.sim.model import check_frames, run_model
-from fftforge.sim.myhdl_bench import simulate_myhdl
-from fftforge.sim.script import Script, Simulate, read_result
-from fftforge.sim.simulators import Program, compile_icarus, compile_verilator
 
 __all__ = ["ENGINES", "SIMULATORS", "Transform", "open_engine", "open_simulator", "simulated_transform"]
 

@@ -9,7 +9,7 @@ from fftforge.hdl.core import Core
 from fftforge.hdl.framing.core import FramedCore
 from fftforge.hdl.spec import Mode
 from fftforge.sim.frames import Frames, Result
-from fftforge.sim.framing import transform_framed
+from fftforge.sim.models.framing import transform_framed
 
 __all__ = ["check_frames", "join_results", "run_model"]
 

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from fftforge.hdl.core import Core
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.framing.core import FramedCore
 from fftforge.hdl.spec import Mode
-from fftforge.hdl.verilog import to_verilog
 from fftforge.sim.accuracy import check_accuracy, measure_sqnr
+from fftforge.sim.benches.scenario import Burst, Scenario
+from fftforge.sim.benches.script import Trace
+from fftforge.sim.benches.self_test import self_test_failures
+from fftforge.sim.benches.simulators import Program, lint
 from fftforge.sim.engines import open_simulator
 from fftforge.sim.frames import Frames
-from fftforge.sim.scenario import Burst, Scenario
-from fftforge.sim.script import Trace
-from fftforge.sim.self_test import self_test_failures
-from fftforge.sim.simulators import Program, lint
 from fftforge.sim.stimulus import SIGMA, corner_cases, noise
 
 __all__ = ["ModeReport", "Verification", "add_varied_frames", "verify"]

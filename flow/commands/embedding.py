@@ -3,7 +3,7 @@
 from myhdl import block
 
 from fftforge.flow.config import Config
-from fftforge.hdl.instance import core_instance
+from fftforge.hdl.emit.instance import core_instance
 from fftforge.hdl.ports import Port
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.signals import Block, Sig

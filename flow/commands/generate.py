@@ -7,10 +7,10 @@ from fftforge.files import write_files
 from fftforge.flow.commands.datasheet import datasheet
 from fftforge.flow.config import Config
 from fftforge.flow.steps.constraints import sdc_text
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.registry import make_core
-from fftforge.hdl.verilog import to_verilog
-from fftforge.sim.bench import bench_verilog, expected_text, stimulus_text
-from fftforge.sim.scenario import Scenario
+from fftforge.sim.benches.bench import bench_verilog, expected_text, stimulus_text
+from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.stimulus import corner_cases, noise
 from fftforge.sim.verify import add_varied_frames
 

@@ -11,11 +11,11 @@ from fftforge.flow.memories.views import macro_views
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.tools import program
 from fftforge.hdl.bist.march import march_cycles
+from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.memory.modules import with_real_latches
-from fftforge.hdl.memory.single import SingleMemory
-from fftforge.sim.memory_bench import contract_failures, with_flops_attached
-from fftforge.sim.self_test import run_memory_self_test
+from fftforge.sim.benches.memory_bench import contract_failures, with_flops_attached
+from fftforge.sim.benches.self_test import run_memory_self_test
 
 __all__ = ["ExportedMemory", "export_memory"]
 

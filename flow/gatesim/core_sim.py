@@ -11,11 +11,11 @@ from fftforge.flow.gatesim.timed import Activity
 from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode
 from fftforge.hdl.top import port_list
-from fftforge.sim.bench import bench_verilog
+from fftforge.sim.benches.bench import bench_verilog
+from fftforge.sim.benches.scenario import Scenario
+from fftforge.sim.benches.script import Script, Trace
+from fftforge.sim.benches.simulators import CompiledBench
 from fftforge.sim.frames import Frames
-from fftforge.sim.scenario import Scenario
-from fftforge.sim.script import Script, Trace
-from fftforge.sim.simulators import CompiledBench
 from fftforge.sim.stimulus import SIGMA, corner_cases, noise
 
 __all__ = ["CoreSimulation", "Steady"]

@@ -7,8 +7,8 @@ from pathlib import Path
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.hdl.core import Core
 from fftforge.hdl.top import memories
-from fftforge.sim.self_test import judge_self_test, self_test_cycles
-from fftforge.sim.simulators import run_tool
+from fftforge.sim.benches.self_test import judge_self_test, self_test_cycles
+from fftforge.sim.benches.simulators import run_tool
 
 __all__ = ["gate_self_test_failures"]
 

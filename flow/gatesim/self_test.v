@@ -1,4 +1,4 @@
-// Runs the self-test of @TOP@ once, and writes self_test.txt as sim/self_test.v does.
+// Runs the self-test of @TOP@ once, and writes self_test.txt as sim/benches/self_test.v does.
 `timescale 1ns/1ps
 module self_test_tb;
 localparam real PERIOD = @PERIOD@;

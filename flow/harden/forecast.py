@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fftforge.flow.harden.blocks import Block
 from fftforge.hdl.core import Core
-from fftforge.hdl.resources import count_resources
+from fftforge.hdl.emit.resources import count_resources
 
 __all__ = ["forecast"]
 

@@ -25,7 +25,7 @@ from fftforge.flow.runtime.reuse import Check
 from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode
 from fftforge.hdl.top import memories
-from fftforge.sim.self_test import self_test_cycles
+from fftforge.sim.benches.self_test import self_test_cycles
 
 __all__ = ["check_final_netlist", "simulate_gates"]
 

@@ -8,8 +8,8 @@ from fftforge.flow.record import Record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.reuse import Check
 from fftforge.hdl.core import Core
-from fftforge.hdl.resources import count_resources
-from fftforge.hdl.verilog import to_verilog
+from fftforge.hdl.emit.resources import count_resources
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.sim.verify import verify
 
 __all__ = ["verified_verilog"]

@@ -8,12 +8,12 @@ from fftforge.flow.memories.models import with_openram_models
 from fftforge.flow.tools import program
 from fftforge.flow.tools.cache import tell
 from fftforge.hdl.core import Core
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.memory.inventory import Memory
 from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.top import memories
-from fftforge.hdl.verilog import to_verilog
-from fftforge.sim.faults import sample_faults
-from fftforge.sim.self_test import SelfTestReport, run_core_self_test, self_test_cycles
+from fftforge.sim.benches.faults import sample_faults
+from fftforge.sim.benches.self_test import SelfTestReport, run_core_self_test, self_test_cycles
 
 __all__ = ["Campaign", "run_campaign"]
 

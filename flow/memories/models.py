@@ -4,8 +4,8 @@ from fftforge.flow.memories.views import macro_views
 from fftforge.flow.tools import program
 from fftforge.hdl.core import Core
 from fftforge.hdl.memory.macro import macros_in
+from fftforge.sim.benches.self_test import self_test_failures, short_scenario
 from fftforge.sim.engines import open_simulator
-from fftforge.sim.self_test import self_test_failures, short_scenario
 
 __all__ = ["openram_model_failures", "with_openram_models"]
 

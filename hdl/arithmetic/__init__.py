@@ -1,1 +1,1 @@
-"""Fixed-point blocks. sim/arithmetic.py holds the bit-true model of each."""
+"""Fixed-point blocks. sim/models/arithmetic.py holds the bit-true model of each."""

@@ -11,6 +11,7 @@ from typing import ClassVar
 from myhdl import ConcatSignal, always_comb, block
 
 from fftforge.hdl.conversion import convert
+from fftforge.hdl.emit.verilog import verilog_file
 from fftforge.hdl.memory.latch_ram import TILE_WORDS
 from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.memory.modules import ram_module
@@ -18,7 +19,6 @@ from fftforge.hdl.memory.ports import RamPorts
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, named, unsigned
 from fftforge.hdl.tech.cells import MODULE_PREFIX, gate_instance, latch_word
 from fftforge.hdl.tech.submodule import submodule
-from fftforge.hdl.verilog import verilog_file
 from fftforge.hdl.wiring import connect, register
 
 __all__ = ["LatchBank"]

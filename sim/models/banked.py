@@ -5,15 +5,15 @@ Its two passes are the six layers of a radix-2 decimation-in-frequency transform
 
 import numpy as np
 
+from fftforge.hdl.architectures.banked.core import BankedCore
+from fftforge.hdl.architectures.banked.plan import BLOCK_SHIFTS, LAYERS, MOST_HEADROOM, SIZE, BankedPlan
 from fftforge.hdl.arithmetic.constant import signed_digits
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.twiddle import twiddles
-from fftforge.hdl.banked.core import BankedCore
-from fftforge.hdl.banked.plan import BLOCK_SHIFTS, LAYERS, MOST_HEADROOM, SIZE, BankedPlan
 from fftforge.hdl.core import bit_reversed
 from fftforge.hdl.spec import Mode
-from fftforge.sim.arithmetic import Datapath, Pair, widened
 from fftforge.sim.frames import Frames, Integers, Result
+from fftforge.sim.models.arithmetic import Datapath, Pair, widened
 
 __all__ = ["constant_rotation", "transform"]
 

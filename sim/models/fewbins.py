@@ -4,14 +4,14 @@ from functools import reduce
 
 import numpy as np
 
+from fftforge.hdl.architectures.fewbins.core import FewBinsCore
+from fftforge.hdl.architectures.fewbins.plan import FewBinsPlan
 from fftforge.hdl.core import bit_reversed
-from fftforge.hdl.fewbins.core import FewBinsCore
-from fftforge.hdl.fewbins.plan import FewBinsPlan
 from fftforge.hdl.spec import Mode
-from fftforge.sim.arithmetic import Datapath, Pair
-from fftforge.sim.cordic import rotate
-from fftforge.sim.engine_passes import stage
 from fftforge.sim.frames import Frames, Integers, Result
+from fftforge.sim.models.arithmetic import Datapath, Pair
+from fftforge.sim.models.cordic import rotate
+from fftforge.sim.models.engine_passes import stage
 
 __all__ = ["transform"]
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from fftforge.hdl.architectures.inplace.core import InplaceCore
+from fftforge.hdl.architectures.inplace.shifts import LEVEL_BITS, LEVELS
 from fftforge.hdl.core import bit_reversed
-from fftforge.hdl.inplace.core import InplaceCore
-from fftforge.hdl.inplace.plan import pass_shifts
-from fftforge.hdl.inplace.shifts import LEVEL_BITS, LEVELS
+from fftforge.hdl.engine.plan import pass_shifts
 from fftforge.hdl.spec import Mode
-from fftforge.sim.arithmetic import Datapath, Pair
-from fftforge.sim.engine_passes import butterflies, stage
 from fftforge.sim.frames import Frames, Integers, Result
+from fftforge.sim.models.arithmetic import Datapath, Pair
+from fftforge.sim.models.engine_passes import butterflies, stage
 
 __all__ = ["transform"]
 

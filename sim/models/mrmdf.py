@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from fftforge.hdl.architectures.mrmdf.constant_bank import BYPASS, DIAGONAL, bank_routes, unit_factors
+from fftforge.hdl.architectures.mrmdf.core import MrmdfCore
+from fftforge.hdl.architectures.mrmdf.plan import LANES, Kind, MrmdfPlan, Step
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.core import bit_reversed
-from fftforge.hdl.mrmdf.constant_bank import BYPASS, DIAGONAL, bank_routes, unit_factors
-from fftforge.hdl.mrmdf.core import MrmdfCore
-from fftforge.hdl.mrmdf.plan import LANES, Kind, MrmdfPlan, Step
 from fftforge.hdl.pipeline.rotator import Rotation
 from fftforge.hdl.spec import Mode
-from fftforge.sim.arithmetic import Datapath, Pair
 from fftforge.sim.frames import Frames, Result
-from fftforge.sim.pipeline import feedback_stage, halvings, rotate
+from fftforge.sim.models.arithmetic import Datapath, Pair
+from fftforge.sim.models.pipeline import feedback_stage, halvings, rotate
 
 __all__ = ["module_twiddles", "transform"]
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from fftforge.hdl.architectures.multistream.core import MultistreamCore
+from fftforge.hdl.architectures.multistream.multiplier import factors
+from fftforge.hdl.architectures.multistream.plan import FIRST_ROTATING_STAGE
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.core import bit_reversed
-from fftforge.hdl.multistream.core import MultistreamCore
-from fftforge.hdl.multistream.multiplier import factors
-from fftforge.hdl.multistream.plan import FIRST_ROTATING_STAGE
 from fftforge.hdl.spec import Mode
-from fftforge.sim.arithmetic import Datapath, Pair, cut_product, widened
 from fftforge.sim.frames import Frames, Result
+from fftforge.sim.models.arithmetic import Datapath, Pair, cut_product, widened
 
 __all__ = ["three_multiplier", "transform"]
 

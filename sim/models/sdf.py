@@ -1,11 +1,11 @@
 """The bit-true model of the SDF pipeline."""
 
+from fftforge.hdl.architectures.sdf.core import SdfCore
 from fftforge.hdl.core import bit_reversed
-from fftforge.hdl.sdf.core import SdfCore
 from fftforge.hdl.spec import Mode
-from fftforge.sim.arithmetic import Datapath, compact
 from fftforge.sim.frames import Frames, Result
-from fftforge.sim.pipeline import feedback_stage, halvings, rotate
+from fftforge.sim.models.arithmetic import Datapath, compact
+from fftforge.sim.models.pipeline import feedback_stage, halvings, rotate
 
 __all__ = ["transform"]
 

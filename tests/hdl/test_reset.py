@@ -3,9 +3,9 @@
 import pytest
 
 from fftforge.flow.tools import program
-from fftforge.hdl.verilog import to_verilog
+from fftforge.hdl.emit.verilog import to_verilog
+from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.engines import open_simulator
-from fftforge.sim.scenario import Scenario
 from fftforge.sim.stimulus import noise
 
 TINY_INPLACE = {"size": 8, "data_width": 5, "twiddle_width": 4, "scaling": "block"}

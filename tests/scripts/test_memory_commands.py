@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from fftforge.flow.memories import bit_cells, campaign
-from fftforge.hdl.memory.single import SingleMemory
+from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.scripts.main import main
 
 

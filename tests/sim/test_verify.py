@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fftforge.flow.tools import program
-from fftforge.hdl.verilog import to_verilog
-from fftforge.sim import arithmetic, pipeline
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.sim.accuracy import check_accuracy
+from fftforge.sim.benches.scenario import Scenario
+from fftforge.sim.benches.script import from_bits, to_bits
 from fftforge.sim.engines import ENGINES, open_engine, open_simulator
 from fftforge.sim.model import run_model
-from fftforge.sim.scenario import Scenario
-from fftforge.sim.script import from_bits, to_bits
+from fftforge.sim.models import arithmetic, pipeline
 from fftforge.sim.stimulus import corner_cases, noise
 from fftforge.sim.verify import verify
 
@@ -116,7 +116,7 @@ def test_a_script_may_hold_hundreds_of_resets(core, verilog):
 def test_verilog_is_the_same_in_another_process(build_core):
     program_text = (
         "from fftforge.flow.config import load_config; from fftforge.hdl.registry import make_core;"
-        "from fftforge.hdl.verilog import to_verilog;"
+        "from fftforge.hdl.emit.verilog import to_verilog;"
         "print(to_verilog(make_core(load_config('wifi64').spec)))"
     )
     printed = subprocess.run([sys.executable, "-c", program_text], capture_output=True, text=True, check=True)

@@ -10,10 +10,10 @@ from fftforge.files import write_text
 from fftforge.flow.config import Config
 from fftforge.flow.yamlfile import fold_keys, read_yaml
 from fftforge.hdl import keys
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.keys import Key, Kind
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.spec import IDENTIFIER, MAX_SIZE
-from fftforge.hdl.verilog import to_verilog
 
 __all__ = ["OURS", "WIDTH", "Contender", "our_contender", "read_contender"]
 

@@ -14,11 +14,11 @@ from fftforge.flow.config import config_from_values
 from fftforge.flow.dse.explore.goal import Goal
 from fftforge.flow.dse.sweep.names import point_names
 from fftforge.hdl.core import Core
+from fftforge.hdl.emit.resources import count_resources
 from fftforge.hdl.registry import core_class, make_core
-from fftforge.hdl.resources import count_resources
 from fftforge.sim.accuracy import measure_sqnr
+from fftforge.sim.benches.script import Script
 from fftforge.sim.engines import open_simulator
-from fftforge.sim.script import Script
 from fftforge.sim.stimulus import noise
 
 __all__ = ["Candidate", "candidates", "cycles_per_transform", "rough_area"]

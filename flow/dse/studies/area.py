@@ -9,7 +9,7 @@ from fftforge.flow.config import Config
 from fftforge.flow.harden.design import VerilogDesign
 from fftforge.flow.harden.run import synth
 from fftforge.flow.record import Record
-from fftforge.hdl.apart import SHORTEST_MEMORY, Part, logic_alone, sample_memory
+from fftforge.hdl.emit.logic_and_memory import SHORTEST_MEMORY, Part, logic_alone, sample_memory
 from fftforge.hdl.registry import make_core
 
 __all__ = ["APART_METHOD", "Area", "area_apart", "check_separable", "whole_area"]

@@ -8,8 +8,8 @@ from fftforge.flow.dse.studies.table import table_text
 from fftforge.flow.tools import program
 from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode
+from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.engines import open_simulator
-from fftforge.sim.scenario import Scenario
 from fftforge.sim.stimulus import noise
 
 __all__ = ["Timing", "cycles_report", "measure_cycles"]

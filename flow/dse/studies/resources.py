@@ -9,8 +9,8 @@ from fftforge.errors import InputError
 from fftforge.flow.config import Config
 from fftforge.flow.dse.studies.area import APART_METHOD, Area, area_apart, check_separable, whole_area
 from fftforge.flow.dse.studies.table import table_text
+from fftforge.hdl.emit.resources import Resources, count_resources
 from fftforge.hdl.registry import make_core
-from fftforge.hdl.resources import Resources, count_resources
 
 __all__ = ["Entry", "ResourceStudy", "Verdict", "study_resources"]
 

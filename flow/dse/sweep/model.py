@@ -5,8 +5,8 @@ from pathlib import Path
 
 from fftforge.flow.config import Config
 from fftforge.flow.record import CHECKS, RECORD_NAME, Record
+from fftforge.hdl.emit.resources import count_resources
 from fftforge.hdl.registry import make_core
-from fftforge.hdl.resources import count_resources
 from fftforge.sim.accuracy import check_accuracy, measure_sqnr
 
 __all__ = ["measure_model"]

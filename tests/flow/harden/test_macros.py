@@ -14,10 +14,10 @@ from fftforge.flow.steps.drc.markers import magic_markers_inside, split_markers
 from fftforge.flow.steps.floorplan.band_plan import plan_band
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.flow.steps.lvs.buses import split_in_spice, split_in_verilog
+from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.memory.latch_bank import LatchBank
 from fftforge.hdl.memory.modules import with_real_latches
-from fftforge.hdl.memory.single import SingleMemory
-from fftforge.sim.memory_bench import contract_failures
+from fftforge.sim.benches.memory_bench import contract_failures
 
 SIDES = st.floats(40, 700)
 

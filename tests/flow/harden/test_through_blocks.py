@@ -20,9 +20,9 @@ from fftforge.flow.netlist.writer import netlist_text
 from fftforge.flow.power.cores import affordable_modes
 from fftforge.flow.record import read_record
 from fftforge.flow.runtime.progress import Progress
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.registry import make_core
-from fftforge.hdl.verilog import to_verilog
-from fftforge.sim.simulators import run_tool
+from fftforge.sim.benches.simulators import run_tool
 
 SMALL = {"name": "top", "size": 64, "data_width": 4, "twiddle_width": 4, "memory": "latches"}
 CORE = make_core(load_config("openram_small", SMALL).spec)

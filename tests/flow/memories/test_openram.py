@@ -13,10 +13,10 @@ from fftforge.flow.memories.models import openram_model_failures
 from fftforge.flow.memories.views import macro_views
 from fftforge.flow.memories.wiring import wiring_faults
 from fftforge.flow.tools import cached_folder, program
+from fftforge.hdl.emit.single_memory import SingleMemory
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.memory.macro import Macro
-from fftforge.hdl.memory.single import SingleMemory
-from fftforge.hdl.verilog import to_verilog
-from fftforge.sim.simulators import run_tool
+from fftforge.sim.benches.simulators import run_tool
 
 pytestmark = [pytest.mark.long, pytest.mark.usefixtures("bit_cells")]
 MACRO = Macro(16, 12)

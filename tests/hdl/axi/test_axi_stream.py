@@ -10,11 +10,11 @@ from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
 
 from fftforge.flow.tools import program
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.spec import ARCHITECTURES
-from fftforge.hdl.verilog import to_verilog
 from fftforge.sim.frames import Frames
-from fftforge.sim.framing import cut_short
 from fftforge.sim.model import run_model
+from fftforge.sim.models.framing import cut_short
 from fftforge.sim.stimulus import corner_cases, noise
 
 FRAMING = {"cyclic_prefix": True, "scaling_schedule": True, "input_tlast": True}

@@ -9,13 +9,13 @@ from myhdl import Simulation, StopSimulation, delay, instance
 from fftforge.flow.tools import program
 from fftforge.hdl.bist import march
 from fftforge.hdl.bist.march import March, backgrounds, march_controller, march_cycles
-from fftforge.hdl.memory.single import SingleMemory
+from fftforge.hdl.emit.single_memory import SingleMemory
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.signals import bit
 from fftforge.hdl.top import memories, port_list
-from fftforge.hdl.verilog import to_verilog
-from fftforge.sim.faults import MODELS, Fault, sample_faults
-from fftforge.sim.memory_bench import with_flops_attached
-from fftforge.sim.self_test import run_core_self_test, run_memory_self_test, self_test_failures
+from fftforge.sim.benches.faults import MODELS, Fault, sample_faults
+from fftforge.sim.benches.memory_bench import with_flops_attached
+from fftforge.sim.benches.self_test import run_core_self_test, run_memory_self_test, self_test_failures
 
 CATEGORIES = {"stuck-at", "transition", "coupling", "address decoder"}
 

@@ -6,14 +6,14 @@ import pytest
 
 from fftforge.errors import InputError
 from fftforge.flow.tools import program
+from fftforge.hdl.emit.resources import count_resources
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.framing.core import FramedCore
 from fftforge.hdl.registry import make_core, make_spec
-from fftforge.hdl.resources import count_resources
 from fftforge.hdl.spec import ARCHITECTURES, Mode
 from fftforge.hdl.top import memories, port_list
-from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.engines import open_simulator
-from fftforge.sim.scenario import Scenario
 from fftforge.sim.stimulus import noise
 from fftforge.sim.verify import verify
 

@@ -3,14 +3,14 @@
 import pytest
 
 from fftforge.flow.tools import program
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.memory.modules import with_real_latches
 from fftforge.hdl.spec import ARCHITECTURES
 from fftforge.hdl.top import memories
-from fftforge.hdl.verilog import to_verilog
+from fftforge.sim.benches.faults import sample_faults
+from fftforge.sim.benches.self_test import run_core_self_test, short_scenario
 from fftforge.sim.engines import open_simulator
-from fftforge.sim.faults import sample_faults
-from fftforge.sim.self_test import run_core_self_test, short_scenario
 from fftforge.sim.verify import verify
 
 # The smallest of each with a memory deep enough for a macro. The banks of `banked` never are.

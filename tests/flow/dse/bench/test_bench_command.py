@@ -11,7 +11,7 @@ from fftforge.flow.dse.bench.drive import run_source
 from fftforge.flow.dse.bench.job import judge_output, stimulus
 from fftforge.flow.dse.bench.maia import maia_contenders
 from fftforge.flow.dse.bench.ranking import rank
-from fftforge.hdl.verilog import to_verilog
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.scripts.main import main
 
 PEER = """\

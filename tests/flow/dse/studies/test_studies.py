@@ -8,9 +8,9 @@ from fftforge.flow.config import load_config
 from fftforge.flow.dse.studies.area import Area
 from fftforge.flow.dse.studies.resources import Entry, ResourceStudy
 from fftforge.flow.dse.studies.sqnr import study_sqnr
-from fftforge.hdl.apart import logic_alone, sample_memory
-from fftforge.hdl.resources import Resources, count_resources
-from fftforge.hdl.verilog import to_verilog
+from fftforge.hdl.emit.logic_and_memory import logic_alone, sample_memory
+from fftforge.hdl.emit.resources import Resources, count_resources
+from fftforge.hdl.emit.verilog import to_verilog
 
 MRMDF, *BASELINES = sorted((Path(__file__).parents[4] / "benchmarks/four_streams").glob("*.yaml"))
 

@@ -1,0 +1,1 @@
+"""The architectures, a folder each. None imports another."""

@@ -1,0 +1,46 @@
+"""The SDF architecture, as the registry sees it."""
+
+from myhdl import block
+
+from fftforge.hdl import keys
+from fftforge.hdl.architectures.sdf.hardware import sdf_pipeline
+from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
+from fftforge.hdl.core import Layout, bit_reversed, lane_per_stream
+from fftforge.hdl.keys import Key
+from fftforge.hdl.pipeline.plan import make_plan
+from fftforge.hdl.pipeline.planned import PlannedCore
+from fftforge.hdl.signals import Block, Context
+from fftforge.hdl.spec import CYCLIC_PREFIX, SCALING_SCHEDULE, Mode, Spec
+from fftforge.hdl.stream import Sink, Source
+
+__all__ = ["CORE", "SdfCore"]
+
+
+class SdfCore(PlannedCore):
+    title = "Single-path delay feedback pipeline"
+    keys = (
+        Key("radix", keys.power_of_two(2, 8), 8, "2, 4 (radix 2^2) or 8 (radix 2^3)"),
+        Key(
+            "stage_widths",
+            keys.list_of(keys.integer(4, 36), 16),
+            None,
+            "Bits per component in each stage; by default `data_width`, and more in the last three",
+        ),
+        PRODUCT_GUARD_BITS,
+        SCALING_SCHEDULE,
+        CYCLIC_PREFIX,
+    )
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec, make_plan)
+        self.input_lanes = self.output_lanes = spec.streams
+
+    @block
+    def hardware(self, ctx: Context, source: Source, sink: Sink) -> Block:
+        return sdf_pipeline(ctx, source, sink, self.spec, self.plan)
+
+    def output_layout(self, mode: Mode) -> Layout:
+        return lane_per_stream(bit_reversed(mode.size), mode.streams, self.output_lanes)
+
+
+CORE = SdfCore

@@ -1,0 +1,1 @@
+"""Test benches, and the simulators that run them."""
