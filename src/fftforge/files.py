@@ -3,7 +3,7 @@
 import os
 import secrets
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from fftforge.errors import InputError
@@ -14,17 +14,23 @@ __all__ = ["replacing", "write_files", "write_text"]
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` once the block ends without an error."""
-    if path.exists() and not path.is_file() and not path.is_dir():
-        yield path  # A pipe or device, such as /dev/stdout, must be written to and not replaced.
-        return
     target = Path(os.path.realpath(path))
-    target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+    scratch = target.parent / f".{secrets.token_hex(6)}{target.suffix}"
     try:
+        if path.exists() and not path.is_file() and not path.is_dir():
+            yield path  # A pipe or device, such as /dev/stdout, must be written to and not replaced.
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         scratch.replace(target)
+    except OSError as error:
+        # A full disk names no file, and the scratch file means nothing to the user.
+        if error.filename is None or str(error.filename) == str(scratch):
+            raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+        raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def write_text(path: Path, text: str) -> None:
