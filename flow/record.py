@@ -44,6 +44,7 @@ class Record:
     depth: Depth = "harden"
     config: dict[str, Any] = field(default_factory=dict)
     tools: dict[str, str] = field(default_factory=dict)
+    code: str | None = None
     checks: dict[str, str] = field(default_factory=dict)
     metrics: dict[str, float | None] = field(default_factory=dict)
     methods: dict[str, str] = field(default_factory=dict)
@@ -130,6 +131,7 @@ _NONE = type(None)
 _SHAPES: dict[str, tuple[tuple[type, ...], tuple[type, ...] | None]] = {
     "config": ((dict,), None),
     "tools": ((dict,), (str,)),
+    "code": ((str, _NONE), None),
     "checks": ((dict,), (str,)),
     "metrics": ((dict,), (int, float, _NONE)),
     "methods": ((dict,), (str,)),

@@ -1,5 +1,6 @@
 """Hardens a design's distinct blocks, several at once, on the engine that sweeps use."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from fftforge.flow.record import Record, read_record
 from fftforge.flow.runtime.cluster import Workers
 from fftforge.flow.runtime.pool import Pool, Task
 from fftforge.flow.runtime.progress import Progress
+from fftforge.flow.runtime.staleness import code_digest, is_kept
 
 __all__ = ["Block", "covered", "harden_blocks"]
 
@@ -39,9 +41,17 @@ class Block:
     bits: int
 
     def is_cached(self, tools: dict[str, str]) -> bool:
+        """Whether it passed with this code, these tools and these settings, and still has its steps."""
         with suppress(InputError):
             earlier = read_record(self.runs / self.design.name)
-            return earlier.passed and earlier.tools == tools
+            settings = json.loads(json.dumps(self.design.resolved()))
+            is_same = (earlier.code, earlier.tools, earlier.config) == (
+                code_digest(__name__),
+                tools,
+                settings,
+            )
+            steps = (earlier.path.parent / "steps" / step["name"] for step in earlier.steps)
+            return earlier.passed and is_same and all(map(is_kept, steps))
         return False
 
 

@@ -29,15 +29,11 @@ from fftforge.sim.benches.self_test import self_test_cycles
 
 __all__ = ["check_final_netlist", "simulate_gates"]
 
-_SIMULATION = ("hdl", "sim", "flow.netlist", "flow.gatesim", "flow.power")
-_DFT = ("flow.netlist", "flow.gatesim", "flow.dft")
-_GATE_SIM = Check(
-    "gate_sim", "Gate simulation", "another effort, such as librelane.FFTFORGE_EFFORT=fast", _SIMULATION
-)
-_LAYOUT_SIM = Check("layout_sim", "Layout simulation", "a lower clock_mhz", _SIMULATION)
-_BIST_SIM = Check("bist_sim", "Self-test simulation", "`fftforge bist`, or a lower clock_mhz", _SIMULATION)
-_EQUIVALENCE = Check("equivalence", "Equivalence", "comparing the two netlists at that pin", _DFT)
-_SCAN_TEST = Check("scan_test", "Test patterns", "`fftforge atpg` on the netlist, or scan: false", _DFT)
+_GATE_SIM = Check("gate_sim", "Gate simulation", "another effort, such as librelane.FFTFORGE_EFFORT=fast")
+_LAYOUT_SIM = Check("layout_sim", "Layout simulation", "a lower clock_mhz")
+_BIST_SIM = Check("bist_sim", "Self-test simulation", "`fftforge bist`, or a lower clock_mhz")
+_EQUIVALENCE = Check("equivalence", "Equivalence", "comparing the two netlists at that pin")
+_SCAN_TEST = Check("scan_test", "Test patterns", "`fftforge atpg` on the netlist, or scan: false")
 _CORNERS_AT_ONCE = 2
 
 _Found = TypeVar("_Found")

@@ -14,7 +14,7 @@ from fftforge.sim.verify import verify
 
 __all__ = ["verified_verilog"]
 
-_RTL_SIM = Check("rtl_sim", "RTL simulation", "`fftforge verify` with the same config", ("hdl", "sim"))
+_RTL_SIM = Check("rtl_sim", "RTL simulation", "`fftforge verify` with the same config")
 
 
 def verified_verilog(record: Record, core: Core, progress: Progress, *, macros: bool) -> str:

@@ -26,6 +26,7 @@ from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
 from fftforge.flow.runtime.job import Job, Outcome, run_job
 from fftforge.flow.runtime.memory_use import MemoryWatch
 from fftforge.flow.runtime.progress import Progress, Stopwatch
+from fftforge.flow.runtime.staleness import code_digest
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.steps.settings import (
     DEFAULT_UTILIZATION,
@@ -46,6 +47,7 @@ Design = Config | VerilogDesign
 
 _TOOLS = {"synth": ("sta",), "harden": ("sta", "openroad", "magic", "klayout", "netgen")}
 _PACKAGES = ("fftforge", "librelane", "pyosys", "myhdl")
+_WORKER = "fftforge.flow.harden.worker"
 _NOT_REACHED = "skipped: the run stopped before this check"
 
 
@@ -83,7 +85,9 @@ def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) 
         _refuse_own_results(design, folder)
         pdk = find_pdk()
         environment = tools.environment(*_TOOLS[depth])
-        record = Record(folder / RECORD_NAME, depth=depth, config=design.resolved())
+        record = Record(
+            folder / RECORD_NAME, depth=depth, config=design.resolved(), code=code_digest(__name__)
+        )
         record.checks = _unjudged(design, depth)
         record.warnings += filter(None, [policy.note])
         record.tools = {name: metadata.version(name) for name in _PACKAGES} | tools.versions(*_TOOLS[depth])
@@ -101,7 +105,9 @@ def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) 
                 # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
                 versions = record.tools | tools.versions(*_TOOLS["harden"])
                 job = Job(depth, folder, pdk.root, variables, versions)
-                _build(record, core, job, progress, partial(run_job, job, environment, progress, lock))
+                _build(
+                    record, core, job, progress, partial(run_job, _WORKER, job, environment, progress, lock)
+                )
         except InputError as error:
             record.failures.append(str(error))
             _conclude(record)

@@ -84,6 +84,7 @@ class Outcome:
 
 
 def run_job(
+    module: str,
     job: Job,
     environment: dict[str, str],
     progress: Progress,
@@ -91,7 +92,7 @@ def run_job(
     go_on: Callable[[Outcome], bool],
     when_timed: Callable[[Outcome], None] = lambda _: None,
 ) -> Outcome:
-    """The worker inherits the descriptor `lock`, so the folder stays locked while it can write.
+    """The worker runs `module`. It inherits the descriptor `lock`, so the folder is locked while it lives.
 
     `go_on` is called after synthesis, while the worker carries on, and can stop the job. `when_timed` is
     called once the routed netlist has its delays, beside the checks of the layout.
@@ -105,7 +106,7 @@ def run_job(
         log_path.open("wb") as log,
     ):
         worker = subprocess.Popen(
-            [sys.executable, "-P", "-m", "fftforge.flow.harden.worker"],
+            [sys.executable, "-P", "-m", module],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

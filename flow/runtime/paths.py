@@ -1,26 +1,15 @@
-"""Paths as the tools need them, and digests of what they hold."""
+"""Paths as the tools need them."""
 
-import hashlib
 import re
 from pathlib import Path
 
-__all__ = ["Aliases", "content_digest", "is_plain"]
+__all__ = ["Aliases", "is_plain"]
 
 _SPECIAL = re.compile(r"[^\w./+-]", re.ASCII)
 
 
 def is_plain(path: Path) -> bool:
     return not _SPECIAL.search(str(path))
-
-
-def content_digest(path: Path) -> str:
-    """A hash of a file, or of the names and contents of all files under a folder."""
-    if path.is_dir():
-        files = sorted(file for file in path.rglob("*") if file.is_file())
-        listing = [(str(file.relative_to(path)), content_digest(file)) for file in files]
-        return hashlib.sha256(repr(listing).encode()).hexdigest()
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 class Aliases:

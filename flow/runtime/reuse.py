@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +12,21 @@ from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.advice import failure_text
-from fftforge.flow.runtime.paths import content_digest
 from fftforge.flow.runtime.progress import Progress, Stopwatch
+from fftforge.flow.runtime.staleness import code_digest, content_digest
 
 __all__ = ["Check"]
 
-_SOURCE_SUFFIXES = (".py", ".v", ".c", ".tcl")
 _MOST_FAILURES = 3
 
 
 @dataclass(frozen=True)
 class Check:
-    """A step that judges the check `name`. `packages` hold the code that its result depends on."""
+    """A step that judges the check `name`."""
 
     name: str
     title: str
     advice: str
-    packages: tuple[str, ...]
 
     def run(
         self, record: Record, progress: Progress, inputs: Iterable[object], work: Callable[[], dict[str, Any]]
@@ -40,7 +37,7 @@ class Check:
         """
         report = record.path.parent / "steps" / f"{self.name}.json"
         identities = (content_digest(item) if isinstance(item, Path) else repr(item) for item in inputs)
-        key = tools.digest(*identities, *self._sources())
+        key = tools.digest(*identities, code_digest(work.__module__))
         if stored := _stored(report, key):
             progress.reused(self.title)
         reused = stored is not None
@@ -58,11 +55,6 @@ class Check:
         causes = stored["result"]["failures"][:_MOST_FAILURES]
         record.judge(self.name, [failure_text(self.title, cause, report, self.advice) for cause in causes])
         return dict(stored["result"])
-
-    def _sources(self) -> list[bytes]:
-        folders = (Path(str(resources.files(f"fftforge.{name}"))) for name in self.packages)
-        paths = (path for folder in folders for path in sorted(folder.rglob("*")))
-        return [path.read_bytes() for path in paths if path.suffix in _SOURCE_SUFFIXES]
 
 
 def _digests(report: Path, result: dict[str, Any]) -> list[str]:

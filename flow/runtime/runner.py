@@ -6,7 +6,6 @@ that key and the files are as the stamp says.
 """
 
 import dataclasses
-import inspect
 import json
 import math
 import os
@@ -26,13 +25,13 @@ from fftforge.errors import InputError
 from fftforge.files import write_text
 from fftforge.flow.runtime.advice import explain
 from fftforge.flow.runtime.job import Job, Started, StepResult
-from fftforge.flow.runtime.paths import Aliases, content_digest
+from fftforge.flow.runtime.paths import Aliases
 from fftforge.flow.runtime.progress import Stopwatch
 from fftforge.flow.runtime.stage import Stage
+from fftforge.flow.runtime.staleness import STAMP, code_digest, content_digest
 
-__all__ = ["STAMP", "Pending", "Runner", "StepFailed"]
+__all__ = ["Pending", "Runner", "StepFailed"]
 
-STAMP = "done.json"
 # The only metrics that a later step reads.
 _HANDED_ON = ("design__instance__area", "design__instance__utilization", "design__die__bbox")
 # Yosys takes these as they are, and finds included files beside them.
@@ -186,8 +185,6 @@ class Runner:
                 return str(path.relative_to(self._pdk_root))  # The PDK's version stands for its contents.
             return content_digest(path)
 
-        ours = [kind for kind in type(step).__mro__ if kind.__module__.startswith("fftforge.")]
-        sources = {Path(inspect.getfile(kind)) for kind in ours} | set(getattr(step, "sources", ()))
         settings = {
             name: value
             for name, value in step.config.items()
@@ -196,7 +193,7 @@ class Runner:
         key = {
             "step": step.id,
             "versions": self._job.versions,
-            "source": {path.name: content_digest(path) for path in sources},
+            "code": code_digest(__name__, *(kind.__module__ for kind in type(step).__mro__)),
             "inputs": _with_paths(inputs, identity) | self._handed_on,
             "settings": _with_paths(settings, identity),
         }

@@ -13,7 +13,6 @@ class Stage:
 
     It must write a file for each pattern in `reports`. It runs only if the variable `only_with` is set, and
     none of those in `not_with` is.
-    A step class may list `sources`: files beside its own module whose change makes it stale.
     """
 
     name: str

@@ -3,7 +3,6 @@
 import contextlib
 import json
 from dataclasses import asdict, dataclass, field
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +14,12 @@ from fftforge.flow import tools
 from fftforge.flow.dse.bench.contender import WIDTH, Contender
 from fftforge.flow.dse.bench.drive import run_netlist, run_source
 from fftforge.flow.dse.bench.job import CLOCK_MHZ, judge_output, stimulus
+from fftforge.flow.dse.sweep.point import toolchain
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.harden.design import VerilogDesign, verilog_design
 from fftforge.flow.harden.run import synth
 from fftforge.flow.power.analysis import analyse, significant
+from fftforge.flow.runtime.staleness import code_digest
 from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.pdk import find_pdk
 
@@ -27,8 +28,6 @@ __all__ = ["Score", "measure"]
 _POWER_CYCLES = 512
 _SETTLING_CYCLES = 16
 _TIMING_CHECKS = ("setup", "pulse_width")
-# The code that a score depends on, within the flow's package.
-_METHOD = ("bench/job.py", "bench/drive.py", "bench/measure.py", "layout/**/*", "gates/*", "power/*")
 
 
 @dataclass
@@ -69,13 +68,8 @@ def measure(contender: Contender, runs: Path) -> Score:
 
 
 def _key(contender: Contender, design: VerilogDesign) -> str:
-    flow = Path(__file__).parents[2]
-    method = sorted(
-        path for each in _METHOD for path in flow.glob(each) if path.suffix in (".py", ".tcl", ".c")
-    )
-    versions = [metadata.version(name) for name in ("librelane", "pyosys")], tools.versions("sta")
-    files = (*design.files, *design.included_files(), *method)
-    return tools.digest(repr((contender, versions, find_pdk().fingerprint)), *map(Path.read_bytes, files))
+    files = map(Path.read_bytes, (*design.files, *design.included_files()))
+    return tools.digest(repr(contender), toolchain("synth"), code_digest(__name__), *files)
 
 
 def _fill(score: Score, contender: Contender, design: VerilogDesign, runs: Path) -> None:

@@ -3,8 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import metadata, resources
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,9 @@ from fftforge.flow import tools
 from fftforge.flow.config import config_from_values
 from fftforge.flow.dse.compare.text import plain
 from fftforge.flow.record import Depth, Record, read_record
+from fftforge.flow.runtime.staleness import code_digest
 
 __all__ = ["Invalid", "Point", "earlier_result", "is_verdict", "run_point", "toolchain"]
-
-_SOURCE_SUFFIXES = (".py", ".tcl", ".sdc", ".v", ".c")
 
 
 @dataclass(frozen=True)
@@ -106,11 +104,6 @@ def _stamp(point: Point) -> Path:
 
 
 def _key(point: Point, tool_versions: str) -> str:
-    return tools.digest(json.dumps(point.values, sort_keys=True, default=str), tool_versions, _code())
-
-
-@cache
-def _code() -> str:
-    packages = (resources.files(f"fftforge.{name}") for name in ("hdl", "sim", "flow", "pdk_config"))
-    paths = (path for package in packages for path in sorted(Path(str(package)).rglob("[!.]*")))
-    return tools.digest(*(path.read_bytes() for path in paths if path.suffix in _SOURCE_SUFFIXES))
+    return tools.digest(
+        json.dumps(point.values, sort_keys=True, default=str), tool_versions, code_digest(__name__)
+    )

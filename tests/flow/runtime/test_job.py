@@ -32,7 +32,7 @@ def test_a_step_is_shown_while_the_caller_is_busy(tmp_path, monkeypatch, ending)
 
     with worker.open() as lock:
         job = Job("harden", tmp_path, tmp_path, {}, {})
-        outcome = run_job(job, dict(os.environ), progress, lock.fileno(), go_on)
+        outcome = run_job("worker", job, dict(os.environ), progress, lock.fileno(), go_on)
     assert seen == [True]
     if ending:
         assert outcome.failure is None

@@ -96,7 +96,7 @@ def test_a_result_is_reused_only_for_the_same_keys_tools_code_and_record(monkeyp
     assert point.earlier_result(same, "newer tools") is None
     assert point.earlier_result(point.Point(values | {"radix": 2}, "model", Path("runs")), "tools") is None
     with monkeypatch.context() as patch:
-        patch.setattr(point, "_code", lambda: "newer code")
+        patch.setattr(point, "code_digest", lambda _: "newer code")
         assert point.earlier_result(same, "tools") is None
     record.metrics["sqnr_db"] = 99
     record.save()
