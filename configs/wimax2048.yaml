@@ -1,4 +1,4 @@
-# Four-stream FFT/IFFT of 128 to 2048 points for 802.16e MIMO-OFDM
+# Four-stream FFT/IFFT of 128 to 2048 points for 802.16e MIMO-OFDM, with self-test and scan
 architecture: mrmdf
 size: 2048
 min_size: 128
@@ -10,6 +10,7 @@ deep_pipeline: true
 memory: latches
 clock_mhz: 40
 utilization: 55
-harden_with: [bist, narrow_bist, scan]
-librelane:
-  FFTFORGE_EFFORT: medium
+effort: medium
+bist: true
+narrow_bist: true
+scan: true

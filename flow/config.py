@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from fftforge.errors import InputError
+from fftforge.flow.migrations import with_renamed_keys, with_test_features
 from fftforge.flow.yamlfile import Document, fold_key, fold_keys, read_value, read_yaml
 from fftforge.hdl import keys
 from fftforge.hdl.keys import Key, Kind
@@ -35,7 +36,6 @@ __all__ = [
 
 Overrides = Iterable[str] | Mapping[str, Any]
 
-_TEST_FEATURES = ("bist", "narrow_bist", "scan")
 _LATCH_MACRO_BITS = 4096  # Below this, a macro's margin costs more than its tighter packing saves.
 
 
@@ -52,7 +52,7 @@ def _variables(value: object) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         raise ValueError(value)
     variables = {name.upper(): setting for name, setting in fold_keys(value).items()}
-    if not all(re.fullmatch(r"[A-Z][A-Z0-9_]*", name) for name in variables):
+    if not all(re.fullmatch(r"(?!FFTFORGE_)[A-Z][A-Z0-9_]*", name) for name in variables):
         raise ValueError(value)
     try:
         # Records are JSON, and a config must read back from one unchanged.
@@ -60,13 +60,6 @@ def _variables(value: object) -> dict[str, Any]:
     except (TypeError, RecursionError):
         raise ValueError(value) from None
     return plain
-
-
-def _test_features(value: object) -> tuple[str, ...]:
-    names = value.replace(",", " ").split() if isinstance(value, str) else value
-    if not isinstance(names, list | tuple) or not all(str(name).lower() in _TEST_FEATURES for name in names):
-        raise ValueError(value)
-    return tuple(name for name in _TEST_FEATURES if name in map(str.lower, names))
 
 
 FLOW_KEYS = (
@@ -77,6 +70,12 @@ FLOW_KEYS = (
         "Finds the cheapest word lengths that reach this SQNR; those that the config sets stay",
     ),
     Key("scan", keys.boolean(), False, "Links the flip-flops into scan chains"),
+    Key(
+        "scan_chains",
+        keys.integer(1, 1 << 30),
+        None,
+        "How many chains `scan` makes; by default one for every 150 flip-flops, and at most 32",
+    ),
     Key(
         "clock_mhz",
         keys.number(0.01, 10_000, {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}),
@@ -96,14 +95,26 @@ FLOW_KEYS = (
         "A latch RAM of at least this many bits is laid out as a regular array, and cached as a macro",
     ),
     Key(
-        "harden_with",
-        Kind("a list of any of {}, {} and {}".format(*_TEST_FEATURES), _test_features),
-        (),
-        "Test features that only `harden` switches on, unless their own key is set",
+        "effort",
+        keys.choice("small", "medium", "fast", "fastest"),
+        None,
+        "How hard synthesis works for speed; by default the least that meets the clock",
+    ),
+    Key(
+        "router",
+        keys.choice("grid", "openroad"),
+        None,
+        "The detailed router; by default our `grid`, wherever it suits the design",
+    ),
+    Key(
+        "drc_window_cells",
+        keys.integer(0, 1 << 30),
+        None,
+        "The most cells that DRC checks at once; 0 checks the GDS in one piece, blocks and all",
     ),
     Key(
         "librelane",
-        Kind("a mapping of LibreLane variable names to values", _variables),
+        Kind("a mapping of LibreLane variable names to values; none starts with FFTFORGE_", _variables),
         None,
         "Variables passed on to LibreLane",
     ),
@@ -121,7 +132,10 @@ class Config:
     librelane: Mapping[str, Any] = field(hash=False)
     sqnr_db: float | None = None
     latch_macro_bits: int = _LATCH_MACRO_BITS
-    harden_with: tuple[str, ...] = ()
+    scan_chains: int | None = None
+    effort: str | None = None
+    router: str | None = None
+    drc_window_cells: int | None = None
 
     @property
     def name(self) -> str:
@@ -130,32 +144,17 @@ class Config:
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as plain data that `config_from_values` reads back to an equal Config."""
         flow = {key.name: copy.deepcopy(getattr(self, key.name)) for key in FLOW_KEYS}
-        # A feature that waits for `harden` is not set yet.
-        return (
-            self.spec.resolved()
-            | flow
-            | dict.fromkeys(self.harden_with)
-            | {"harden_with": [*self.harden_with]}
-        )
-
-    def for_harden(self) -> "Config":
-        """With the features of `harden_with` switched on."""
-        return (
-            config_from_values(self.resolved() | dict.fromkeys(self.harden_with, True))
-            if self.harden_with
-            else self
-        )
+        return self.spec.resolved() | flow
 
 
 def config_from_values(values: Mapping[str, Any]) -> Config:
     """Check a mapping of keys, or raise an InputError that starts with the key at fault."""
-    values = _overridden({}, fold_keys(values))
+    values = with_test_features(_overridden({}, with_renamed_keys(fold_keys(values))))
     chosen = {name for name, value in values.items() if value is not None}
     given = {key: values.pop(key.name, None) for key in FLOW_KEYS}
     spec = make_spec(values, [key.name for key in FLOW_KEYS])
     flow = {key.name: key.parse(value) for key, value in given.items()}
     flow["librelane"] = flow["librelane"] or {}
-    flow["harden_with"] = tuple(name for name in flow["harden_with"] if name not in chosen)
     if flow["sqnr_db"] is not None:
         from fftforge.sim.search import cheapest_spec  # Only these configs pay for importing the models.
 
@@ -187,14 +186,14 @@ def load_preset(name: str, overrides: Overrides = ()) -> Config:
 def parse_overrides(overrides: Overrides) -> dict[str, Any]:
     """Overrides as a mapping with folded keys. One LibreLane variable has the key `librelane.name`."""
     if isinstance(overrides, Mapping):
-        return fold_keys(overrides)
+        return with_renamed_keys(fold_keys(overrides))
     changes = {}
     for text in [overrides] if isinstance(overrides, str) else overrides:
         key, equals, value = text.partition("=")
         if not (equals and key.strip() and value.strip()):
             raise InputError(f"--set {text}: must be KEY=VALUE, such as size=64; KEY=null gives the default")
         changes[fold_key(key)] = read_value(value, f"--set {key}")
-    return changes
+    return with_renamed_keys(changes)
 
 
 def presets() -> list[str]:
@@ -223,7 +222,7 @@ def _not_found(source: str, cause: str) -> InputError:
 def _from_document(document: Document, stem: str, overrides: Overrides) -> Config:
     changes = parse_overrides(overrides)
     try:
-        values = _overridden(_overridden({}, document.values), changes)
+        values = _overridden(_overridden({}, with_renamed_keys(document.values)), changes)
         if values.get("name") is None:
             values["name"] = _name_from(stem)
         return config_from_values(values)

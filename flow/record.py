@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from fftforge.errors import InputError
 from fftforge.files import write_text
+from fftforge.flow.migrations import record_config
 
 __all__ = ["CHECKS", "FORMAT", "METRICS", "RECORD_NAME", "Depth", "Record", "find_record", "read_record"]
 
@@ -117,6 +118,7 @@ def read_record(path: str | os.PathLike[str]) -> Record:
         )
     if damage := _damage(data):
         raise InputError(f"{file}: the record is damaged: {damage}")
+    data["config"] = record_config(data["config"])
     known = {item.name for item in fields(Record)} - {"path"}
     return Record(file, **{key: value for key, value in data.items() if key in known})
 

@@ -48,7 +48,6 @@ def export(config: Config, folder: str | os.PathLike[str]) -> dict[str, Path]:
 
 
 def _librelane_config(config: Config, names: dict[str, str]) -> dict[str, Any]:
-    own = {name: value for name, value in config.librelane.items() if not name.startswith("FFTFORGE_")}
     constraints = f"dir::{names['constraints']}"
     return {
         # With version 1, OpenLane 2 passes over the clock-gating variables that only LibreLane has.
@@ -64,7 +63,7 @@ def _librelane_config(config: Config, names: dict[str, str]) -> dict[str, Any]:
         "LINTER_ERROR_ON_LATCH": False,  # The memories' latches are meant.
         "LINTER_DEFINES": ["SYNTHESIS"],
         **{name: SETTINGS[name] for name in _PORTABLE},
-        **own,
+        **config.librelane,
     }
 
 

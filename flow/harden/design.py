@@ -8,18 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from fftforge.errors import InputError
-from fftforge.flow.config import FLOW_KEYS, Overrides, parse_overrides
+from fftforge.flow.config import FLOW_KEYS, Config, Overrides, parse_overrides
 from fftforge.flow.steps.constraints import sdc_text
+from fftforge.flow.steps.settings import OWN_ROUTER
 from fftforge.hdl.spec import IDENTIFIER
 
-__all__ = ["VerilogDesign", "verilog_design"]
+__all__ = ["VerilogDesign", "chosen_variables", "verilog_design"]
 
-_KEYS = {key.name: key for key in FLOW_KEYS if key.name in ("scan", "clock_mhz", "utilization", "librelane")}
+_KEYS = {key.name: key for key in FLOW_KEYS if key.name not in ("sqnr_db", "latch_macro_bits")}
 
 
 @dataclass(frozen=True)
 class VerilogDesign:
-    """Build one with `verilog_design`. The last four fields are the config keys of the same names."""
+    """Build one with `verilog_design`. The fields from `scan` on are the config keys of the same names."""
 
     name: str
     files: tuple[Path, ...]
@@ -29,6 +30,10 @@ class VerilogDesign:
     clock_mhz: float
     utilization: float | None
     librelane: Mapping[str, Any] = field(hash=False)
+    scan_chains: int | None = None
+    effort: str | None = None
+    router: str | None = None
+    drc_window_cells: int | None = None
 
     def resolved(self) -> dict[str, Any]:
         own = {"name": self.name, "verilog": list(map(str, self.files)), "top": self.top, "clock": self.clock}
@@ -47,6 +52,17 @@ class VerilogDesign:
                         found.add(path)
                         unread.append(path)
         return sorted(found)
+
+
+def chosen_variables(design: Config | VerilogDesign) -> dict[str, Any]:
+    """The steps' variables that the design's keys set."""
+    own = {
+        "FFTFORGE_SCAN_CHAINS": design.scan_chains,
+        "FFTFORGE_EFFORT": design.effort,
+        OWN_ROUTER: design.router and design.router == "grid",
+        "FFTFORGE_DRC_WINDOW_CELLS": design.drc_window_cells,
+    }
+    return {name: value for name, value in own.items() if value is not None} | dict(design.librelane)
 
 
 def verilog_design(

@@ -154,7 +154,7 @@ def _untimed(step: StepResult) -> list[str]:
 def _unwired(step: StepResult) -> list[str]:
     if step.name == "estimate":
         return []
-    advice = "OpenROAD's router, with --set librelane.FFTFORGE_GRID_ROUTER=false"
+    advice = "OpenROAD's router, with --set router=openroad"
     return [
         _missing(step, f"the nets without parasitics at {corner}")
         if count is None

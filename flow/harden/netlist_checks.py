@@ -29,7 +29,7 @@ from fftforge.sim.benches.self_test import self_test_cycles
 
 __all__ = ["check_final_netlist", "simulate_gates"]
 
-_GATE_SIM = Check("gate_sim", "Gate simulation", "another effort, such as librelane.FFTFORGE_EFFORT=fast")
+_GATE_SIM = Check("gate_sim", "Gate simulation", "another effort, such as --set effort=fast")
 _LAYOUT_SIM = Check("layout_sim", "Layout simulation", "a lower clock_mhz")
 _BIST_SIM = Check("bist_sim", "Self-test simulation", "`fftforge bist`, or a lower clock_mhz")
 _EQUIVALENCE = Check("equivalence", "Equivalence", "comparing the two netlists at that pin")

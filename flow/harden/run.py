@@ -13,7 +13,7 @@ from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import Config
 from fftforge.flow.harden.blocks import Block, covered, harden_blocks
-from fftforge.flow.harden.design import VerilogDesign
+from fftforge.flow.harden.design import VerilogDesign, chosen_variables
 from fftforge.flow.harden.folder import FINAL, claimed, publish
 from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
@@ -61,7 +61,7 @@ def synth(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
 
 def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
     """As `synth`, then on to a checked layout, in `runs/NAME`. Steps with unchanged inputs are reused."""
-    return _run(config.for_harden() if isinstance(config, Config) else config, Path(runs), "harden")
+    return _run(config, Path(runs), "harden")
 
 
 def _harden_block(block: Block, folder: Path) -> Record:
@@ -175,7 +175,7 @@ def _sources(
         "FALLBACK_SDC": str(final / f"{top}.sdc"),
         "FP_CORE_UTIL": str(design.utilization or DEFAULT_UTILIZATION),
     }
-    variables |= design.librelane
+    variables |= chosen_variables(design)
     if any(name.startswith(STOCK_ABC_VARIABLES) for name in design.librelane):
         variables["FFTFORGE_STOCK_ABC"] = True
     defines: Any = variables.get("VERILOG_DEFINES") or []
@@ -208,7 +208,7 @@ def _add_macros(
             macros += [adopt_block(record, block) for block in built]
             write_text(source := files[0].with_suffix(".banked.v"), banked.verilog)
             variables = variables | {"VERILOG_FILES": [str(source)]}
-    chosen = [*design.librelane, *(["FP_CORE_UTIL"] if design.utilization else [])]
+    chosen = [*chosen_variables(design), *(["FP_CORE_UTIL"] if design.utilization else [])]
     return fitted_to_router(with_macros(variables, macros, chosen), chosen)
 
 

@@ -98,7 +98,6 @@ _FROM_CONFIG = {
     "DESIGN_NAME": "name",
     "CLOCK_PERIOD": "clock_mhz",
     "FP_CORE_UTIL": "utilization",
-    SCAN: "scan",
     "CLOCK_PORT": "--verilog with --clock",
     "VERILOG_FILES": "--verilog",
     "PDK": "PDK_ROOT in the environment",
@@ -125,7 +124,7 @@ def check_overrides(overrides: Mapping[str, Any]) -> None:
                 for variable in known.values()
                 if name in (old if isinstance(old, str) else old[0] for old in variable.deprecated_names)
             ]
-            close = renamed or difflib.get_close_matches(name, known, n=3)
+            close = renamed or difflib.get_close_matches(name, [n for n in known if "FFTFORGE" not in n])
             hint = f" Did you mean {' or '.join(close)}?" if close else ""
             raise InputError(f"librelane: {name} is not a variable of any step in this flow.{hint}")
         if "::" not in str(value):  # LibreLane expands dir:: and its kin only when it loads a whole config.

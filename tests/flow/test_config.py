@@ -166,14 +166,3 @@ def test_the_key_tables_are_current():
     page = (DOCS / "config.md").read_text()
     assert updated(page) == page, "run `make docs-keys`"
     assert updated(page.replace("| `size` |", "| `points` |")) == page
-
-
-def test_harden_switches_on_only_the_test_features_that_are_not_set():
-    config = load_config("tiny8", ["harden_with=Scan, bist"])
-    assert (config.scan, config.spec.bist) == (False, False)
-    assert config_from_values(config.resolved()) == config
-    assert (config.for_harden().scan, config.for_harden().spec.bist) == (True, True)
-    kept_off = load_config("tiny8", ["harden_with=[bist, scan]", "bist=false"]).for_harden()
-    assert (kept_off.scan, kept_off.spec.bist) == (True, False)
-    with pytest.raises(InputError, match=r"harden_with: .*bist and scan"):
-        load_config("tiny8", ["harden_with=[jtag]"])

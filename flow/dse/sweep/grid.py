@@ -16,6 +16,7 @@ from fftforge.errors import InputError
 from fftforge.flow.config import FLOW_KEYS, Overrides, config_from_values, parse_overrides, presets
 from fftforge.flow.dse.sweep.names import point_names
 from fftforge.flow.dse.sweep.point import Invalid, Point
+from fftforge.flow.migrations import HARDEN_WITH, with_renamed_keys
 from fftforge.flow.record import Depth
 from fftforge.flow.yamlfile import Document, fold_keys, read_value, read_yaml
 from fftforge.hdl import keys
@@ -93,9 +94,9 @@ def read_sweep(
 def checked(values: Values, where: str) -> Values:
     """`values` in their normal forms. A misspelt key or value must not pass for an invalid combination."""
     known = {key.name: key for own in (*architecture_keys().values(), KEYS, FLOW_KEYS) for key in own}
-    normal = dict(values)
-    for name, value in values.items():
-        if name not in known and not name.startswith("librelane."):
+    normal = with_renamed_keys(values)
+    for name, value in normal.items():
+        if name not in known and name != HARDEN_WITH.name and not name.startswith("librelane."):
             hint = _suggestion(name, known) or f"The keys are: {', '.join(known)}"
             raise InputError(f"{where}: {name}: unknown config key. {hint}".strip())
         if name in known and value is not None:
@@ -141,9 +142,9 @@ def _base(document: Document, file: Path) -> Values:
             raise InputError(f"{where}: base: no file {beside}, and no such preset. The presets are: {known}")
     if base is not None and not isinstance(base, dict):
         raise InputError(f"{where}: base: must be a preset, a config file, or indented `key: value` lines")
-    values = _flat(base or {})
-    for key, value in values.items():
-        values[key] = checked({key: value}, document.where("base", key))[key]
+    values: Values = {}
+    for key, value in with_renamed_keys(_flat(base or {})).items():
+        values |= checked({key: value}, document.where("base", key))
     return values
 
 

@@ -236,7 +236,7 @@ def test_synth_leaves_a_layout_alone_and_predicts_it(hardened, runs):
         ({"librelane": {"RUN_LVS": False}}, "RUN_LVS is not a variable"),
         ({"librelane": {"GRT_ADJUSTMENT": "lots"}}, "GRT_ADJUSTMENT"),
         ({"librelane": {"CLOCK_PERIOD": 5}}, "use clock_mhz"),
-        ({"librelane": {"FFTFORGE_SCAN": True}}, "use scan"),
+        ({"librelane": {"FFTFORGE_SCAN": True}}, "none starts with FFTFORGE_"),
     ],
 )
 def test_bad_settings_are_refused_before_anything_is_written(tmp_path, overrides, message):

@@ -27,7 +27,7 @@ from fftforge.flow.steps.timing.spef import write_joined
 
 BLOCK = "fftforge_latch_ram_32x12"
 OVERRIDES = {"size": 64, "memory": "latches", "latch_macro_bits": 256}
-CONFIG = fftforge.load_config("openram_small", OVERRIDES | {"librelane": {"FFTFORGE_DRC_WINDOW_CELLS": 2000}})
+CONFIG = fftforge.load_config("openram_small", OVERRIDES | {"drc_window_cells": 2000})
 MET2, VIA2, MET3 = (69, 20), (69, 44), (70, 20)
 SPOTS = st.lists(st.tuples(st.integers(0, 120), st.integers(0, 12)), min_size=2, max_size=40, unique=True)
 

@@ -59,7 +59,7 @@ def test_anyones_verilog_gets_scan_and_patterns(tmp_path):
     (tmp_path / "top.v").write_text("""module top(input ck, rst_n, en, input [7:0] a, output reg [7:0] y);
       always @(posedge ck or negedge rst_n) if (!rst_n) y <= 1; else if (en) y <= y + a;
     endmodule""")
-    overrides = {"scan": True, "librelane": {"FFTFORGE_SCAN_CHAINS": 2}}
+    overrides = {"scan": True, "scan_chains": 2}
     record = synth(verilog_design([tmp_path / "top.v"], "top", "ck", overrides), tmp_path)
     assert record.passed, record.failures
     assert record.checks["equivalence"] == record.checks["scan_test"] == "passed"

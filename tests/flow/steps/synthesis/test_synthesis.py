@@ -73,7 +73,7 @@ def simulate(folder, *sources):
 
 @pytest.mark.parametrize("effort", ["small", "medium", "fast", "fastest"])
 def test_each_effort_keeps_the_function_and_gates_clocks(design, tmp_path, effort):
-    source = design(MIXED, "mixed", librelane={"FFTFORGE_EFFORT": effort})
+    source = design(MIXED, "mixed", effort=effort)
     record = synth(source, tmp_path)
     assert record.passed, record.failures
     expected = simulate(tmp_path, *source.files)
@@ -99,11 +99,10 @@ def test_a_tight_clock_gets_faster_adders_and_an_impossible_one_no_layout(design
 
 
 def test_fmax_is_where_setup_starts_to_fail(design, tmp_path):
-    small = {"FFTFORGE_EFFORT": "small"}
-    fmax = synth(design(ADDER, librelane=small), tmp_path).metrics["fmax_mhz"]
+    fmax = synth(design(ADDER, effort="small"), tmp_path).metrics["fmax_mhz"]
     for share, verdict in ((1, "passed"), (1.01, "failed")):
         assert (
-            synth(design(ADDER, clock_mhz=share * fmax, librelane=small), tmp_path).checks["setup"] == verdict
+            synth(design(ADDER, clock_mhz=share * fmax, effort="small"), tmp_path).checks["setup"] == verdict
         )
 
 
