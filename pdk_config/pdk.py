@@ -19,8 +19,8 @@ def liberty_path(root: Path, corner: str) -> Path:
 class Pdk:
     """A PDK that is ready to use.
 
-    `root` holds `sky130A` and is LibreLane's `--pdk-root`. `source` is `PDK_ROOT`, `ciel` or `kit`.
-    `timing_library` says whose delays and wire models these are. `corners` have LibreLane's names,
+    `root` holds `sky130A` and is LibreLane's `--pdk-root`. Its data's `source` is `PDK_ROOT`, `ciel` or
+    `kit`. `timing_library` says whose delays and wire models these are. `corners` have LibreLane's names,
     the typical one first. `fingerprint` changes whenever the files do.
     """
 

@@ -28,7 +28,7 @@ from fftforge.pdk_config.characterize import (
     wires,
 )
 from fftforge.pdk_config.formats.lef import macro_sizes
-from fftforge.pdk_config.sky130 import kit, timing_data, views
+from fftforge.pdk_config.sky130 import kit, sources, views
 from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
 
 __all__ = ["characterise_cell", "extracted", "main"]
@@ -81,7 +81,7 @@ def _measure(netlists: Path, cell: str, corner: circuit.Corner) -> Any:
 
 
 def main() -> None:
-    ours = timing_data.characterised()
+    ours = sources.characterised()
     netlists = extracted(CELLS)
     pool = ThreadPoolExecutor(len(os.sched_getaffinity(0)))
     corners = {path: circuit.Corner(name.partition("_")[2]) for name, path in ours.liberty.items()}

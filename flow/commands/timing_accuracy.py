@@ -21,7 +21,7 @@ from fftforge.flow.tools.pdk import kit_pdk
 from fftforge.pdk_config import Pdk
 from fftforge.pdk_config.characterize.accuracy import Difference, differences
 from fftforge.pdk_config.characterize.read_liberty import read_liberty
-from fftforge.pdk_config.sky130 import timing_data
+from fftforge.pdk_config.sky130 import sources
 from fftforge.pdk_config.sky130.technology import VARIANT
 
 __all__ = ["Analysis", "analyse", "main"]
@@ -83,8 +83,8 @@ def main() -> None:
         raise InputError(
             "set FFTFORGE_PDK_DATA to a folder of the foundry's files; see docs/timing-library.md"
         )
-    ours, foundry = timing_data.characterised(), timing_data.from_folder(Path(folder))
-    corners = [corner for corner in ours.corners if foundry.liberty[corner] != ours.liberty[corner]]
+    ours, foundry = sources.characterised(), sources.from_folder(Path(folder))
+    corners = [corner for corner in sources.CORNERS if foundry.liberty[corner] != ours.liberty[corner]]
     print(
         "| Corner | Figure | Points | Median error | 95th percentile | Mean, signed | Worst |\n"
         + "|---" * 7

@@ -1,4 +1,4 @@
-"""The design tools: the user's own where usable, else pinned ones installed on first use."""
+"""The design tools: pinned ones, installed on first use, unless the user asks for their own."""
 
 from fftforge.flow.tools.cache import cache_dir, cached_folder, digest
 from fftforge.flow.tools.choose import NAMES, environment, program, versions

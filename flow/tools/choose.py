@@ -30,7 +30,7 @@ def choose(name: str) -> Choice:
     """Decide between the user's own tool and the pinned one, installing nothing."""
     if name not in PINNED:
         raise InputError(f"unknown tool {name!r}; the tools are {', '.join(NAMES)}")
-    preference = os.environ.get("FFTFORGE_TOOLS") or "auto"
+    preference = os.environ.get("FFTFORGE_TOOLS") or "pinned"
     if preference not in ("auto", "pinned"):
         raise InputError(f"FFTFORGE_TOOLS must be auto or pinned, not {preference!r}")
     own = find_own(name) if preference == "auto" else None

@@ -1,6 +1,8 @@
 """Fetching the foundry's whole PDK with ciel, at the version that LibreLane was released with."""
 
 import os
+import threading
+import time
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -10,14 +12,17 @@ import yaml
 
 from fftforge.errors import InputError, ToolError
 from fftforge.flow.tools.cache import cache_dir, cached_folder, digest, is_cached, tell
+from fftforge.pdk_config import TECHNOLOGY, ProcessData, sources
 
-__all__ = ["fetch", "fetched_in", "installed_root", "obstacle", "version"]
+__all__ = ["fetch", "fetched_in", "installed_data", "obstacle", "version"]
 
 _DEFAULT_SOURCE = "static-web:https://fossi-foundation.github.io/ciel-releases"
-_FAMILY = "sky130"
-_LIBRARY = "sky130_fd_sc_hd"
+_FAMILY = TECHNOLOGY.name
 _CHECK_SECONDS = 4
 _READ_SECONDS = 120
+_SECONDS_BETWEEN_REPORTS = 5
+_QUIET_BYTES = 100_000
+_ADVICE = "The same command starts the download again; FFTFORGE_PDK=kit does without it."
 
 
 def version() -> str:
@@ -26,15 +31,15 @@ def version() -> str:
     return str(yaml.safe_load(hashes)[_FAMILY])
 
 
-def fetched_in(home: Path) -> Path | None:
-    """The folder that holds sky130A, if ciel has fetched our version into this home."""
-    root = _root_in(home)
-    return root if (root / "sky130A/libs.ref" / _LIBRARY).is_dir() else None
+def fetched_in(home: Path) -> ProcessData | None:
+    """The data of our version, if ciel has fetched all of it into this home."""
+    data = _data_in(home)
+    return None if data.missing else data
 
 
-def installed_root() -> Path | None:
+def installed_data() -> ProcessData | None:
     """Our own copy, or the one that LibreLane fetched for this user."""
-    return _root_in(cache_dir() / _name()) if is_cached(_name()) else fetched_in(Path.home() / ".ciel")
+    return _data_in(cache_dir() / _name()) if is_cached(_name()) else fetched_in(Path.home() / ".ciel")
 
 
 def obstacle() -> str | None:
@@ -60,32 +65,43 @@ def obstacle() -> str | None:
     return (cached_folder(_check_name(), check) / "obstacle.txt").read_text() or None
 
 
-def fetch() -> Path:
-    """The folder that holds sky130A, downloaded now if need be."""
+def fetch() -> ProcessData:
+    """Download the PDK into the cache. What an interrupted download left is thrown away first."""
 
     def download(home: Path) -> None:
         import ciel.manage
         from rich.console import Console
 
         source = _source(_READ_SECONDS)
-        tell(f"Fetching the sky130 PDK with ciel into {home}")
+        source.session.event_hooks["response"].append(_show_progress)
+        tell(f"Fetching the {_FAMILY} PDK with ciel into {home}")
         try:
             ciel.manage.fetch(
                 str(home),
                 _FAMILY,
                 version(),
                 data_source=source,
-                include_libraries=[_LIBRARY],
-                output=Console(stderr=True),
+                include_libraries=[TECHNOLOGY.library],
+                output=Console(quiet=True),  # Its bars would show on a terminal only, and not in a log.
             )
         except Exception as error:  # ciel passes on whatever HTTP, JSON, zstd or tar raise.
-            raise ToolError(
-                f"ciel cannot fetch sky130: {error}. FFTFORGE_PDK=kit does without it."
-            ) from error
-        if not fetched_in(home):
-            raise ToolError(f"ciel's release has no {_LIBRARY}. FFTFORGE_PDK=kit does without it.")
+            raise ToolError(f"ciel cannot fetch {_FAMILY}: {error}. {_ADVICE}") from error
+        if missing := _data_in(home).missing:
+            raise ToolError(f"ciel's release has no {missing[0].name}. {_ADVICE}")
 
-    return installed_root() or _root_in(cached_folder(_name(), download))
+    return _data_in(cached_folder(_name(), download))
+
+
+def _show_progress(response: httpx.Response) -> None:
+    def report() -> None:
+        while not response.is_closed:
+            tell(f"  {name}: {response.num_bytes_downloaded / 1e6:.0f} of {size / 1e6:.0f} MB")
+            time.sleep(_SECONDS_BETWEEN_REPORTS)
+
+    name, size = Path(response.url.path).name, int(response.headers.get("Content-Length", 0))
+    if size > _QUIET_BYTES:
+        tell(f"Downloading {name}")
+        threading.Thread(target=report, daemon=True).start()
 
 
 def _name() -> str:
@@ -96,8 +112,8 @@ def _check_name() -> str:
     return f"pdk/ciel-check-{digest(_source_setting(), version())}"
 
 
-def _root_in(home: Path) -> Path:
-    return home / "ciel" / _FAMILY / "versions" / version()
+def _data_in(home: Path) -> ProcessData:
+    return sources.from_whole_pdk(home / "ciel" / _FAMILY / "versions" / version())
 
 
 def _source_setting() -> str:

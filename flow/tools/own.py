@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -48,6 +48,21 @@ _PROBES = {
     "klayout": _Probe(("-v",), f"KLayout {_NUMBER}", "0.28.5"),
     "ngspice": _Probe(("--version",), r"ngspice-(\d+)", "41"),
 }
+# A Tcl test of each thing that the scripts need and a version does not tell, and what its failure means.
+_CORNERS = (
+    "[info commands sta::cmd_corner] ne {}",
+    "it has OpenSTA 3's scenes in place of corners",
+)
+_NEEDS = {
+    "sta": [_CORNERS],
+    "openroad": [
+        _CORNERS,
+        (
+            "[string match *-verbose* $sta::cmd_args(global_connect)]",
+            "it lacks `global_connect -verbose`, of November 2025, which LibreLane calls",
+        ),
+    ],
+}
 
 
 def find_own(name: str) -> OwnTool | None:
@@ -56,7 +71,10 @@ def find_own(name: str) -> OwnTool | None:
     search = os.pathsep.join(folders)
     # Debian gives the name `netgen` to a mesh generator.
     found = (name == "netgen" and shutil.which("netgen-lvs", path=search)) or shutil.which(name, path=search)
-    return try_out(name, Path(found).absolute()) if found else None
+    if not found:
+        return None
+    tool = try_out(name, Path(found).absolute())
+    return tool if tool.problem else replace(tool, problem=_lack(name, tool.path))
 
 
 @cache
@@ -78,10 +96,24 @@ def try_out(name: str, path: Path) -> OwnTool:
 
 
 def _runs_python(path: Path, probe: _Probe) -> bool:
+    return _answers(
+        path, probe.python_flags, "py", f"import {probe.python_module}\nprint(6 * 7007, flush=True)"
+    )
+
+
+@cache
+def _lack(name: str, path: Path) -> str | None:
+    for test, meaning in _NEEDS.get(name, ()):
+        if not _answers(path, ("-no_splash", "-exit"), "tcl", f"if {{{test}}} {{puts [expr {{6 * 7007}}]}}"):
+            return meaning
+    return None
+
+
+def _answers(path: Path, flags: tuple[str, ...], language: str, text: str) -> bool:
     with tempfile.TemporaryDirectory() as folder:
-        script = Path(folder) / "probe.py"
-        script.write_text(f"import {probe.python_module}\nprint(6 * 7007, flush=True)\n")
-        ran, output = _ask(path, *probe.python_flags, str(script))
+        script = Path(folder) / f"probe.{language}"
+        script.write_text(f"{text}\n")
+        ran, output = _ask(path, *flags, str(script))
     return ran and "42042" in output
 
 

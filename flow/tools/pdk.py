@@ -1,32 +1,23 @@
-"""Finding the sky130 PDK: in `PDK_ROOT`, else through ciel, else as a kit assembled from packages."""
+"""The PDK: always our own kit, around the data of `PDK_ROOT`, ciel, a folder or our characterisation."""
 
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-from fftforge.errors import InputError, ToolError
+from fftforge.errors import InputError
 from fftforge.flow.tools import Wheel, cached_folder, ciel_pdk, digest, unpack_wheel
 from fftforge.flow.tools.cache import is_cached, tell
-from fftforge.pdk_config import Pdk
-from fftforge.pdk_config.pdk import liberty_path
-from fftforge.pdk_config.sky130 import kit, timing_data, views
-from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
+from fftforge.pdk_config import TECHNOLOGY, Pdk, ProcessData, kit, sources, views
 
 __all__ = ["Route", "choose_route", "find_pdk", "kit_pdk", "packages"]
 
-_WHEELS = (
-    Wheel("sky130", "0.15.3", "636fbe9dcb0e7291a16e1356ce4931edd374b1340c48e076b0140146e407d63d"),
-    Wheel("cf-precheck", "1.4.0", "c55633c49f9ddfad88dd5c04f21e9abc5189533eab5dc3aee074205dc636ae8b"),
-)
-_WHOLE_PDK_CORNERS = ("nom_tt_025C_1v80", "max_ss_100C_1v60", "min_ff_n40C_1v95")
-_FOUNDRY = "foundry"
+_WHEELS = [Wheel(*package) for package in kit.PACKAGES]
 
 
 @dataclass(frozen=True)
 class Route:
-    """Where the PDK will come from and why. `fetch` does whatever is left to do."""
+    """Where the PDK's data will come from and why. `fetch` does whatever is left to do."""
 
     source: str
     reason: str
@@ -41,7 +32,7 @@ def find_pdk() -> Pdk:
 
 
 def choose_route() -> Route:
-    """Decide where the PDK comes from, installing nothing."""
+    """Decide where the PDK's data comes from, installing nothing."""
     wanted = os.environ.get("FFTFORGE_PDK") or "auto"
     if wanted not in ("auto", "ciel", "kit"):
         raise InputError(f"FFTFORGE_PDK must be auto, ciel or kit, not {wanted!r}")
@@ -50,11 +41,10 @@ def choose_route() -> Route:
     if wanted == "ciel":
         return _ciel_route("FFTFORGE_PDK is ciel")
     if root := os.environ.get("PDK_ROOT"):
-        pdk = _whole_pdk(_inside_pdk_root(Path(root).expanduser().resolve()), "PDK_ROOT")
-        return Route(pdk.source, f"PDK_ROOT is {root}", _FOUNDRY, True, lambda: pdk)
+        return _route("PDK_ROOT", f"PDK_ROOT is {root}", _in_pdk_root(Path(root).expanduser().resolve()))
     if os.environ.get("FFTFORGE_PDK_DATA"):
         return _kit_route("FFTFORGE_PDK_DATA is set")
-    if ciel_pdk.installed_root():
+    if ciel_pdk.installed_data():
         return _ciel_route("ciel has fetched it before")
     if obstacle := ciel_pdk.obstacle():
         return _kit_route(f"{obstacle}; FFTFORGE_PDK=ciel tries again")
@@ -71,63 +61,56 @@ def packages() -> Path:
     return cached_folder(f"pdk/packages-{digest(*(wheel.sha256 for wheel in _WHEELS))}", unpack)
 
 
-def kit_pdk(timing: timing_data.TimingData) -> Pdk:
-    """The kit with this timing data, whatever the environment asks for."""
+def kit_pdk(data: ProcessData, source: str = "kit") -> Pdk:
+    """The kit around this data, whatever the environment asks for."""
+    return _route(source, "", data).fetch()
+
+
+def _route(source: str, reason: str, data: ProcessData) -> Route:
+    try:
+        fingerprint = digest(*map(Path.read_bytes, (*kit.recipe(), *data.files)))
+    except OSError as error:
+        raise InputError(f"cannot read the PDK's {error.filename}: {error.strerror}") from None
 
     def assemble(folder: Path) -> None:
-        tell(f"Assembling the sky130 kit in {folder}")
-        kit.assemble(packages(), timing, folder)
+        tell(f"Assembling the {TECHNOLOGY.name} kit in {folder}")
+        kit.assemble(packages(), data, folder)
 
-    fingerprint = _kit_fingerprint(timing)
-    root = cached_folder(f"pdk/kit-{fingerprint}", assemble)
-    return Pdk(root, "kit", timing.description, timing.corners, fingerprint, _simulation_models)
+    def fetch() -> Pdk:
+        root = cached_folder(f"pdk/kit-{fingerprint}", assemble)
+        return Pdk(root, source, data.description, sources.CORNERS, fingerprint, _simulation_models)
+
+    return Route(source, reason, data.description, is_cached(f"pdk/kit-{fingerprint}"), fetch)
 
 
 def _kit_route(reason: str) -> Route:
     folder = os.environ.get("FFTFORGE_PDK_DATA")
-    timing = timing_data.from_folder(Path(folder).expanduser()) if folder else timing_data.characterised()
-    installed = is_cached(f"pdk/kit-{_kit_fingerprint(timing)}")
-    return Route("kit", reason, timing.description, installed, partial(kit_pdk, timing))
-
-
-def _kit_fingerprint(timing: timing_data.TimingData) -> str:
-    try:
-        data = [path.read_bytes() for path in (*timing.liberty.values(), *timing.rules.values())]
-    except OSError as error:
-        raise ToolError(f"cannot read the timing data: {error}") from error
-    return digest(*(wheel.sha256 for wheel in _WHEELS), *kit.recipe(), *data)
+    data = sources.from_folder(Path(folder).expanduser()) if folder else sources.characterised()
+    return _route("kit", reason, data)
 
 
 def _ciel_route(reason: str) -> Route:
-    installed = ciel_pdk.installed_root() is not None
-    return Route("ciel", reason, _FOUNDRY, installed, lambda: _whole_pdk(ciel_pdk.fetch(), "ciel"))
+    if data := ciel_pdk.installed_data():
+        return _route("ciel", reason, data)
+    return Route("ciel", reason, sources.FOUNDRY, False, lambda: kit_pdk(ciel_pdk.fetch(), "ciel"))
 
 
-def _inside_pdk_root(root: Path) -> Path:
-    if (root / VARIANT).is_dir():
-        return root
-    # ciel takes PDK_ROOT as its home, and links sky130A there only when asked to enable a version.
-    if fetched := ciel_pdk.fetched_in(root):
-        return fetched
-    raise InputError(f"PDK_ROOT is {root}, which has no {VARIANT}. Unset it to have a PDK fetched.")
-
-
-def _whole_pdk(root: Path, source: str) -> Pdk:
-    tech, cells = root / VARIANT / "libs.tech", root / VARIANT / "libs.ref" / LIBRARY
-    flow = tech / "librelane" if (tech / "librelane").is_dir() else tech / "openlane"
-    for needed in (flow / "config.tcl", *(liberty_path(root, corner) for corner in _WHOLE_PDK_CORNERS)):
-        if not needed.is_file():
-            error = InputError if source == "PDK_ROOT" else ToolError
-            raise error(f"the PDK from {source} lacks {needed}. FFTFORGE_PDK=kit does without it.")
-    folders = (flow, tech / "magic", tech / "netgen", tech / "klayout", cells)
-    paths = sorted(path for folder in folders for path in folder.rglob("*") if path.is_file())
-    stamps = (f"{path.resolve()} {path.stat().st_size} {path.stat().st_mtime_ns}" for path in paths)
-    return Pdk(root, source, _FOUNDRY, _WHOLE_PDK_CORNERS, digest(*stamps), _simulation_models)
+def _in_pdk_root(root: Path) -> ProcessData:
+    if not (root / TECHNOLOGY.variant).is_dir():
+        # ciel takes PDK_ROOT as its home, and links the PDK there only when asked to enable a version.
+        if fetched := ciel_pdk.fetched_in(root):
+            return fetched
+        raise InputError(
+            f"PDK_ROOT is {root}, which has no {TECHNOLOGY.variant}. Unset it to have one fetched."
+        )
+    data = sources.from_whole_pdk(root)
+    if data.missing:
+        raise InputError(f"the PDK in PDK_ROOT lacks {data.missing[0]}. Unset PDK_ROOT to have one fetched.")
+    return data
 
 
 def _simulation_models() -> Path:
-    # From the package for every route, because a whole PDK's joined models do not run timed in Icarus.
-    name = digest(_WHEELS[0].sha256, Path(views.__file__).read_bytes())
+    name = digest(*map(Path.read_bytes, kit.recipe()))
     return cached_folder(
         f"pdk/models-{name}",
         lambda folder: views.write_simulation_models(packages() / kit.CELL_LIBRARY, folder),

@@ -51,7 +51,9 @@ class Group:
     def folder(self) -> Path:
         """Where the group is installed; the first call installs it."""
         if obstacle := self.obstacle():
-            raise ToolError(f"cannot install {self.name}: {obstacle}. One of your own on PATH would do.")
+            raise ToolError(
+                f"cannot install {self.name}: {obstacle}. FFTFORGE_TOOLS=auto takes one of your own on PATH."
+            )
         return cached_folder(self._folder_name, self._install)
 
     @property

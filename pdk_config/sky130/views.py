@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from fftforge.errors import InputError
+from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
 from fftforge.pdk_config.sky130.technology import LIBRARY
 
 __all__ = ["blackboxes", "cell_file", "cell_names", "joined", "lef", "write_gds", "write_simulation_models"]
@@ -54,14 +56,23 @@ def _macro_text(path: Path) -> str:
     return text[text.index("\nMACRO ") + 1 : text.rindex("END LIBRARY")]
 
 
-def write_gds(library: Path, path: Path) -> None:
+def write_gds(layouts: Iterable[Path], path: Path) -> None:
     import klayout.db
 
     layout = klayout.db.Layout()
     options = klayout.db.LoadLayoutOptions()
     options.cell_conflict_resolution = klayout.db.LoadLayoutOptions.CellConflictResolution.SkipNewCell
-    for cell in cell_names(library):
-        layout.read(str(cell_file(library, cell, "gds")), options)
+    for source in layouts:
+        try:
+            layout.read(str(source), options)
+        except RuntimeError as error:
+            raise InputError(f"{source} is damaged: {error}") from None
+    if missing := [cell for cell in CELLS + PHYSICAL if not layout.has_cell(f"{LIBRARY}__{cell}")]:
+        raise InputError(f"{source} lacks the cell {LIBRARY}__{missing[0]}")
+    # The tie cell of 2020 leaves a slit in its nitride cut beside some neighbours, against the rule npc.2.
+    # SkyWater has since filled it with this band, which changes nothing in the corrected cell.
+    band = klayout.db.DBox(0, 0.745, 1.38, 1.345)
+    layout.cell(f"{LIBRARY}__conb_1").shapes(layout.layer(95, 20)).insert(band)
     saving = klayout.db.SaveLayoutOptions()
     saving.gds2_write_timestamps = False
     saving.write_context_info = False

@@ -32,7 +32,7 @@ def own_tools(tmp_path, monkeypatch):
 
 
 class Server(ThreadingHTTPServer):
-    """Serves `files` on loopback. It hangs up half-way through the next `cut_short` answers."""
+    """Serves `files` on loopback. It hangs up half-way through the next `cut_short` downloads."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -58,7 +58,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_response(200)
         self.send_header("Content-Length", str(len(contents)))
         self.end_headers()
-        if server.cut_short:
+        if server.cut_short and not self.path.endswith(".json"):
             server.cut_short -= 1
             contents = contents[: len(contents) // 2]
         self.wfile.write(contents)

@@ -1,5 +1,7 @@
 import json
+import shlex
 import subprocess
+import sys
 
 import pytest
 
@@ -9,6 +11,11 @@ from fftforge.flow.tools.choose import choose
 from fftforge.scripts.main import main
 
 pytestmark = pytest.mark.usefixtures("cache", "own_tools")
+
+
+@pytest.fixture(autouse=True)
+def own_tools_wanted(cache, monkeypatch):
+    monkeypatch.setenv("FFTFORGE_TOOLS", "auto")
 
 
 def doctor(capsys, *arguments):
@@ -51,9 +58,34 @@ def test_doctor_says_why_a_tool_is_passed_over(own_tools, capsys, cache, name, s
     assert not cache.exists()
 
 
-def test_pinned_can_be_asked_for(own_tools, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "commands", "flags", "why"),
+    [
+        ("sta", "cmd_corner", "", None),
+        ("sta", "cmd_scene", "", "OpenSTA 3"),
+        ("openroad", "cmd_corner", "-force -verbose", None),
+        ("openroad", "cmd_corner", "", "global_connect -verbose"),
+        ("openroad", "cmd_scene", "-force -verbose", "OpenSTA 3"),
+    ],
+)
+def test_own_timing_tools_must_have_the_commands_that_the_scripts_call(own_tools, name, commands, flags, why):
+    imitation = f"""
+import sys, tkinter
+if sys.argv[-1].endswith(".tcl"):
+    tcl = tkinter.Tcl()
+    tcl.eval("namespace eval sta {{proc {commands} {{}} {{}}; set cmd_args(global_connect) {{{flags}}}}}")
+    tcl.eval(open(sys.argv[-1]).read() + "flush stdout")
+else:
+    print(42042 if "-python" in sys.argv else "2.7.0")
+"""
+    path = own_tools(name, f'exec {shlex.join([sys.executable, "-c", imitation])} "$@"')
+    choice = choose(name)
+    assert why in choice.passed_over.problem if why else choice.own == path
+
+
+def test_the_pinned_tools_are_the_default(own_tools, monkeypatch):
     own_tools("magic", "echo 8.3.1000")
-    monkeypatch.setenv("FFTFORGE_TOOLS", "pinned")
+    monkeypatch.delenv("FFTFORGE_TOOLS")
     assert tools.versions("magic") == {"magic": "8.3.486"}
     monkeypatch.setenv("FFTFORGE_TOOLS", "mine")
     with pytest.raises(InputError, match="auto or pinned, not 'mine'"):

@@ -14,7 +14,7 @@ from fftforge.pdk_config.characterize.circuit import Corner
 from fftforge.pdk_config.characterize.liberty import library_text, sum_of_products
 from fftforge.pdk_config.characterize.read_liberty import read_liberty
 from fftforge.pdk_config.characterize.storage import evaluate, storage_of
-from fftforge.pdk_config.sky130 import timing_data
+from fftforge.pdk_config.sky130 import sources
 from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
 from fftforge.pdk_config.sky130.technology import LIBRARY
 
@@ -107,7 +107,7 @@ def test_every_sampled_pin_has_both_checks(libraries):
 @pytest.mark.parametrize(("cell", "index"), [("dlxtp_1", 0), ("a21o_1", 1), ("a21o_1", 2)])
 def test_the_committed_tables_are_what_the_generator_gives(libraries, tmp_path, monkeypatch, cell, index):
     monkeypatch.setenv("FFTFORGE_TOOLS", "pinned")
-    corner = Corner(timing_data.CORNERS[index].partition("_")[2])
+    corner = Corner(sources.CORNERS[index].partition("_")[2])
     (tmp_path / "fresh.lib").write_text(
         library_text(corner, [characterise_cell(extracted((cell,)), cell, corner)])
     )
@@ -130,7 +130,7 @@ def test_a_slower_cell_and_a_lost_arc_are_seen(libraries):
 
 @pytest.mark.parametrize("index", [0, 2])
 def test_delays_are_near_the_foundrys(libraries, shared, index):
-    foundry = timing_data.from_folder(shared / "sky130").liberty[timing_data.CORNERS[index]]
+    foundry = sources.from_folder(shared / "sky130").liberty[sources.CORNERS[index]]
     found = differences(libraries[index], read_liberty(foundry))
     assert "missing" not in found
     median, tail = np.percentile([abs(each.error) for each in found["delay"]], [50, 95])

@@ -7,7 +7,7 @@ import pytest
 from fftforge.flow.tools.pdk import packages
 from fftforge.pdk_config.characterize.field import Wire, charges
 from fftforge.pdk_config.characterize.wires import rules_text
-from fftforge.pdk_config.sky130 import kit, timing_data
+from fftforge.pdk_config.sky130 import kit, sources
 
 
 def test_a_small_square_wire_acts_as_a_round_one():
@@ -25,6 +25,6 @@ def test_coupling_is_mutual():
 
 def test_the_committed_rules_are_what_the_generator_gives():
     fresh = rules_text((packages() / kit.MAGIC_TECHNOLOGY).read_text(), "nom")
-    committed = (timing_data.DATA / "nom.rules").read_text()
+    committed = (sources.DATA / "nom.rules").read_text()
     numbers = [[float(each) for each in re.findall(r"(?<!\S)\d\S*", text)] for text in (fresh, committed)]
     np.testing.assert_allclose(*numbers, rtol=2e-3, atol=1e-9)

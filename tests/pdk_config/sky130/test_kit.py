@@ -6,8 +6,11 @@ import pytest
 
 from fftforge.errors import InputError
 from fftforge.flow import tools
-from fftforge.pdk_config.sky130 import timing_data
+from fftforge.flow.tools.pdk import packages
+from fftforge.pdk_config import views
+from fftforge.pdk_config.sky130 import sources
 from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
+from fftforge.pdk_config.sky130.kit import CELL_LIBRARY
 from fftforge.pdk_config.sky130.technology import LIBRARY
 
 
@@ -24,7 +27,7 @@ def test_librelane_accepts_the_kit(kit, tmp_path):
     design = {"DESIGN_NAME": "top", "VERILOG_FILES": [str(tmp_path / "top.v")]}
     classic = Flow.factory.get("Classic")
     config = classic(design, design_dir=str(tmp_path), pdk="sky130A", pdk_root=str(kit.root)).config
-    assert tuple(config["STA_CORNERS"]) == kit.corners == timing_data.CORNERS
+    assert tuple(config["STA_CORNERS"]) == kit.corners == sources.CORNERS
     assert [str(each[0]) for each in config["LIB"].values()] == [
         str(kit.liberty(each)) for each in kit.corners
     ]
@@ -47,6 +50,36 @@ def test_the_router_is_told_of_all_the_metal_in_each_cell(kit):
         drawn = klayout.db.Region(gds.cell(f"{LIBRARY}__{cell}").begin_shapes_rec(gds.layer(68, 20)))
         assert not drawn.is_empty() and (drawn ^ declared).is_empty(), cell
     assert "ANTENNADIFFAREA" in macros["diode_2"] and "ANTENNACELL" in macros["diode_2"]
+
+
+def neighbours_that_break_the_nitride_rule(layout, cell):
+    def both_ways(name):
+        shapes, outline = (
+            klayout.db.Region(layout.cell(f"{LIBRARY}__{name}").begin_shapes_rec(layout.layer(*layer)))
+            for layer in ((95, 20), (81, 4))
+        )
+        width = outline.bbox().width()
+        return width, [shapes, shapes.transformed(klayout.db.Trans(klayout.db.Trans.M90, width, 0))]
+
+    width, left_ones = both_ways(cell)
+    return [
+        other
+        for other in CELLS + PHYSICAL
+        if any(
+            not (left.moved(-width, 0) + right).space_check(270).is_empty()
+            for left in left_ones
+            for right in both_ways(other)[1]
+        )
+    ]
+
+
+def test_the_tie_cell_may_stand_beside_any_cell(kit):
+    ours, packaged = klayout.db.Layout(), klayout.db.Layout()
+    ours.read(str(next(kit.root.rglob("*.gds"))))
+    assert neighbours_that_break_the_nitride_rule(ours, "conb_1") == []
+    for cell in CELLS + PHYSICAL:
+        packaged.read(str(views.cell_file(packages() / CELL_LIBRARY, cell, "gds")))
+    assert neighbours_that_break_the_nitride_rule(packaged, "conb_1") == ["and3_1"]
 
 
 def test_yosys_maps_each_kind_of_storage(kit, tmp_path):
@@ -97,10 +130,10 @@ def test_a_corner_that_the_foundry_data_lacks_is_ours_and_says_so(tmp_path):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
     with pytest.raises(InputError, match=r"no rcx/rules\.openrcx\.sky130A\.nom\.calibre"):
-        timing_data.from_folder(tmp_path)
+        sources.from_folder(tmp_path)
     (tmp_path / "rcx").mkdir()
     for wires in ("nom", "min", "max"):
         (tmp_path / f"rcx/rules.openrcx.sky130A.{wires}.calibre").touch()
-    data = timing_data.from_folder(tmp_path)
+    data = sources.from_folder(tmp_path)
     assert data.description == "foundry, but ss_100C_1v60 characterised by fftforge"
     assert [path.is_relative_to(tmp_path) for path in data.liberty.values()] == [True, False, True]
