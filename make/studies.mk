@@ -9,5 +9,5 @@ four-streams: install
 	$(BIN)/fftforge resources benchmarks/four_streams/*.yaml --synth --memories-apart --set clock_mhz=10
 
 plots: install
-	$(BIN)/fftforge sqnr wimax2048 -o docs/images/wimax2048_sqnr.png
-	$(BIN)/fftforge cycles fewbins8192 inplace8192 -o docs/images/fewbins_cycles.png
+	$(BIN)/fftforge sqnr wimax2048 --force -o docs/images/wimax2048_sqnr.png
+	$(BIN)/fftforge cycles fewbins8192 inplace8192 --force -o docs/images/fewbins_cycles.png

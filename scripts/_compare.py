@@ -2,14 +2,14 @@
 
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
-from fftforge.files import write_text
+from fftforge.files import check_outputs, write_output
 from fftforge.flow.config import parse_overrides
 from fftforge.flow.dse.compare.columns import COLUMNS
 from fftforge.flow.dse.compare.comparison import Comparison
@@ -17,7 +17,7 @@ from fftforge.flow.dse.compare.export import as_document, csv_text
 from fftforge.flow.dse.compare.terminal import terminal_text
 from fftforge.flow.dse.compare.text import plain
 from fftforge.flow.runtime.cluster import QUEUES, Workers
-from fftforge.scripts._options import json_option, print_json
+from fftforge.scripts._options import force_option, json_option, print_json
 
 __all__ = ["Output", "output_options", "ranking_options", "runs_option", "worker_options"]
 
@@ -51,12 +51,19 @@ runs_option = click.option(
 class Output:
     csv: Path | None
     html: Path | None
+    force: bool
     as_json: bool
 
-    def show(self, comparison: Comparison, folder: Path | None = None, **more: Any) -> int:
-        """Print and write it all, and give the exit status. With a `folder`, both files default to it."""
+    def claim(self, folder: Path | None = None, *others: Path) -> "Output":
+        """Refuse, before any work, files that are not ours. With a `folder`, both reports default to it."""
         csv = self.csv or (folder and folder / "report.csv")
         html = self.html or (folder and folder / "report.html")
+        check_outputs(filter(None, (csv, html, *others)), force=self.force)
+        return replace(self, csv=csv, html=html)
+
+    def show(self, comparison: Comparison, **more: Any) -> int:
+        """Print and write it all, and give the exit status."""
+        csv, html = self.csv, self.html
         if not self.as_json:
             click.echo(terminal_text(comparison, shutil.get_terminal_size((_WIDTH_OF_A_PIPE, 0)).columns))
         for message in comparison.skipped:
@@ -67,11 +74,11 @@ class Output:
         for message in comparison.problems:
             click.echo(f"error: {message}", err=True)
         if csv:
-            write_text(csv, csv_text(comparison))
+            write_output(csv, csv_text(comparison), force=self.force)
         if html:
             from fftforge.flow.dse.report.page import html_text
 
-            write_text(html, html_text(comparison))
+            write_output(html, html_text(comparison), force=self.force)
         for path in filter(None, (csv, html)):
             click.echo(f"Wrote {plain(str(path))}", err=True)
         if self.as_json:
@@ -85,10 +92,11 @@ def output_options(command: _Command) -> _Command:
 
     @click.option("--csv", type=file, callback=_report_file, help="Write the table as CSV.")
     @click.option("--html", type=file, callback=_report_file, help="Write the report, as one file.")
+    @force_option
     @json_option
     @wraps(command)
-    def with_output(csv: Path | None, html: Path | None, as_json: bool, **rest: Any) -> int:
-        return command(output=Output(csv, html, as_json), **rest)
+    def with_output(csv: Path | None, html: Path | None, force: bool, as_json: bool, **rest: Any) -> int:
+        return command(output=Output(csv, html, force, as_json), **rest)
 
     return with_output
 

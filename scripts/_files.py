@@ -5,21 +5,31 @@ from pathlib import Path
 
 import click
 
-from fftforge.flow.config import Config, load_config
-from fftforge.scripts._options import config_argument, folder_option, json_option, print_json, set_option
+from fftforge.flow.config import load_config
+from fftforge.scripts._options import (
+    config_argument,
+    folder_option,
+    force_option,
+    json_option,
+    print_json,
+    set_option,
+)
 
 __all__ = ["files_command"]
 
 
-def files_command(write: Callable[[Config, Path], dict[str, Path]], description: str) -> click.Command:
+def files_command(write: Callable[..., dict[str, Path]], description: str) -> click.Command:
     @click.command(help=description)
     @config_argument
     @folder_option
     @set_option
+    @force_option
     @json_option
-    def command(source: str, folder: Path | None, overrides: tuple[str, ...], as_json: bool) -> None:
+    def command(
+        source: str, folder: Path | None, overrides: tuple[str, ...], force: bool, as_json: bool
+    ) -> None:
         config = load_config(source, overrides)
-        files = write(config, folder or Path("build", config.name))
+        files = write(config, folder or Path("build", config.name), force=force)
         if as_json:
             print_json({"name": config.name, "config": config.resolved(), "files": files})
             return

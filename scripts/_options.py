@@ -9,7 +9,15 @@ from typing import Any
 
 import click
 
-__all__ = ["config_argument", "folder_option", "json_option", "json_printed", "print_json", "set_option"]
+__all__ = [
+    "config_argument",
+    "folder_option",
+    "force_option",
+    "json_option",
+    "json_printed",
+    "print_json",
+    "set_option",
+]
 
 # A command that takes these receives `source: str`, `overrides: tuple[str, ...]` and `as_json: bool`.
 config_argument = click.argument("source", metavar="CONFIG")
@@ -23,6 +31,9 @@ folder_option = click.option(
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
     help="The folder to write into; by default build/NAME.",
+)
+force_option = click.option(
+    "--force", is_flag=True, help="Overwrite files that fftforge did not write, or that were changed since."
 )
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else on standard output."

@@ -9,7 +9,7 @@ import click
 from fftforge.flow.dft.files import atpg_file
 from fftforge.flow.dft.output import REPLAYED_PATTERNS
 from fftforge.scripts._netlist import netlist_options
-from fftforge.scripts._options import json_option, print_json
+from fftforge.scripts._options import force_option, json_option, print_json
 
 
 @click.command()
@@ -32,6 +32,7 @@ from fftforge.scripts._options import json_option, print_json
     show_default=True,
     help="How many patterns of each shape to shift through the netlist, as a check.",
 )
+@force_option
 @json_option
 def command(netlist: Path, output: Path, as_json: bool, **choices: Any) -> None:
     """Make stuck-at test patterns, as STIL and as a Verilog bench."""

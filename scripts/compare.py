@@ -38,6 +38,7 @@ def command(
     Give configs, presets, runs, records, or folders of runs or records; by default, every run.
     A config that has no run yet is synthesised.
     """
+    output = output.claim()
     chosen = [*sources, *split_words(words)] or default_sources(runs, or_else)
     gathered = gather(chosen, runs, overrides, workers)
     try:

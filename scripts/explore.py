@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from fftforge.files import write_text
+from fftforge.files import write_output
 from fftforge.flow.dse.compare.text import plain
-from fftforge.flow.dse.explore.answer import check_replaceable, explore, folder_for
+from fftforge.flow.dse.explore.answer import explore, folder_for
 from fftforge.flow.dse.explore.goal import DEFAULT_MAX_CLOCK_MHZ, Goal
 from fftforge.flow.runtime.cluster import Workers
 from fftforge.scripts._compare import Output, output_options, runs_option, worker_options
@@ -61,12 +61,12 @@ def command(
     goal = Goal.parse(size, sqnr, rate, max_clock, overrides)
     folder = folder_for(goal, runs)
     file = file.expanduser() if file else folder / f"fft{goal.size}.yaml"
-    check_replaceable(file)
+    output = output.claim(folder, file)
     answer = explore(goal, folder, best, workers)
     if answer.winner is None or answer.config_text is None:
-        output.show(answer.comparison, folder, status="failed", winner=None, config=None)
+        output.show(answer.comparison, status="failed", winner=None, config=None)
         return 1
-    write_text(file, answer.config_text)
-    output.show(answer.comparison, folder, status="passed", winner=answer.winner.name, config=file)
+    write_output(file, answer.config_text, force=output.force)
+    output.show(answer.comparison, status="passed", winner=answer.winner.name, config=file)
     click.echo(f"Wrote {plain(str(file))}", err=True)
     return 0

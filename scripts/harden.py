@@ -3,4 +3,4 @@
 from fftforge.flow.harden.run import harden
 from fftforge.scripts._flow import flow_command
 
-command = flow_command(harden, "Take a core to a checked sky130 layout in runs/NAME, and print its record.")
+command = flow_command(harden, "Take a core to a checked layout in runs/NAME, and print its record.")

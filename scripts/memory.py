@@ -7,7 +7,7 @@ import click
 from fftforge.flow.commands.memory_export import export_memory
 from fftforge.flow.config import FLOW_KEYS
 from fftforge.hdl.emit.single_memory import KINDS, SingleMemory
-from fftforge.scripts._options import folder_option, json_option, print_json
+from fftforge.scripts._options import folder_option, force_option, json_option, print_json
 
 _CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")
 
@@ -26,6 +26,7 @@ _CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")
 @click.option("--name", help="The top module's name; by default ram_WORDSxWIDTH.")
 @click.option("--clock-mhz", metavar="MHZ", help=f"For the constraints.  [default: {_CLOCK.default:g}]")
 @folder_option
+@force_option
 @json_option
 def command(
     words: int,
@@ -35,11 +36,12 @@ def command(
     name: str | None,
     clock_mhz: str | None,
     folder: Path | None,
+    force: bool,
     as_json: bool,
 ) -> int:
     """Write and check one memory of WORDS words of WIDTH bits."""
     design = SingleMemory(f"ram_{words}x{width}" if name is None else name, words, width, kind, bist)
-    result = export_memory(design, folder or Path("build", design.name), _CLOCK.parse(clock_mhz))
+    result = export_memory(design, folder or Path("build", design.name), _CLOCK.parse(clock_mhz), force=force)
     if as_json:
         print_json(result.as_dict())
     else:

@@ -7,16 +7,17 @@ import click
 
 from fftforge.flow.dft.files import scan_file
 from fftforge.scripts._netlist import netlist_options
-from fftforge.scripts._options import json_option, print_json
+from fftforge.scripts._options import force_option, json_option, print_json
 
 
 @click.command()
 @netlist_options
 @click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="The new netlist.")
 @click.option("--chains", type=int, metavar="N", help="By default one for every 150 flip-flops, up to 32.")
+@force_option
 @json_option
 def command(netlist: Path, output: Path, as_json: bool, **choices: Any) -> None:
-    """Insert scan chains into a netlist of sky130 cells."""
+    """Insert scan chains into a netlist of standard cells."""
     report = scan_file(netlist, output, **choices)
     if as_json:
         print_json(report)

@@ -38,7 +38,8 @@ def command(
     if only_list:
         _list(sweep, output.as_json)
         return 0
-    return output.show(run_sweep(sweep, workers, baseline, rank_by), sweep.folder)
+    output = output.claim(sweep.folder)
+    return output.show(run_sweep(sweep, workers, baseline, rank_by))
 
 
 def _list(sweep: Sweep, as_json: bool) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 
 from fftforge.errors import InputError
-from fftforge.files import write_files
-from fftforge.flow.commands.generate import core_files
+from fftforge.files import check_outputs, write_files
+from fftforge.flow.commands.generate import core_files, core_names
 from fftforge.flow.config import Config
 from fftforge.flow.steps.settings import DEFINES, SETTINGS
 from fftforge.hdl.memory.macro import macros_in
@@ -32,19 +32,20 @@ _PORTABLE = (
 _UTILIZATION = 34
 
 
-def export(config: Config, folder: str | os.PathLike[str]) -> dict[str, Path]:
+def export(config: Config, folder: str | os.PathLike[str], *, force: bool = False) -> dict[str, Path]:
     """What `generate` writes, with `config.json` for LibreLane and `NAME.core` for FuseSoC."""
     if config.scan:
         raise InputError("scan: stock LibreLane inserts no scan chains; export with --set scan=false")
+    names = core_names(config) | {"librelane": "config.json", "fusesoc": f"{config.name}.core"}
+    check_outputs((Path(folder, name) for name in names.values()), force=force)
     files = core_files(config)
     if macros_in(files["verilog"][1].decode()):
         raise InputError("memory: export does not carry OpenRAM macros; export with --set memory=latches")
-    names = {kind: name for kind, (name, _) in files.items()}
     variables = json.dumps(_librelane_config(config, names), indent=2) + "\n"
     description = "CAPI=2:\n" + yaml.safe_dump(_fusesoc_core(config, names), sort_keys=False)
-    files["librelane"] = ("config.json", variables.encode())
-    files["fusesoc"] = (f"{config.name}.core", description.encode())
-    return write_files(Path(folder), files)
+    files["librelane"] = (names["librelane"], variables.encode())
+    files["fusesoc"] = (names["fusesoc"], description.encode())
+    return write_files(Path(folder), files, force=force)
 
 
 def _librelane_config(config: Config, names: dict[str, str]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from fftforge.files import write_files
+from fftforge.files import check_outputs, write_files
 from fftforge.flow.commands.datasheet import datasheet
 from fftforge.flow.config import Config
 from fftforge.flow.steps.constraints import sdc_text
@@ -14,17 +14,31 @@ from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.stimulus import corner_cases, noise
 from fftforge.sim.verify import add_varied_frames
 
-__all__ = ["core_files", "generate"]
+__all__ = ["core_files", "core_names", "generate"]
+
+_ENDINGS = {
+    "verilog": ".v",
+    "constraints": ".sdc",
+    "testbench": "_tb.v",
+    "stimulus": "_stimulus.hex",
+    "expected": "_expected.hex",
+    "datasheet": ".md",
+}
 
 
-def generate(config: Config, folder: str | os.PathLike[str]) -> dict[str, Path]:
-    """Write the files into `folder`, and return their paths by kind. No tool is needed."""
-    return write_files(Path(folder), core_files(config))
+def generate(config: Config, folder: str | os.PathLike[str], *, force: bool = False) -> dict[str, Path]:
+    """Write the files into `folder`, and return their paths by kind. `force` overwrites others' files."""
+    check_outputs((Path(folder, name) for name in core_names(config).values()), force=force)
+    return write_files(Path(folder), core_files(config), force=force)
+
+
+def core_names(config: Config) -> dict[str, str]:
+    return {kind: config.name + ending for kind, ending in _ENDINGS.items()}
 
 
 def core_files(config: Config) -> dict[str, tuple[str, bytes]]:
     """The name and the contents of each kind of file."""
-    core, name = make_core(config.spec), config.name
+    core = make_core(config.spec)
     scenario = Scenario(core)
     for index, mode in enumerate(core.modes()):
         scenario.script.pause(0, 0)
@@ -35,11 +49,12 @@ def core_files(config: Config) -> dict[str, tuple[str, bytes]]:
     add_varied_frames(scenario)
     scenario.script.wait()
     expected = b"".join(expected_text(burst.rows, burst.defined) for burst in scenario.bursts)
-    return {
-        "verilog": (f"{name}.v", to_verilog(core).encode()),
-        "constraints": (f"{name}.sdc", sdc_text("clk", config.clock_mhz).encode()),
-        "testbench": (f"{name}_tb.v", bench_verilog(scenario.script, 1000 / config.clock_mhz).encode()),
-        "stimulus": (f"{name}_stimulus.hex", stimulus_text(scenario.script)),
-        "expected": (f"{name}_expected.hex", expected),
-        "datasheet": (f"{name}.md", datasheet(config, core).encode()),
+    contents = {
+        "verilog": to_verilog(core).encode(),
+        "constraints": sdc_text("clk", config.clock_mhz).encode(),
+        "testbench": bench_verilog(scenario.script, 1000 / config.clock_mhz).encode(),
+        "stimulus": stimulus_text(scenario.script),
+        "expected": expected,
+        "datasheet": datasheet(config, core).encode(),
     }
+    return {kind: (name, contents[kind]) for kind, name in core_names(config).items()}

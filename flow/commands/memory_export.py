@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from fftforge.files import write_files
+from fftforge.files import check_outputs, write_files
 from fftforge.flow.memories.models import with_openram_models
 from fftforge.flow.memories.policy import policy_for
-from fftforge.flow.memories.views import macro_views
+from fftforge.flow.memories.views import MacroViews, macro_views
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.tools import program
 from fftforge.hdl.bist.march import march_cycles
@@ -49,23 +49,29 @@ class ExportedMemory:
         }
 
 
-def export_memory(design: SingleMemory, folder: Path, clock_mhz: float) -> ExportedMemory:
+def export_memory(
+    design: SingleMemory, folder: Path, clock_mhz: float, *, force: bool = False
+) -> ExportedMemory:
     """Writes the Verilog, constraints, a page on the ports and a macro's views, if every check passes."""
     policy = policy_for(design.kind, replace(design, macros=True).memories)
     result = ExportedMemory(replace(design, macros=policy.allowed), policy.note)
     name, verilog = design.name, result.design.verilog()
-    _check(result, verilog)
-    if result.failures:
-        return result
-    contents = {
+    contents: dict[str, tuple[str, bytes | Path]] = {
         "verilog": (f"{name}.v", verilog.encode()),
         "constraints": (f"{name}.sdc", sdc_text("clk", clock_mhz).encode()),
         "datasheet": (f"{name}.md", _datasheet(result).encode()),
     }
+    # Only the names of the views count here: building a macro takes minutes.
+    views = (
+        path.name for macro in macros_in(verilog) for path in MacroViews.at(macro, folder).files().values()
+    )
+    check_outputs((folder / file for file in (*(file for file, _ in contents.values()), *views)), force=force)
+    _check(result, verilog)
+    if result.failures:
+        return result
     for macro in macros_in(verilog):
-        views = macro_views(macro).files().items()
-        contents |= {f"macro_{view}": (path.name, path.read_bytes()) for view, path in views}
-    result.files = write_files(folder, contents)
+        contents |= {f"macro_{view}": (path.name, path) for view, path in macro_views(macro).files().items()}
+    result.files = write_files(folder, contents, force=force)
     return result
 
 

@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 from fftforge.errors import InputError, ToolError
+from fftforge.files import check_outputs, writing
 from fftforge.flow import tools
 from fftforge.flow.config import load_config
 from fftforge.flow.record import RECORD_NAME, find_record, read_record
@@ -43,12 +44,14 @@ def find_layout(name: str, runs: Path) -> Path:
     return record.file("gds")
 
 
-def write_png(gds: Path, png: Path) -> None:
+def write_png(gds: Path, png: Path, *, force: bool = False) -> None:
     if png.suffix.lower() != ".png":
         raise InputError(f"--png: {png} must end in .png")
+    check_outputs([png], force=force, inputs=[gds])
     try:
-        draw_layout(gds, find_pdk().layer_properties, png)
-    except (OSError, RuntimeError) as error:
+        with writing(png, force=force) as scratch:
+            draw_layout(gds, find_pdk().layer_properties, scratch)
+    except RuntimeError as error:
         raise InputError(f"cannot write {png}: {error}") from None
 
 

@@ -17,14 +17,25 @@ from fftforge.flow.gatesim.timed import TimedNetlist
 from fftforge.flow.netlist.sdf import Delays
 from fftforge.flow.netlist.writer import escaped, joined
 
-__all__ = ["BENCH_TOP", "REPLAYED_PATTERNS", "replay", "write_bench", "write_tests"]
+__all__ = ["BENCH_TOP", "REPLAYED_PATTERNS", "pattern_files", "replay", "write_bench", "write_tests"]
 
 BENCH_TOP = "scan_tb"
 REPLAYED_PATTERNS = 8  # Of each shape.
 
 
-def _stem(program: Program) -> str:
-    return re.sub(r"\W", "_", program.netlist.top, flags=re.ASCII)
+def _stem(top: str) -> str:
+    return re.sub(r"\W", "_", top, flags=re.ASCII)
+
+
+def pattern_files(top: str, folder: Path) -> dict[str, Path]:
+    """Where `write_tests` writes, by the names that a record gives the files."""
+    endings = {
+        "stil": ".stil",
+        "scan_bench": "_scan_tb.v",
+        "scan_vectors": "_scan.vectors",
+        "faults": "_faults.csv",
+    }
+    return {kind: folder / (_stem(top) + ending) for kind, ending in endings.items()}
 
 
 def _write_lines(path: Path, lines: Iterable[str]) -> Path:
@@ -44,7 +55,8 @@ def _vectors(program: Program) -> Iterator[str]:
 
 def write_bench(program: Program, folder: Path) -> tuple[Path, Path]:
     """Returns the bench and its vectors."""
-    vectors = _write_lines(folder / f"{_stem(program)}_scan.vectors", _vectors(program))
+    files = pattern_files(program.netlist.top, folder)
+    vectors = _write_lines(files["scan_vectors"], _vectors(program))
     bits = {name: f"inputs[{at}]" for at, name in enumerate(program.inputs)} | {program.clock: "clock"}
     bits |= {name: f"outputs[{at}]" for at, name in enumerate(program.outputs)}
     connections = (
@@ -53,7 +65,7 @@ def write_bench(program: Program, folder: Path) -> tuple[Path, Path]:
         if port.direction != "inout"
     )
     values = {
-        "TOP": _stem(program),
+        "TOP": _stem(program.netlist.top),
         "MODULE": escaped(program.netlist.top),
         "VECTORS": vectors.name,
         "PERIOD": program.period_ns,
@@ -68,22 +80,20 @@ def write_bench(program: Program, folder: Path) -> tuple[Path, Path]:
     text = re.sub(
         r"@(\w+)@", lambda key: str(values[key[1]]), Path(__file__).with_name("bench.v").read_text()
     )
-    return _write_lines(folder / f"{_stem(program)}_scan_tb.v", text.splitlines()), vectors
+    return _write_lines(files["scan_bench"], text.splitlines()), vectors
 
 
 def write_tests(tests: Tests, folder: Path) -> dict[str, Path]:
-    """Returns the files, by the names that a record gives them."""
-    program = tests.program
-    bench, vectors = write_bench(program, folder)
-    faults = folder / f"{_stem(program)}_faults.csv"
-    with replacing(faults) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    files = pattern_files(tests.program.netlist.top, folder)
+    write_bench(tests.program, folder)
+    with replacing(files["faults"]) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["instance", "cell", "pin", "stuck_at", "class"])
         for (cell, pin, stuck), found in tests.classes.items():
             texts = (f"'{text}" if text[0] in "=+-@" else text for text in (cell.name, cell.module, pin))
             writer.writerow([*texts, stuck, found])
-    stil = _write_lines(folder / f"{_stem(program)}.stil", stil_lines(program))
-    return {"stil": stil, "scan_bench": bench, "scan_vectors": vectors, "faults": faults}
+    _write_lines(files["stil"], stil_lines(tests.program))
+    return files
 
 
 def replay(program: Program, delays: Delays | None = None, *, routed: bool = False) -> list[str]:

@@ -72,7 +72,7 @@ def test_bad_input_exits_2_with_one_json_document(fftforge, arguments, message):
 )
 @pytest.mark.parametrize("printed", [False, True])
 def test_system_errors_never_add_a_second_document(fftforge, monkeypatch, error, status, message, printed):
-    def fail(*_):
+    def fail(*_, **__):
         if printed:
             print_json({"status": "incomplete"})
         raise error

@@ -18,11 +18,10 @@ from fftforge.flow.tools import digest
 from fftforge.flow.tools.cache import tell
 from fftforge.hdl.spec import ARCHITECTURES
 
-__all__ = ["Answer", "check_replaceable", "explore", "folder_for"]
+__all__ = ["Answer", "explore", "folder_for"]
 
 # By default up to this many cores are synthesised, of those that the count of parts cannot tell apart.
 _BEST, _CLOSE = 3, 1.15
-_HEADING = "# From `fftforge explore`"
 # If no core of the first batch meets the goal, one more batch gets a chance.
 _BATCHES = 2
 
@@ -39,12 +38,6 @@ class Answer:
 def folder_for(goal: Goal, runs: Path) -> Path:
     keys = f"-{digest(repr(sorted(goal.fixed.items())))[:6]}" if goal.fixed else ""
     return runs / f"explore-{goal.size}pt-{goal.sqnr_db:g}db-{goal.rate_msps:g}msps{keys}"
-
-
-def check_replaceable(file: Path) -> None:
-    """Only an earlier answer may be written over."""
-    if file.is_file() and file.stat().st_size and not file.read_bytes().startswith(_HEADING.encode()):
-        raise InputError(f"{file}: exists, and `explore` did not write it; choose another file, or delete it")
 
 
 def explore(goal: Goal, folder: Path, best: int | None = None, workers: Workers | None = None) -> Answer:
@@ -77,7 +70,7 @@ def explore(goal: Goal, folder: Path, best: int | None = None, workers: Workers 
     figures = f"{area:,.0f} um2 of cells before layout, {sqnr:.1f} dB, at {clock:g} MHz"
     comparison.conclusion = f"{winner.name} is the smallest found: {figures}."
     text = config_yaml(by_name[winner.name].values | {"name": None})
-    return Answer(comparison, winner, f"{_HEADING}: the smallest {goal}\n# {figures}\n{text}")
+    return Answer(comparison, winner, f"# From `fftforge explore`: the smallest {goal}\n# {figures}\n{text}")
 
 
 def _search(goal: Goal, folder: Path, pool: Pool) -> tuple[list[Candidate], list[str]]:

@@ -4,7 +4,7 @@ from importlib import metadata
 from pathlib import Path
 
 from fftforge.flow.config import Config
-from fftforge.flow.record import CHECKS, RECORD_NAME, Record
+from fftforge.flow.record import CHECKS, RECORD_NAME, Record, read_record
 from fftforge.hdl.emit.resources import count_resources
 from fftforge.hdl.registry import make_core
 from fftforge.sim.accuracy import check_accuracy, measure_sqnr
@@ -22,6 +22,8 @@ def measure_model(config: Config, runs: Path) -> Record:
         tools={name: metadata.version(name) for name in ("fftforge", "myhdl")},
         checks=dict.fromkeys(CHECKS, "skipped: only the model was run"),
     )
+    if record.path.exists():
+        read_record(record.path)  # Refuses a file that is not a record, which must be someone else's.
     modes = core.modes()
     record.judge("model", [f"{mode}: {cause}" for mode in modes for cause in check_accuracy(core, mode)])
     record.metrics["sqnr_db"] = round(measure_sqnr(core, modes[0]), 2)

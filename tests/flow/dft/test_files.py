@@ -27,6 +27,11 @@ def test_a_netlist_goes_through_both_commands(run, awkward, parse, tmp_path):
     report = json.loads(output)
     assert (status, report["replayed"]) == (0, report["patterns"])
     assert all((tmp_path / path).stat().st_size for path in report["files"].values())
+    (tmp_path / report["files"]["faults"]).write_text("my notes")
+    assert "--force" in run("atpg", "new folder/scanned.v", "-o", "tests")[2]
+    assert run("atpg", "new folder/scanned.v", "-o", "tests", "--force")[0] == 0
+    assert "is also an input" in run("scan", "new folder/scanned.v", "-o", "new folder/scanned.v")[2]
+    assert run("scan", parse.path, "-o", "new folder/scanned.v", "--chains", 2)[0] == 0
     assert "proved equivalent" in run("scan", parse.path, "-o", "one.v")[1]
     assert "redundant" in run("atpg", "one.v", "-o", "tests")[1]
 
@@ -43,11 +48,12 @@ def test_bad_input_is_named_and_nothing_is_lost(run, awkward, parse, tmp_path):
     (tmp_path / "kept.v").write_text("mine")
     (tmp_path / "rtl.v").write_text("module top(input clk); always @(posedge clk) q <= 1; endmodule")
     for arguments, message in (
-        (["scan", parse.path, "-o", parse.path], "is also the input"),
-        (["scan", parse.path, "-o", "."], "must be an ordinary file"),
-        (["scan", "missing.v", "-o", "kept.v"], "missing.v: cannot read"),
-        (["scan", "rtl.v", "-o", "kept.v"], "not a netlist of cells"),
-        (["scan", parse.path, "-o", "kept.v", "--top", "other"], "no module other"),
+        (["scan", parse.path, "-o", parse.path], "is also an input"),
+        (["scan", parse.path, "-o", "."], "is a folder"),
+        (["scan", "missing.v", "-o", "new.v"], "missing.v: cannot read"),
+        (["scan", "rtl.v", "-o", "new.v"], "not a netlist of cells"),
+        (["scan", parse.path, "-o", "new.v", "--top", "other"], "no module other"),
+        (["scan", parse.path, "-o", "kept.v"], "fftforge did not write it"),
         (["atpg", parse.path, "-o", "tests"], "`fftforge scan` or `scan: true` adds the chains"),
         (["atpg", parse.path, "-o", "kept.v"], "a folder is needed"),
     ):
