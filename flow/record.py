@@ -10,10 +10,21 @@ from fftforge.errors import InputError
 from fftforge.files import write_text
 from fftforge.flow.migrations import record_config
 
-__all__ = ["CHECKS", "FORMAT", "METRICS", "RECORD_NAME", "Depth", "Record", "find_record", "read_record"]
+__all__ = [
+    "CHECKS",
+    "FORMAT",
+    "LAST_TRY",
+    "METRICS",
+    "RECORD_NAME",
+    "Depth",
+    "Record",
+    "find_record",
+    "read_record",
+]
 
 FORMAT = 1
 RECORD_NAME = "result.json"
+LAST_TRY = "last-try"  # No design can have this name.
 Depth = Literal["model", "synth", "harden"]
 
 # Every record has these checks and metrics, and may have more.
@@ -50,6 +61,7 @@ class Record:
     metrics: dict[str, float | None] = field(default_factory=dict)
     methods: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    blocks: dict[str, str] = field(default_factory=dict)
     critical_path: dict[str, Any] | None = None
     area: dict[str, dict[str, float]] | None = None
     power: list[dict[str, Any]] = field(default_factory=list)
@@ -65,6 +77,12 @@ class Record:
     @property
     def name(self) -> str:
         return str(self.config.get("name", self.path.parent.name))
+
+    @property
+    def steps_folder(self) -> Path:
+        """Where the run's steps keep their logs and files. A try shares it with the result beside it."""
+        folder = self.path.parent
+        return (folder.parent if folder.name == LAST_TRY else folder) / "steps"
 
     @property
     def passed(self) -> bool:
@@ -119,6 +137,9 @@ def read_record(path: str | os.PathLike[str]) -> Record:
     if damage := _damage(data):
         raise InputError(f"{file}: the record is damaged: {damage}")
     data["config"] = record_config(data["config"])
+    # Records without this field listed their blocks among the files alone.
+    listed = {kind.removeprefix("block_"): at for kind, at in data["files"].items() if kind[:6] == "block_"}
+    data.setdefault("blocks", listed)
     known = {item.name for item in fields(Record)} - {"path"}
     return Record(file, **{key: value for key, value in data.items() if key in known})
 
@@ -138,6 +159,7 @@ _SHAPES: dict[str, tuple[tuple[type, ...], tuple[type, ...] | None]] = {
     "metrics": ((dict,), (int, float, _NONE)),
     "methods": ((dict,), (str,)),
     "files": ((dict,), (str,)),
+    "blocks": ((dict,), (str,)),
     "critical_path": ((dict, _NONE), None),
     "area": ((dict, _NONE), None),
     "power": ((list,), (dict,)),

@@ -3,6 +3,7 @@
 import errno
 import os
 import pkgutil
+import signal
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -12,9 +13,9 @@ import click
 
 from fftforge import scripts
 from fftforge.errors import FftforgeError, InputError, ToolError
+from fftforge.processes import Stopped, stop_on_signals
 from fftforge.scripts._options import json_printed, print_json
 
-_INTERRUPTED = 130
 # These say that a path is wrong. Others, such as a full disk, are not the input's fault.
 _BAD_PATH = {
     errno.EACCES,
@@ -68,16 +69,18 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     json_printed.clear()
     try:
-        sys.exit(cli(arguments, prog_name="fftforge", standalone_mode=False))
+        with stop_on_signals():
+            sys.exit(cli(arguments, prog_name="fftforge", standalone_mode=False))
     except click.ClickException as error:
         error.show()
         message, status = error.format_message(), error.exit_code
     except FftforgeError as error:
         message, status = str(error), error.exit_status
         click.echo(f"error: {message}", err=True)
-    except (click.Abort, KeyboardInterrupt):
-        message, status = "interrupted", _INTERRUPTED
-        click.echo(message, err=True)
+    except (click.Abort, KeyboardInterrupt, Stopped) as stop:
+        message, status = "interrupted", 128 + (stop.args[0] if isinstance(stop, Stopped) else signal.SIGINT)
+        with suppress(OSError):  # After SIGHUP there is no terminal.
+            click.echo(message, err=True)
 
     options = arguments[: arguments.index("--")] if "--" in arguments else arguments
     if "--json" in options and not json_printed:

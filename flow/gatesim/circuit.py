@@ -1,6 +1,5 @@
 """A netlist with the files that give its timing, and OpenSTA run on them."""
 
-import subprocess
 import tempfile
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -18,6 +17,7 @@ from fftforge.flow.netlist.reader import read_netlist
 from fftforge.flow.netlist.sdf import Delays, read_sdf
 from fftforge.flow.record import Record, read_record
 from fftforge.flow.tools.pdk import find_pdk
+from fftforge.processes import run
 
 __all__ = ["Circuit"]
 
@@ -46,12 +46,8 @@ class Circuit:
     def of(cls, record: Record, corner: str | None = None) -> "Circuit":
         """The last netlist of a `synth` or `harden` run, with the delays of `corner` or the typical ones.
 
-        Among the record's files, `macro_*` are the macros' files, and `block_*` the records of blocks.
+        Among the record's files, `macro_*` are the macros' files.
         """
-
-        def files(prefix: str) -> list[Path]:
-            return [record.file(kind) for kind in record.files if kind.startswith(prefix)]
-
         return cls(
             record.file("netlist"),
             record.config.get("top", record.name),
@@ -59,8 +55,8 @@ class Circuit:
             record.config.get("clock", "clk"),
             record.file("spef") if "spef" in record.files else None,
             record.file(f"sdf_{corner}" if corner else "sdf") if "sdf" in record.files else None,
-            tuple(files("macro_")),
-            tuple(cls.of(read_record(path), corner) for path in files("block_")),
+            tuple(record.file(kind) for kind in record.files if kind.startswith("macro_")),
+            tuple(cls.of(read_record(record.path.parent / path), corner) for path in record.blocks.values()),
         )
 
     @property
@@ -128,14 +124,8 @@ class Circuit:
         (folder / "run.tcl").write_text(f"{_LOAD.read_text()}\n{script}\nclose [open finished w]\n")
         lefs = " ".join(name for name in links if name.endswith(".lef"))
         settings = {"TECH_LEF": "technology.tlef", "CELL_LEFS": lefs, "DESIGN_NAME": self.top}
-        done = subprocess.run(
-            [tools.program("sta"), "-no_splash", "-exit", "run.tcl"],
-            cwd=folder,
-            env=tools.environment() | settings,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-        )
-        if done.returncode or not (folder / "finished").exists():
-            ending = "\n".join(done.stdout.decode(errors="replace").splitlines()[-12:])
+        command: list[str | Path] = [tools.program("sta"), "-no_splash", "-exit", "run.tcl"]
+        done = run(command, folder, tools.environment() | settings)
+        if done.status or not (folder / "finished").exists():
+            ending = "\n".join(done.output.splitlines()[-12:])
             raise ToolError(f"OpenSTA failed on {self.path}:\n{ending}")

@@ -7,8 +7,8 @@ from pathlib import Path
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.hdl.core import Core
 from fftforge.hdl.top import memories
+from fftforge.processes import Killed, run_tool
 from fftforge.sim.benches.self_test import judge_self_test, self_test_cycles
-from fftforge.sim.benches.simulators import run_tool
 
 __all__ = ["gate_self_test_failures"]
 
@@ -35,4 +35,6 @@ def gate_self_test_failures(core: Core, circuit: Circuit, clock_mhz: float) -> l
         (folder / "bench.v").write_text(bench)
         timed = circuit.timed(folder, hidden=set(outputs) - set(results))
         run_tool(timed.compile([folder / "bench.v", *circuit.models], "self_test_tb"), folder)
+        if not (folder / "self_test.txt").exists():
+            raise Killed("vvp")  # It takes SIGTERM for $finish.
         return [*timed.violations()[:1], *judge_self_test(folder, tested).failures]

@@ -15,7 +15,7 @@ from fftforge.flow.netlist.model import Netlist
 from fftforge.flow.netlist.sdf import Delays
 from fftforge.flow.netlist.writer import header, instance, joined
 from fftforge.flow.tools.compiler import compiled
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 __all__ = ["Activity", "TimedNetlist"]
 

@@ -16,7 +16,7 @@ from fftforge.flow.runtime.pool import Pool, Task
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.staleness import code_digest, is_kept
 
-__all__ = ["Block", "covered", "harden_blocks"]
+__all__ = ["BlockRun", "covered", "harden_blocks"]
 
 _GIGABYTES = 4.0
 _THROUGH = "the top with the cells and wires of every block in place, at every corner but the typical one"
@@ -33,8 +33,8 @@ _COVERED = {
 
 
 @dataclass(frozen=True)
-class Block:
-    """`runs` is its place in the cache, and `bits` is what it stores."""
+class BlockRun:
+    """The run that hardens one block. `runs` is its place in the cache, and `bits` is what it stores."""
 
     design: VerilogDesign
     runs: Path
@@ -50,13 +50,13 @@ class Block:
                 tools,
                 settings,
             )
-            steps = (earlier.path.parent / "steps" / step["name"] for step in earlier.steps)
+            steps = (earlier.steps_folder / step["name"] for step in earlier.steps)
             return earlier.passed and is_same and all(map(is_kept, steps))
         return False
 
 
 def harden_blocks(
-    record: Record, blocks: Sequence[Block], build: Callable[[Block, Path], Record], progress: Progress
+    record: Record, blocks: Sequence[BlockRun], build: Callable[[BlockRun, Path], Record], progress: Progress
 ) -> list[Record]:
     """`build(block, folder)` must pickle, and gives the record of a copy in `folder`.
 
@@ -74,19 +74,17 @@ def harden_blocks(
     record.steps += [_as_step(built[name]) for name in sorted(built)]
     if failures:
         raise ToolError("\n".join(failures))
+    record.blocks = {name: str(built[name].path.relative_to(record.path.parent)) for name in sorted(built)}
     return [built[block.design.name] for block in blocks]
 
 
 def covered(record: Record) -> dict[str, str]:
-    """What each judged check has looked at, if there are blocks. The gate simulations say so themselves."""
-    if not any(kind.startswith("block_") for kind in record.files):
-        return {}
-    judged = (check for check, verdict in record.checks.items() if not verdict.startswith("skipped"))
-    return {check: _COVERED[check] for check in judged if check in _COVERED}
+    """What each check looks at, if there are blocks. The gate simulations say so themselves."""
+    return _COVERED if record.blocks else {}
 
 
 def _results(
-    record: Record, blocks: Sequence[Block], build: Callable[[Block, Path], Record], progress: Progress
+    record: Record, blocks: Sequence[BlockRun], build: Callable[[BlockRun, Path], Record], progress: Progress
 ) -> Iterator[tuple[str, Record | FftforgeError]]:
     largest_first = sorted(blocks, key=lambda block: -block.bits)
     names = [block.design.name for block in largest_first]
@@ -94,7 +92,7 @@ def _results(
     if len(calls) == 1:
         yield names[0], calls[0]()
         return
-    logs = record.path.parent / "steps" / "blocks"
+    logs = record.steps_folder / "blocks"
     tasks = [Task(call, logs / f"{name}.log") for name, call in zip(names, calls, strict=True)]
     progress.note(f"Each block's progress goes to {logs}")
     progress.start("Blocks")

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from fftforge.flow.harden.blocks import Block
+from fftforge.flow.harden.blocks import BlockRun
 from fftforge.hdl.core import Core
 from fftforge.hdl.emit.resources import count_resources
 
@@ -21,7 +21,7 @@ _CELLS_PER_BIT = {"general_multipliers": 165, "constant_multipliers": 75, "compl
 _FEWEST_CELLS = 600
 
 
-def forecast(core: Core, blocks: Sequence[Block], tools: dict[str, str]) -> list[str]:
+def forecast(core: Core, blocks: Sequence[BlockRun], tools: dict[str, str]) -> list[str]:
     """Lines for the user. The top counts as not begun."""
     cores = len(os.sched_getaffinity(0))
     lines, to_build = [], [0.0]

@@ -8,6 +8,7 @@ from fftforge.flow.record import Record
 from fftforge.flow.runtime.advice import FASTER, ROOMIER, failure_text, latest_log
 from fftforge.flow.runtime.job import StepResult
 from fftforge.flow.steps.timing.metrics import by_corner, shortest_period
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["LAYOUT_CHECKS", "judge"]
 
@@ -57,7 +58,7 @@ def judge(record: Record, steps: _Steps) -> None:
         ]
         if problems or all(name in steps for name, *_ in counts):
             record.judge(check, problems)
-    has_blocks = any(kind.startswith("block_") for kind in record.files)
+    has_blocks = bool(record.blocks)
     if final := steps.get("look_through" if has_blocks else "timing"):
         method = "routed, with extracted wires" + ", through the blocks" * has_blocks
         _judge_timing(record, final, ("setup", "hold", "pulse_width"), method)
@@ -133,11 +134,22 @@ def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], met
         if check == "setup":
             problems += _untimed(step) + _unwired(step)
         record.judge(check, problems)
+        if not problems and (untimed := _untimed_corners(step)):
+            record.checks[check] = f"skipped: not timed at {untimed}, which STA_CORNERS must include"
+            continue
         record.metrics[f"{check}_slack_ns"] = (
             None if len(known) < max(len(slacks), 1) else round(min(known.values()), 3)
         )
     if "verilog" in record.config:
         _estimate_power(record, step, method)
+
+
+def _untimed_corners(step: StepResult) -> str:
+    """The extremes that the step left out. Before layout there are no wires to differ, and no hold check."""
+    timed, corners = step.metrics["fftforge__corners"], TECHNOLOGY.corners
+    if step.name == "estimate":
+        return "" if any(name.endswith(corners.slow.partition("_")[2]) for name in timed) else corners.slow
+    return " or ".join(name for name in (corners.slow, corners.fast) if name not in timed)
 
 
 def _untimed(step: StepResult) -> list[str]:

@@ -182,7 +182,7 @@ def _coverage_method(circuit: Circuit, summary: dict[str, Any], is_self_tested: 
 
 
 def _make_tests(record: Record, circuit: Circuit, progress: Progress) -> None:
-    steps, is_self_tested = record.path.parent / "steps", record.checks.get(_BIST_SIM.name) == "passed"
+    steps, is_self_tested = record.steps_folder, record.checks.get(_BIST_SIM.name) == "passed"
 
     def generate() -> dict[str, Any]:
         tests = generate_tests(

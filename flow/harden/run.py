@@ -12,7 +12,7 @@ from fftforge.errors import FftforgeError, InputError
 from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import Config
-from fftforge.flow.harden.blocks import Block, covered, harden_blocks
+from fftforge.flow.harden.blocks import BlockRun, covered, harden_blocks
 from fftforge.flow.harden.design import VerilogDesign, chosen_variables
 from fftforge.flow.harden.folder import FINAL, claimed, publish
 from fftforge.flow.harden.forecast import forecast
@@ -64,7 +64,7 @@ def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
     return _run(config, Path(runs), "harden")
 
 
-def _harden_block(block: Block, folder: Path) -> Record:
+def _harden_block(block: BlockRun, folder: Path) -> Record:
     return _run(block.design, block.runs, "harden", copy_to=folder)
 
 
@@ -146,7 +146,10 @@ def _conclude(record: Record) -> None:
     unreached = [check for check, verdict in record.checks.items() if verdict == _NOT_REACHED]
     if unreached and not record.failures:
         record.failures.append(f"the flow ended without judging {', '.join(unreached)}")
-    record.methods |= covered(record)
+    skipped = [check for check, verdict in record.checks.items() if verdict.startswith("skipped")]
+    record.methods = {
+        name: how for name, how in (record.methods | covered(record)).items() if name not in skipped
+    }
     record.status = "failed" if record.failures else "passed"
     record.save()
 
@@ -198,7 +201,7 @@ def _add_macros(
     if record.depth == "harden" and core and isinstance(design, Config):
         banked = with_banks(verilog, design.name, design.latch_macro_bits)
         blocks = [
-            Block(*bank_design(bank, design.clock_mhz, pdk_fingerprint), bank.words * bank.width)
+            BlockRun(*bank_design(bank, design.clock_mhz, pdk_fingerprint), bank.words * bank.width)
             for bank in banked.banks
         ]
         if blocks:

@@ -2,14 +2,9 @@
 
 import os
 import pickle
-import shutil
-import signal
 import sys
-import threading
 import traceback
 from collections.abc import Callable
-from functools import partial
-from importlib import import_module
 from pathlib import Path
 
 from fftforge.errors import InputError
@@ -23,7 +18,7 @@ from fftforge.flow.steps.timing.metrics import shortest_period
 # Shares of the clock period that a netlist may need before layout.
 _FAST_ENOUGH = 0.95
 _BEYOND_REPAIR = 1.3
-_MOST_LANES = 4  # Steps that run at once. Each holds the whole design in memory.
+_MOST_STEPS_AT_ONCE = 4  # Each holds the whole design in memory.
 
 
 def _synthesise(runner: Runner) -> float:
@@ -54,14 +49,9 @@ def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
         for stage in LAYOUT:
             if stage not in SIGNOFF:
                 runner.run(stage)
-        run_side_by_side(runner, SIGNOFF, min(int(os.environ["_OPENLANE_MAX_CORES"]), _MOST_LANES), send)
-
-
-def _stop_with_parent(scratch: Path) -> None:
-    """Standard input closes when the parent dies, however it dies. No tool may outlive it."""
-    os.read(0, 1)
-    shutil.rmtree(scratch, ignore_errors=True)
-    os.killpg(0, signal.SIGKILL)
+        run_side_by_side(
+            runner, SIGNOFF, min(int(os.environ["_OPENLANE_MAX_CORES"]), _MOST_STEPS_AT_ONCE), send
+        )
 
 
 def _main() -> None:
@@ -75,11 +65,8 @@ def _main() -> None:
 
     job: Job = pickle.load(sys.stdin.buffer)
     scratch = Path(os.environ["TMPDIR"])
-    threading.Thread(target=_stop_with_parent, args=[scratch], daemon=True).start()
     # LibreLane would count every core of the machine, not those that this process may use.
     os.environ.setdefault("_OPENLANE_MAX_CORES", str(len(os.sched_getaffinity(0))))
-    # LibreLane writes logs in blocks, which makes a working router look hung.
-    vars(import_module("librelane.steps.step"))["open"] = partial(open, buffering=1)
     try:
         _work(job, scratch, send)
     except (InputError, StepFailed) as error:

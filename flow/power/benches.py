@@ -7,7 +7,7 @@ from pathlib import Path
 from fftforge.errors import InputError
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.timed import Activity
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 __all__ = ["bench_activity"]
 

@@ -1,26 +1,27 @@
 """Runs LibreLane in a process of its own, which keeps its environment, its logging and its tools apart."""
 
-import contextlib
 import os
 import pickle
-import signal
-import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from queue import SimpleQueue
-from typing import IO, Any
+from subprocess import PIPE
+from typing import Any
 
 from fftforge.flow.record import Depth
-from fftforge.flow.runtime.advice import failure_text
+from fftforge.flow.runtime.advice import explain_exit
 from fftforge.flow.runtime.paths import is_plain
 from fftforge.flow.runtime.progress import Progress
+from fftforge.processes import started
 
-__all__ = ["Failure", "Job", "Outcome", "Started", "StepResult", "Synthesised", "run_job"]
+__all__ = ["FLOW_LOG", "Failure", "Job", "Outcome", "Started", "StepResult", "Synthesised", "run_job"]
 
+FLOW_LOG = "flow.log"
 _CUT_OFF = object()  # Follows the last event. A worker that ends well sends None before it.
 
 
@@ -99,28 +100,17 @@ def run_job(
     """
     outcome, running = Outcome(), "LibreLane"
     events: SimpleQueue[object] = SimpleQueue()
-    log_path = job.folder / "flow.log"
+    log_path = job.folder / FLOW_LOG
     temporary = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
-    with (
-        tempfile.TemporaryDirectory(prefix="fftforge-", dir=temporary) as scratch,
-        log_path.open("wb") as log,
-    ):
-        worker = subprocess.Popen(
-            [sys.executable, "-P", "-m", module],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=environment | {"TMPDIR": scratch, "PYTHONUTF8": "1"},
-            pass_fds=[lock],
-            start_new_session=True,
-        )
-        assert worker.stdin and worker.stdout
-        reader = threading.Thread(target=_relay, args=(worker.stdout, progress, events), daemon=True)
-        reader.start()
-        try:
-            with contextlib.suppress(BrokenPipeError):
-                pickle.dump(job, worker.stdin)
-                worker.stdin.flush()
+    command, environment = [sys.executable, "-P", "-m", module], environment | {"PYTHONUTF8": "1"}
+    with log_path.open("wb") as log, tempfile.TemporaryFile() as order, ThreadPoolExecutor(1) as reader:
+        pickle.dump(job, order)
+        order.seek(0)
+        with started(
+            command, environment, temporary, stdin=order, stdout=PIPE, stderr=log, pass_fds=[lock]
+        ) as worker:
+            assert worker.stdout
+            reader.submit(_relay, os.dup(worker.stdout.fileno()), progress, events)
             while (event := events.get()) is not _CUT_OFF:
                 if event is None or (isinstance(event, Synthesised) and not go_on(outcome)):
                     return outcome
@@ -132,22 +122,16 @@ def run_job(
                     outcome.history.append(event)
                     if event.name == "timing":
                         when_timed(outcome)
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(worker.pid, signal.SIGKILL)
-            reader.join()
-            with contextlib.suppress(BrokenPipeError):
-                worker.communicate()
+            status = worker.wait()
     progress.finish("failed")
-    advice = "the same command, which resumes here; if it happens again, free some memory"
-    outcome.failure = Failure(failure_text(running, "the flow was killed or it crashed", log_path, advice))
+    outcome.failure = Failure(explain_exit(running, log_path, status))
     return outcome
 
 
-def _relay(stream: IO[bytes], progress: Progress, events: SimpleQueue[object]) -> None:
+def _relay(pipe: int, progress: Progress, events: SimpleQueue[object]) -> None:
     """Shows each event when it comes, since the caller may be simulating for many minutes."""
     try:
-        with contextlib.suppress(EOFError, pickle.UnpicklingError):
+        with os.fdopen(pipe, "rb") as stream, suppress(EOFError, pickle.UnpicklingError):
             while True:
                 event = pickle.load(stream)
                 if isinstance(event, Started):

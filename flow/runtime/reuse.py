@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fftforge.errors import FftforgeError
+from fftforge.errors import FftforgeError, ToolError
 from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.record import Record
-from fftforge.flow.runtime.advice import failure_text
+from fftforge.flow.runtime.advice import advice_for, cause_of, failure_text
 from fftforge.flow.runtime.progress import Progress, Stopwatch
 from fftforge.flow.runtime.staleness import code_digest, content_digest
 
@@ -35,25 +35,32 @@ class Check:
 
         The data lists its `failures`, and may name in `files` what it wrote under the run's `steps`.
         """
-        report = record.path.parent / "steps" / f"{self.name}.json"
+        report = record.steps_folder / f"{self.name}.json"
         identities = (content_digest(item) if isinstance(item, Path) else repr(item) for item in inputs)
         key = tools.digest(*identities, code_digest(work.__module__))
         if stored := _stored(report, key):
             progress.reused(self.title)
-        reused = stored is not None
+        reused, is_judged = stored is not None, True
         if stored is None:
             progress.start(self.title)
             stopwatch = Stopwatch()
             try:
                 result = work()
-            except FftforgeError as error:  # Not worth remembering: a tool may have been killed.
-                result, key = {"failures": [str(error)]}, ""
+            except FftforgeError as error:
+                # A tool that does not finish says nothing about the design.
+                result, key, is_judged = {"failures": [cause_of(error)]}, "", not isinstance(error, ToolError)
             progress.finish("failed" if result["failures"] else "", self.title)
             stored = {"key": key, "digests": _digests(report, result), "times": stopwatch.read()}
             write_text(report, json.dumps(stored := stored | {"result": result}, indent=1))
         record.steps.append({"name": self.name, **stored["times"], "reused": reused})
         causes = stored["result"]["failures"][:_MOST_FAILURES]
-        record.judge(self.name, [failure_text(self.title, cause, report, self.advice) for cause in causes])
+        if is_judged:
+            record.judge(
+                self.name, [failure_text(self.title, cause, report, self.advice) for cause in causes]
+            )
+        else:
+            record.checks[self.name] = "skipped: its tool did not finish"
+            record.failures.append(failure_text(self.title, causes[0], report, advice_for(causes[0])))
         return dict(stored["result"])
 
 

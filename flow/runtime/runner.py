@@ -29,6 +29,7 @@ from fftforge.flow.runtime.paths import Aliases
 from fftforge.flow.runtime.progress import Stopwatch
 from fftforge.flow.runtime.stage import Stage
 from fftforge.flow.runtime.staleness import STAMP, code_digest, content_digest
+from fftforge.flow.runtime.watched import watched
 
 __all__ = ["Pending", "Runner", "StepFailed"]
 
@@ -119,7 +120,7 @@ class Runner:
         title = f"{stage.title} ({variant})" if variant else stage.title
         folder = self._folder / "steps" / (f"{stage.name}-{variant}" if variant else stage.name)
         inputs = {view.id: self._views[view.id] for view in stage.step.inputs if view.id in self._views}
-        step = stage.step(
+        step = watched(stage.step)(
             self.config.copy(**changes), State(inputs, metrics=self._handed_on), _config_quiet=True
         )
         pending = Pending(stage, title, folder, step, inputs, self._key(step, inputs), hand_on)

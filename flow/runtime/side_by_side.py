@@ -9,8 +9,8 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from fftforge.errors import InputError
-from fftforge.flow.runtime.advice import failure_text
-from fftforge.flow.runtime.job import Failure
+from fftforge.flow.runtime.advice import explain_exit
+from fftforge.flow.runtime.job import FLOW_LOG, Failure
 from fftforge.flow.runtime.runner import Pending, Runner, StepFailed
 from fftforge.flow.runtime.stage import Stage
 
@@ -18,7 +18,7 @@ __all__ = ["run_side_by_side"]
 
 
 def run_side_by_side(
-    runner: Runner, stages: Sequence[Stage], lanes: int, send: Callable[[object], None]
+    runner: Runner, stages: Sequence[Stage], at_once: int, send: Callable[[object], None]
 ) -> None:
     """Start each stage once those before it that write its inputs are done. A failure stops only those."""
     unfinished = [stage for stage in stages if runner.wants(stage)]
@@ -26,7 +26,7 @@ def run_side_by_side(
     running: dict[Any, tuple[Pending, BaseProcess]] = {}
     while True:
         ready = [stage for stage in waiting if not _needs(stage, unfinished[: unfinished.index(stage)])]
-        if ready and len(running) < lanes:
+        if ready and len(running) < at_once:
             waiting.remove(ready[0])
             if pending := runner.begin(ready[0], hand_on=False):
                 answer, process = _start(runner, pending)
@@ -36,8 +36,7 @@ def run_side_by_side(
         elif running:
             answer = wait(list(running))[0]
             pending, process = running.pop(answer)
-            result = _result(answer, pending)
-            process.join()
+            result = _result(answer, pending, process)
             if isinstance(result, Failure):
                 send(result)
             else:
@@ -70,9 +69,10 @@ def _execute(runner: Runner, pending: Pending, sender: Connection) -> None:
         sender.send(Failure(str(error), isinstance(error, InputError), pending.title))
 
 
-def _result(answer: Any, pending: Pending) -> Any:
+def _result(answer: Any, pending: Pending, process: BaseProcess) -> Any:
+    result = None
     with answer, suppress(EOFError):
-        return answer.recv()
-    advice = "the same command, which resumes here; if it happens again, free some memory"
-    cause = failure_text(pending.title, "it was killed or it crashed", pending.folder, advice)
-    return Failure(cause, title=pending.title)
+        result = answer.recv()
+    process.join()
+    log = pending.folder.parents[1].resolve() / FLOW_LOG
+    return result or Failure(explain_exit(pending.title, log, process.exitcode or 0), title=pending.title)

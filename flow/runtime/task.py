@@ -5,18 +5,16 @@ Dask's scheduler and workers import this module, and pass on the rest as bytes.
 
 import os
 import pickle
-import signal
-import subprocess
 import sys
 import tempfile
-import threading
+import time
 import traceback
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
 from fftforge.errors import FftforgeError, ToolError
+from fftforge.processes import refuse_signal, started
 
 __all__ = ["Order", "abandon", "execute"]
 
@@ -62,49 +60,25 @@ def _in_own_process(order: Order) -> bytes:
     environment = {
         name: value for name, value in ({**os.environ} | order.environment).items() if value is not None
     }
-    with order.log.open("ab") as log, tempfile.TemporaryFile() as answer:
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=answer,
-            stderr=log,
-            cwd=order.folder,
-            env=environment,
-            start_new_session=True,
-        )
-        assert child.stdin
-        try:
-            with suppress(BrokenPipeError):
-                pickle.dump(order.call, child.stdin)
-                child.stdin.flush()
-            while child.returncode is None and order.owner not in _abandoned:
-                with suppress(subprocess.TimeoutExpired):
-                    child.wait(0.2)
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(child.pid, signal.SIGKILL)
-            with suppress(BrokenPipeError):
-                child.stdin.close()
-        if status := child.wait():
-            cause = f"was killed by signal {-status}, perhaps for want of memory" if status < 0 else "crashed"
-            raise ToolError(f"its process {cause}; see {order.log}")
+    with order.log.open("ab") as log, tempfile.TemporaryFile() as call, tempfile.TemporaryFile() as answer:
+        call.write(order.call)
+        call.seek(0)
+        command = [sys.executable, "-P", "-m", __name__]
+        with started(command, environment, stdin=call, stdout=answer, stderr=log, cwd=order.folder) as child:
+            while child.poll() is None and order.owner not in _abandoned:
+                time.sleep(0.05)
+        refuse_signal("its process", child.returncode)
+        if child.returncode:
+            raise ToolError(f"its process crashed; see {order.log}")
         answer.seek(0)
         return answer.read()
-
-
-def _stop_with_parent() -> None:
-    """Standard input closes when the parent dies, however it dies."""
-    os.read(0, 1)
-    os.killpg(0, signal.SIGKILL)
 
 
 def _main() -> None:
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    call = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_stop_with_parent, daemon=True).start()
     try:
-        result = pickle.loads(call)()
+        result = pickle.load(sys.stdin.buffer)()
     except FftforgeError as error:
         result = error
     except Exception as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fftforge.flow.tools.cache import cached_folder, digest
 from fftforge.flow.tools.pinned import PINNED
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 __all__ = ["compiled"]
 

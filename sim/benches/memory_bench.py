@@ -11,7 +11,8 @@ from fftforge.hdl.emit.library import with_primitives
 from fftforge.hdl.emit.single_memory import EXTERNAL_PREFIX, SingleMemory
 from fftforge.hdl.signals import bits_for
 from fftforge.hdl.tech.cells import MODULE_PREFIX
-from fftforge.sim.benches.simulators import Program, run_tool
+from fftforge.processes import run_tool
+from fftforge.sim.benches.simulators import Program
 
 __all__ = ["bench_template", "contract_failures", "run_icarus", "with_flops_attached"]
 

@@ -1,49 +1,18 @@
 """Running the Verilog bench in Icarus or Verilator."""
 
-import os
-import subprocess
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fftforge.errors import ToolError
 from fftforge.hdl.core import Core
+from fftforge.processes import Killed, run, run_tool
 from fftforge.sim.benches.bench import bench_verilog, read_trace, stimulus_text
 from fftforge.sim.benches.script import Script, Trace
 
-__all__ = ["CompiledBench", "Program", "compile_icarus", "compile_verilator", "lint", "run_tool"]
+__all__ = ["CompiledBench", "Program", "compile_icarus", "compile_verilator", "lint"]
 
 # Finds a tool by its name.
 Program = Callable[[str], Path]
-
-_SHOWN_LINES = 15
-
-
-def _attempt(command: Sequence[str | Path], folder: Path) -> tuple[int, str]:
-    # Verilator's make must not join the job server of a make that started us.
-    environment = {name: value for name, value in os.environ.items() if name not in ("MAKEFLAGS", "MFLAGS")}
-    done = subprocess.run(
-        command,
-        cwd=folder,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-    )
-    return done.returncode, done.stdout.decode(errors="replace")
-
-
-def _failure(command: Sequence[str | Path], status: int, output: str) -> ToolError:
-    shown = "\n".join(output.splitlines()[:_SHOWN_LINES])
-    return ToolError(f"{Path(command[0]).name} stopped with status {status}:\n{shown}")
-
-
-def run_tool(command: Sequence[str | Path], folder: Path) -> str:
-    """The tool's output, or a ToolError that shows how it began."""
-    status, output = _attempt(command, folder)
-    if status:
-        raise _failure(command, status, output)
-    return output
 
 
 @dataclass(frozen=True)
@@ -57,11 +26,11 @@ class CompiledBench:
     def __call__(self, script: Script, plusargs: Sequence[str] = ()) -> Trace:
         (self.folder / f"{self.core.spec.name}_stimulus.hex").write_bytes(stimulus_text(script))
         command = [*self.command, "+unchecked", f"+cycle_limit={script.cycle_limit}", *plusargs]
-        status, output = _attempt(command, self.folder)
-        lines = output.splitlines()
+        done = run(command, self.folder)
+        lines = done.output.splitlines()
         errors = [line.removeprefix("FAIL ") for line in lines if line.startswith("FAIL ")]
-        if not errors and (status or "PASS" not in lines):
-            raise _failure(command, status, output)
+        if not errors and (done.status or "PASS" not in lines):
+            raise done.failure() if done.status else Killed(done.tool)  # Icarus takes SIGTERM for $finish.
         return read_trace(self.core, self.folder, errors)
 
 
@@ -114,8 +83,8 @@ def lint(core: Core, verilog: str, folder: Path, program: Program) -> list[str]:
         core.spec.name,
         "core.v",
     ]
-    status, output = _attempt(command, folder)
-    complaints = [line for line in output.splitlines() if line.startswith(("%Warning", "%Error"))]
-    if status and not complaints:
-        raise _failure(command, status, output)
+    done = run(command, folder)
+    complaints = [line for line in done.output.splitlines() if line.startswith(("%Warning", "%Error"))]
+    if done.status and not complaints:
+        raise done.failure()
     return complaints

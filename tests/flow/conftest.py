@@ -14,7 +14,7 @@ from fftforge.flow.netlist.reader import read_netlist
 from fftforge.flow.record import read_record
 from fftforge.flow.runtime.staleness import content_digest
 from fftforge.flow.tools.pdk import find_pdk
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 # The whole flow runs under a name that Tcl or a shell would take apart.
 AWKWARD = 'it\'s "my" $runs [exit 1] {é'

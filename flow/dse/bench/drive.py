@@ -14,7 +14,7 @@ from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.timed import Activity
 from fftforge.flow.power.benches import bench_activity
 from fftforge.flow.runtime.paths import is_plain
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 __all__ = ["run_netlist", "run_source"]
 

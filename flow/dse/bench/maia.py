@@ -2,7 +2,6 @@
 
 import json
 import os
-import subprocess
 import sys
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from fftforge.errors import ToolError
 from fftforge.flow import tools
 from fftforge.flow.dse.bench.contender import Contender
 from fftforge.flow.tools import Wheel
+from fftforge.processes import run
 
 __all__ = ["maia_contenders"]
 
@@ -39,17 +39,10 @@ def maia_contenders(size: int, folder: Path) -> list[Contender]:
     for label, storage in _STORAGE.items():
         name = f"maia{size}_{label}"
         verilog = folder / f"{name}.v"
-        command = [
-            sys.executable,
-            "-P",
-            Path(__file__).with_name("maia_export.py"),
-            verilog,
-            str(size),
-            storage,
-        ]
-        done = subprocess.run(list(map(str, command)), env=environment, capture_output=True, text=True)
-        if done.returncode:
-            raise ToolError(f"cannot build maia-hdl's FFT: {done.stderr.strip()[-600:]}")
+        script = Path(__file__).with_name("maia_export.py")
+        done = run([sys.executable, "-P", script, verilog, str(size), storage], environment=environment)
+        if done.status:
+            raise ToolError(f"cannot build maia-hdl's FFT: {done.output.strip()[-600:]}")
         contenders.append(
             Contender(
                 name=name,
@@ -62,7 +55,7 @@ def maia_contenders(size: int, folder: Path) -> list[Contender]:
                 outputs=("re_out", "im_out"),
                 high=("clken",),
                 low=("rst",),
-                settings=json.loads(done.stdout),
+                settings=json.loads(next(line for line in done.output.splitlines() if line.startswith("{"))),
             )
         )
     return contenders

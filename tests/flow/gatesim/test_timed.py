@@ -5,7 +5,7 @@ import pytest
 from fftforge.errors import InputError
 from fftforge.flow.gatesim.timed import TimedNetlist
 from fftforge.flow.netlist.sdf import Delays
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 # `first` toggles in every cycle, and `second` follows it. `spike` is high while `late` lags.
 CIRCUIT = """module top(input clk, output q, spike);

@@ -14,11 +14,12 @@ from klayout.db import Box, CellInstArray, DBox, Layout, Region, Trans
 import fftforge
 from fftforge.errors import ToolError
 from fftforge.flow.harden import run as harden
-from fftforge.flow.harden.blocks import Block, harden_blocks
+from fftforge.flow.harden.blocks import BlockRun, harden_blocks
 from fftforge.flow.harden.design import verilog_design
 from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.progress import Progress
+from fftforge.flow.runtime.staleness import code_digest
 from fftforge.flow.steps.drc.hollow import hollow_out
 from fftforge.flow.steps.drc.window_reports import join_klayout, join_magic
 from fftforge.flow.steps.drc.windows import read_layout, write_windows
@@ -163,13 +164,18 @@ def test_a_net_runs_on_into_each_block_that_it_enters(tmp_path):
 def block_of(folder, name, body, bits):
     source = folder / f"{name}.v"
     source.write_text(f"module {name}(input clk, input [7:0] d, output reg [7:0] q);\n{body}\nendmodule\n")
-    return Block(verilog_design([source], name, overrides={"utilization": 15}), folder / "cache", bits)
+    return BlockRun(verilog_design([source], name, overrides={"utilization": 15}), folder / "cache", bits)
 
 
 def test_the_estimate_leaves_out_a_block_that_is_in_the_cache(tmp_path, build_core):
     block, tools = block_of(tmp_path, "ram", "", 100_000), {"pdk": "this"}
     cold = forecast(build_core("tiny8"), [block], tools)
-    Record(block.runs / "ram/result.json", "passed", tools=tools).save()
+    record = Record(block.runs / "ram/result.json", "passed", config=block.design.resolved(), tools=tools)
+    record.code = code_digest(harden.__name__)
+    for stale in ({"code": "older"}, {"config": {}}, {"steps": [{"name": "deleted"}]}):
+        replace(record, **stale).save()
+        assert forecast(build_core("tiny8"), [block], tools) == cold
+    record.save()
     warm = forecast(build_core("tiny8"), [block], tools)
     assert "to build" in cold[0]
     assert warm[0] == "Block ram: in the cache"
@@ -213,7 +219,7 @@ def failed(record):
 def test_an_fft_with_latch_macros_hardens(with_blocks):
     assert with_blocks.file("netlist").read_text().count(BLOCK) == 2
     assert with_blocks.metrics["power_mw"] > 0
-    block = fftforge.read_record(with_blocks.file(f"block_{BLOCK}"))
+    block = fftforge.read_record(with_blocks.path.parent / with_blocks.blocks[BLOCK])
     assert block.checks["lvs"] == "passed"
     assert "through the blocks" in with_blocks.methods["fmax_mhz"]
     assert all("block" in with_blocks.methods[check] for check in ("drc", "lvs", "antenna", "setup", "hold"))

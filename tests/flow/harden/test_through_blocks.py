@@ -22,7 +22,7 @@ from fftforge.flow.record import read_record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.registry import make_core
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 SMALL = {"name": "top", "size": 64, "data_width": 4, "twiddle_width": 4, "memory": "latches"}
 CORE = make_core(load_config("openram_small", SMALL).spec)
@@ -37,7 +37,7 @@ def build(folder):
     (folder / "top.v").write_text(banked.verilog + boxed)
     record = synth(verilog_design([folder / "top.v"], "top", "clk", QUICK | {"scan": True}), folder)
     synth(verilog_design([folder / "bank.v"], bank.name, "clk", QUICK | {"name": "bank"}), folder)
-    record.files["block_bank"] = "../bank/result.json"
+    record.blocks["bank"] = "../bank/result.json"
     record.save()
 
 

@@ -16,7 +16,7 @@ from fftforge.flow.tools import cached_folder, program
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.memory.macro import Macro
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 
 pytestmark = [pytest.mark.long, pytest.mark.usefixtures("bit_cells")]
 MACRO = Macro(16, 12)

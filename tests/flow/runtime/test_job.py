@@ -38,4 +38,4 @@ def test_a_step_is_shown_while_the_caller_is_busy(tmp_path, monkeypatch, ending)
         assert outcome.failure is None
     else:
         assert "Floorplan" in outcome.failure.message
-        assert "killed or it crashed" in outcome.failure.message
+        assert "the flow crashed" in outcome.failure.message

@@ -17,7 +17,7 @@ from fftforge.hdl.arithmetic.rounding import requantize
 from fftforge.hdl.arithmetic.twiddle import twiddle_table, twiddles
 from fftforge.hdl.conversion import convert
 from fftforge.hdl.signals import Word, bit, signed, unsigned
-from fftforge.sim.benches.simulators import run_tool
+from fftforge.processes import run_tool
 from fftforge.sim.models.arithmetic import Datapath, round_off
 
 ROUNDINGS = ("convergent", "half_up", "truncate", "half_odd")
