@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from fftforge.flow.config import load_config
-from fftforge.flow.dft.faults import CLASSES
+from fftforge.flow.dft.atpg.faults import CLASSES
 from fftforge.flow.harden.run import synth
 
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")

@@ -1,4 +1,4 @@
-"""The `fftforge` command. Each public module beside this one that defines `command` is a subcommand."""
+"""The `fftforge` command. Each public module in the folders beside this one is a subcommand."""
 
 import errno
 import os
@@ -29,17 +29,22 @@ _BAD_PATH = {
 }
 
 
+def _modules() -> dict[str, str]:
+    found = pkgutil.walk_packages(scripts.__path__, f"{scripts.__name__}.")
+    names = {module.name.rpartition(".")[2]: module.name for module in found if not module.ispkg}
+    return {name.replace("_", "-"): full for name, full in names.items() if name != "main" and name[0] != "_"}
+
+
 class _Commands(click.Group):
     """Imports a subcommand only when it is used, which keeps start-up short."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        names = (module.name for module in pkgutil.iter_modules(scripts.__path__))
-        return sorted(name.replace("_", "-") for name in names if name != "main" and name[0] != "_")
+        return sorted(_modules())
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        command: click.Command = import_module(f"{scripts.__name__}.{cmd_name.replace('-', '_')}").command
+        command: click.Command = import_module(_modules()[cmd_name]).command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

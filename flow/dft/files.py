@@ -8,9 +8,9 @@ from typing import Any
 
 from fftforge.errors import InputError, ToolError
 from fftforge.files import check_outputs, write_files, writing
-from fftforge.flow.dft.atpg import generate_tests
+from fftforge.flow.dft.atpg.generation import generate_tests
+from fftforge.flow.dft.atpg.output import REPLAYED_PATTERNS, pattern_files, replay, write_tests
 from fftforge.flow.dft.equivalence import differences
-from fftforge.flow.dft.output import REPLAYED_PATTERNS, pattern_files, replay, write_tests
 from fftforge.flow.dft.scan import insert_scan
 from fftforge.flow.netlist.cell_models import whole_library
 from fftforge.flow.netlist.reader import read_netlist

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fftforge.flow import tools
-from fftforge.flow.dft.atpg import generate_tests
+from fftforge.flow.dft.atpg.generation import generate_tests
+from fftforge.flow.dft.atpg.output import REPLAYED_PATTERNS, replay, write_tests
 from fftforge.flow.dft.equivalence import differences
-from fftforge.flow.dft.output import REPLAYED_PATTERNS, replay, write_tests
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.self_test import gate_self_test_failures
 from fftforge.flow.harden.folder import FINAL

@@ -103,7 +103,7 @@ def test_verify_exits_1_when_a_check_fails(fftforge, monkeypatch):
         mode=Mode(8), sqnr_db=3.0, latency_cycles=None, cycles_per_transform=8, passed=False
     )
     failed = SimpleNamespace(passed=False, failures=["bin 3 differs"], modes=[mode])
-    monkeypatch.setattr("fftforge.scripts.verify.verify", lambda *_, **__: failed)
+    monkeypatch.setattr("fftforge.scripts.cores.verify.verify", lambda *_, **__: failed)
     done = fftforge("verify", "a.yaml")
     assert done.status == 1 and "a: FAILED" in done.out and "bin 3 differs" in done.err
 

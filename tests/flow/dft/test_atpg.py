@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fftforge.errors import InputError
-from fftforge.flow.dft.atpg import generate_tests
-from fftforge.flow.dft.fault_sim import FaultSimulator
-from fftforge.flow.dft.frames import OUTPUT, Model
-from fftforge.flow.dft.output import BENCH_TOP, replay, write_bench, write_tests
-from fftforge.flow.dft.sat import Finder
+from fftforge.flow.dft.atpg.fault_sim import FaultSimulator
+from fftforge.flow.dft.atpg.frames import OUTPUT, Model
+from fftforge.flow.dft.atpg.generation import generate_tests
+from fftforge.flow.dft.atpg.output import BENCH_TOP, replay, write_bench, write_tests
+from fftforge.flow.dft.atpg.sat import Finder
 from fftforge.flow.dft.scan import insert_scan
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.netlist.writer import netlist_text

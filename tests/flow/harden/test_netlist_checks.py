@@ -8,7 +8,7 @@ import pytest
 from fftforge.flow.commands import gate_engine as engine
 from fftforge.flow.commands.run import run_file
 from fftforge.flow.config import config_from_values
-from fftforge.flow.dft import atpg
+from fftforge.flow.dft.atpg import generation
 from fftforge.flow.harden.design import verilog_design
 from fftforge.flow.harden.netlist_checks import check_final_netlist
 from fftforge.flow.harden.run import synth
@@ -40,9 +40,9 @@ def test_only_a_step_whose_files_were_damaged_runs_again(copy, scanned, tmp_path
 
 
 def test_patterns_that_the_netlist_fails_give_no_coverage(copy, monkeypatch, tmp_path):
-    patterns = atpg.read_patterns
+    patterns = generation.read_patterns
     monkeypatch.setattr(
-        atpg,
+        generation,
         "read_patterns",
         lambda *given: [
             type(each)(each.unload, each.cycles, each.load, each.pulsed) for each in patterns(*given)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from fftforge.flow.config import load_config
-from fftforge.flow.dft.atpg import generate_tests
-from fftforge.flow.dft.output import BENCH_TOP, write_bench
+from fftforge.flow.dft.atpg.generation import generate_tests
+from fftforge.flow.dft.atpg.output import BENCH_TOP, write_bench
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.self_test import gate_self_test_failures
 from fftforge.flow.harden.design import verilog_design

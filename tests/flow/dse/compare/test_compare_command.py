@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from fftforge.flow.config import load_config
-from fftforge.flow.dse.compare.sources import default_sources, gather, split_words
+from fftforge.flow.dse.sources import default_sources, gather, split_words
 from fftforge.flow.dse.sweep.point import Invalid
 
 CHECKOUT = Path(__file__).resolve().parents[4]
@@ -78,7 +78,7 @@ def test_a_config_takes_its_own_run_and_never_overwrites_another(made_up, monkey
         asked.extend(points)
         return [Invalid(point.name, "not run") for point in points]
 
-    monkeypatch.setattr("fftforge.flow.dse.compare.sources.run_points", note)
+    monkeypatch.setattr("fftforge.flow.dse.sources.run_points", note)
     layout = made_up("tiny8", depth="harden", config=load_config("tiny8").resolved())
     assert [record.path.absolute() for record in gather(["tiny8"]).records] == [layout.path] and not asked
     gather(["tiny8"], overrides=["clock_mhz=25"])

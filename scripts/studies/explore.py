@@ -9,8 +9,8 @@ from fftforge.flow.dse.compare.text import plain
 from fftforge.flow.dse.explore.answer import explore, folder_for
 from fftforge.flow.dse.explore.goal import DEFAULT_MAX_CLOCK_MHZ, Goal
 from fftforge.flow.runtime.cluster import Workers
-from fftforge.scripts._compare import Output, output_options, runs_option, worker_options
 from fftforge.scripts._options import set_option
+from fftforge.scripts.studies._compare import Output, output_options, runs_option, worker_options
 
 
 @click.command()

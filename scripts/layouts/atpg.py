@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
+from fftforge.flow.dft.atpg.output import REPLAYED_PATTERNS
 from fftforge.flow.dft.files import atpg_file
-from fftforge.flow.dft.output import REPLAYED_PATTERNS
-from fftforge.scripts._netlist import netlist_options
 from fftforge.scripts._options import force_option, json_option, print_json
+from fftforge.scripts.layouts._netlist import netlist_options
 
 
 @click.command()

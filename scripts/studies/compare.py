@@ -6,10 +6,16 @@ import click
 
 from fftforge.errors import InputError
 from fftforge.flow.dse.compare.comparison import compare
-from fftforge.flow.dse.compare.sources import default_sources, gather, split_words
+from fftforge.flow.dse.sources import default_sources, gather, split_words
 from fftforge.flow.runtime.cluster import Workers
-from fftforge.scripts._compare import Output, output_options, ranking_options, runs_option, worker_options
 from fftforge.scripts._options import set_option
+from fftforge.scripts.studies._compare import (
+    Output,
+    output_options,
+    ranking_options,
+    runs_option,
+    worker_options,
+)
 
 
 @click.command()

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+from fftforge.flow.dft.atpg.patterns import Program
 from fftforge.flow.dft.chains import ENABLE
-from fftforge.flow.dft.patterns import Program
 
 __all__ = ["stil_lines"]
 

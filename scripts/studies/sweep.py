@@ -7,8 +7,14 @@ import click
 from fftforge.flow.dse.sweep.grid import DEPTHS, Sweep, read_sweep
 from fftforge.flow.dse.sweep.whole import run_sweep
 from fftforge.flow.runtime.cluster import Workers
-from fftforge.scripts._compare import Output, output_options, ranking_options, runs_option, worker_options
 from fftforge.scripts._options import print_json, set_option
+from fftforge.scripts.studies._compare import (
+    Output,
+    output_options,
+    ranking_options,
+    runs_option,
+    worker_options,
+)
 
 
 @click.command()

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from fftforge.flow.dft.bursts import Bursts
+from fftforge.flow.dft.atpg.bursts import Bursts
+from fftforge.flow.dft.atpg.fault_sim import FaultSimulator, Rows
+from fftforge.flow.dft.atpg.faults import CLASSES, Fault, FaultClass, FaultList
+from fftforge.flow.dft.atpg.frames import Frames, Unconstrained
+from fftforge.flow.dft.atpg.memory_paths import MemoryPaths
+from fftforge.flow.dft.atpg.patterns import Pattern, Program, read_patterns
+from fftforge.flow.dft.atpg.sat import Finder
 from fftforge.flow.dft.chains import ENABLE, RESET, trace_chains
-from fftforge.flow.dft.fault_sim import FaultSimulator, Rows
-from fftforge.flow.dft.faults import CLASSES, Fault, FaultClass, FaultList
-from fftforge.flow.dft.frames import Frames, Unconstrained
-from fftforge.flow.dft.memory_paths import MemoryPaths
-from fftforge.flow.dft.patterns import Pattern, Program, read_patterns
-from fftforge.flow.dft.sat import Finder
 from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["Tests", "generate_tests"]

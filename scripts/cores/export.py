@@ -1,6 +1,6 @@
 """`fftforge export`."""
 
 from fftforge.flow.commands.export import export
-from fftforge.scripts._files import files_command
+from fftforge.scripts.cores._files import files_command
 
 command = files_command(export, "Write a design folder for stock LibreLane, OpenLane 2 and FuseSoC.")

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Iterator
 
+from fftforge.flow.dft.atpg.faults import Fault, FaultClass
 from fftforge.flow.dft.chains import MODE
-from fftforge.flow.dft.faults import Fault, FaultClass
 from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["MemoryPaths"]

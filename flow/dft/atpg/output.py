@@ -10,9 +10,9 @@ from pathlib import Path
 
 from fftforge.errors import ToolError
 from fftforge.files import replacing
-from fftforge.flow.dft.atpg import Tests
-from fftforge.flow.dft.patterns import Program
-from fftforge.flow.dft.stil import stil_lines
+from fftforge.flow.dft.atpg.generation import Tests
+from fftforge.flow.dft.atpg.patterns import Program
+from fftforge.flow.dft.atpg.stil import stil_lines
 from fftforge.flow.gatesim.timed import TimedNetlist
 from fftforge.flow.netlist.sdf import Delays
 from fftforge.flow.netlist.writer import escaped, joined

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pysat.solvers import Solver
 
-from fftforge.flow.dft.fault_sim import FaultSimulator, Sites
-from fftforge.flow.dft.frames import OUTPUT
+from fftforge.flow.dft.atpg.fault_sim import FaultSimulator, Sites
+from fftforge.flow.dft.atpg.frames import OUTPUT
 from fftforge.flow.dft.graph import clauses
 
 __all__ = ["Finder"]

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from fftforge.flow.dft.files import scan_file
-from fftforge.scripts._netlist import netlist_options
 from fftforge.scripts._options import force_option, json_option, print_json
+from fftforge.scripts.layouts._netlist import netlist_options
 
 
 @click.command()

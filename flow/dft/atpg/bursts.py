@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from fftforge.flow.dft.atpg.fault_sim import as_columns, as_rows, compiled
+from fftforge.flow.dft.atpg.faults import Fault
+from fftforge.flow.dft.atpg.frames import OUTPUT, Frames
+from fftforge.flow.dft.atpg.patterns import Pattern
 from fftforge.flow.dft.chains import ENABLE
-from fftforge.flow.dft.fault_sim import as_columns, as_rows, compiled
-from fftforge.flow.dft.faults import Fault
-from fftforge.flow.dft.frames import OUTPUT, Frames
-from fftforge.flow.dft.patterns import Pattern
 
 __all__ = ["Bursts"]
 

@@ -6,11 +6,11 @@ import os
 import shlex
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fftforge.errors import InputError
-from fftforge.flow.config import Config, Overrides, load_config, presets
+from fftforge.flow.config import Config, Overrides, config_from_values, load_config, presets
 from fftforge.flow.dse.compare.text import plain
 from fftforge.flow.dse.sweep.point import Invalid, Point, is_verdict
 from fftforge.flow.dse.sweep.runner import GIGABYTES, run_points
@@ -146,13 +146,15 @@ def _run_of(config: Config, runs: Path, others: list[Record | Point]) -> Record 
             except InputError:
                 taken = True
                 continue
-            if record and not _same_config(record, values):
+            if record and not _is_of(record, config):
                 taken = True
             elif record and (is_verdict(record) or (record.depth, record.status) == ("harden", "failed")):
                 return record
     return Point(values, "synth", aside if taken else runs)
 
 
-def _same_config(record: Record, values: dict[str, object]) -> bool:
-    """An older record lacks the keys that came later, which are None unless they are set."""
-    return all(record.config.get(key) == values.get(key) for key in {*record.config, *values})
+def _is_of(record: Record, config: Config) -> bool:
+    with suppress(InputError):  # Other people's Verilog has no config.
+        # The record has the word lengths that the search found.
+        return config_from_values(record.config | {"sqnr_db": None}) == replace(config, sqnr_db=None)
+    return False

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 import numpy as np
 from numpy.typing import NDArray
 
-from fftforge.flow.dft.frames import OUTPUT, Model
+from fftforge.flow.dft.atpg.frames import OUTPUT, Model
 from fftforge.flow.netlist.functions import cubes, everything, variable
 
 __all__ = ["FaultSimulator", "Rows", "Sites", "as_columns", "as_rows", "compiled"]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple, get_args
 
 from fftforge.errors import InputError
+from fftforge.flow.dft.atpg.frames import Unconstrained
 from fftforge.flow.dft.chains import MODE, SHIFTING, looped_latches
-from fftforge.flow.dft.frames import Unconstrained
 from fftforge.flow.dft.symbolic import Symbolic, logic_table
 from fftforge.flow.netlist.functions import reduced
 from fftforge.flow.netlist.model import Cell, Netlist, Pin

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from fftforge.flow.dft.atpg.fault_sim import Rows
+from fftforge.flow.dft.atpg.frames import Frames
 from fftforge.flow.dft.chains import SHIFTING, Chain, looped_latches
-from fftforge.flow.dft.fault_sim import Rows
-from fftforge.flow.dft.frames import Frames
 from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["Pattern", "Program", "Step", "read_patterns"]

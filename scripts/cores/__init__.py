@@ -1,0 +1,1 @@
+"""The commands that write, check and simulate a core or a memory."""

@@ -1,0 +1,1 @@
+"""The commands on netlists and layouts, and the tools that make them."""

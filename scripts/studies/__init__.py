@@ -1,0 +1,1 @@
+"""The commands that measure many cores, or one in many ways."""
