@@ -9,7 +9,14 @@ from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.signals import Block, Sig, Word, bit, constant, ranged, signed, wrapping
 
-__all__ = ["constant_products", "cut_correction", "eighth_turn", "root_half", "signed_digits"]
+__all__ = [
+    "add_cut_correction",
+    "constant_products",
+    "cut_corrections",
+    "eighth_turn",
+    "root_half",
+    "signed_digits",
+]
 
 
 def signed_digits(value: int) -> list[tuple[int, int]]:
@@ -23,10 +30,44 @@ def signed_digits(value: int) -> list[tuple[int, int]]:
     return digits
 
 
-def cut_correction(factors: Sequence[int], cut: int) -> int:
-    """What makes up, on average, for flooring the terms that reach below column `cut`."""
-    cut_signs = [sign for factor in factors for sign, power in signed_digits(factor) if power < cut]
-    return int(sum(cut_signs) / 2)
+def cut_corrections(factor: int, cut: int) -> list[tuple[int, int]]:
+    """What makes up for flooring the terms that reach below column `cut`.
+
+    The operand's lowest set bit picks a pair, and the bit above it one of the two. Negation flips that bit,
+    and a pair sums to what x and -x lose together. So their products are opposites, and errors have no mean.
+    """
+    terms, pairs = [(sign, cut - power) for sign, power in signed_digits(factor) if power < cut], []
+    for place in range(max((drop for _, drop in terms), default=0)):
+        lost = sum(sign for sign, drop in terms if drop > place)
+        likely = lost / 2 - sum(sign * 2.0 ** (place - drop) for sign, drop in terms if drop > place + 1)
+        pairs.append((round(likely), lost - round(likely)))
+    return pairs
+
+
+@block
+def add_cut_correction(before: Sig, operand: Sig, after: Sig, pairs: Sequence[tuple[int, int]]) -> Block:
+    # A few gates and about one more bit to add, where rounding each term would take an adder for each.
+    offset, places = -min(0, *map(min, pairs)), len(pairs)
+    if_clear, if_set = (tuple(pair[above] + offset for pair in pairs) for above in (0, 1))
+    width, high = max(1, offset, *if_clear, *if_set).bit_length(), max(len(operand), places + 1)
+
+    @always_comb
+    def add() -> None:
+        bits = modbv(0)[high:]
+        correction = intbv(0)[width:]
+        bits[:] = operand
+        correction[:] = offset
+        passed = False
+        for place in range(places):
+            if bits[place] and not passed:
+                if bits[place + 1]:
+                    correction[:] = if_set[place]
+                else:
+                    correction[:] = if_clear[place]
+                passed = True
+        after.next = before + correction - offset
+
+    return add
 
 
 def root_half(plan: ProductPlan) -> int:
@@ -41,9 +82,9 @@ def constant_products(
     cut, drop = plan.cut, plan.fraction - plan.cut
     pairs = list(zip(operands, factors, strict=True))
     terms = [(operand, sign, power) for operand, factor in pairs for sign, power in signed_digits(factor)]
-    start = rounding_offset(drop, plan.rounding) + cut_correction(factors, cut)
+    start = rounding_offset(drop, plan.rounding)
     largest = sum(-operand.min * abs(factor) for operand, factor in pairs) >> cut
-    width = (largest + abs(start) + len(terms)).bit_length() + 1
+    width = (largest + start + len(terms)).bit_length() + 1
     # Terms enter as offset binary, and inverted when negative; the constant undoes both.
     for operand, sign, power in terms:
         lift, kept = max(0, power - cut), max(1, len(operand) - max(0, cut - power))
@@ -53,6 +94,10 @@ def constant_products(
     for operand, sign, power in terms:
         before, total = total, wrapping(width)
         parts.append(_add_term(before, operand, total, shift=power - cut, negative=sign < 0))
+    for operand, factor in pairs:
+        if corrections := cut_corrections(factor, cut):
+            before, total = total, wrapping(width)
+            parts.append(add_cut_correction(before, operand, total, corrections))
     exact = signed(width)
 
     @always_comb

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from myhdl import always_comb, block, intbv, modbv
 
-from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.arithmetic.rounding import requantize_word, tie_breakers
 from fftforge.hdl.signals import Block, Sig, Word, bit, signed
 from fftforge.hdl.wiring import register, register_word
 
@@ -104,11 +104,12 @@ def _quarter_turns(word: Word, angle: Sig, vector: Word, left: Sig, plan: Cordic
 
 @block
 def _iteration(vector: Word, left: Sig, turned: Word, still_left: Sig, shift: int, step: int) -> Block:
-    """The highest bit that a shift drops is the adder's carry in, which both rounds and negates."""
+    """The highest bit that a shift drops is the adder's carry in, which both rounds to even and negates."""
     span, sign, angle_span = 1 << vector.width, len(left) - 1, 4 << max(len(left), step.bit_length())
     minus_step = (angle_span - step) % angle_span
     width = angle_span.bit_length() - 1
-    kept = len(still_left)
+    kept, bits = len(still_left), vector.width
+    breakers = tie_breakers(shift, bits)
 
     @always_comb
     def turn() -> None:
@@ -121,6 +122,10 @@ def _iteration(vector: Word, left: Sig, turned: Word, still_left: Sig, shift: in
         to_im[:] = vector.re << 1
         to_re[:] = to_re >> shift
         to_im[:] = to_im >> shift
+        if (vector.im[bits:] & breakers) == 0:
+            to_re[0] = 0
+        if (vector.re[bits:] & breakers) == 0:
+            to_im[0] = 0
         if left[sign]:
             to_im[:] = ~to_im
             change[:] = step

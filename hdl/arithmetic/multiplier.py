@@ -99,7 +99,7 @@ def two_products(
     """`(first * first_digits +- second * second_digits) / 2**plan.cut`, plus the rounding offset.
 
     A negative row is a ones' complement with one bit of fraction. Adding each row's highest unused bit to
-    it both completes the negation and rounds a row that is cut, so the cut's bias is below 0.1 LSB.
+    it both completes the negation and rounds a row that is cut. Ties go to even, so the cut has no bias.
     With `columns`, `result` is the sum of those columns alone.
     """
     width, sum_width, cut, rows = len(first), len(result), plan.cut, plan.digits
@@ -109,7 +109,7 @@ def two_products(
     row_sign = row_width - 1
     low, high = (columns.start, columns.stop) if columns else (0, sum_width)
     wide = row_width + high
-    ones = (1 << row_width) - 1
+    ones, even_tie = (1 << row_width) - 1, 1 << width
     top_width = twiddle_width - 2 * top_row
     top_minus_one, top_minus_two = (1 << top_width) - 1, (1 << top_width) - 2
     top_reaches_two = top_width == 3
@@ -124,6 +124,8 @@ def two_products(
         total = modbv(0)[sum_width:]
         digits = intbv(0)[twiddle_width:]
         code = intbv(0)[3:]
+        data = intbv(0)[width:]
+        tail = modbv(0)[row_width:]
         once = intbv(0)[row_width:]
         twice = intbv(0)[row_width:]
         minus_two = intbv(0)[row_width:]
@@ -137,16 +139,23 @@ def two_products(
         for product in range(2):
             if product == 0:
                 digits[:] = first_digits[twiddle_width:]
-                once[:] = concat(first[sign], first[width:], False)
-                twice[:] = concat(first[width:], False, False)
+                data[:] = first[width:]
             else:
                 digits[:] = second_digits[twiddle_width:]
-                once[:] = concat(second[sign], second[width:], False)
-                twice[:] = concat(second[width:], False, False)
-                if subtract:
+                data[:] = second[width:]
+            for row in range(first_row, rows):
+                once[:] = concat(data[sign], data, False)
+                twice[:] = concat(data, False, False)
+                if 2 * row < cut:
+                    tail[:] = once << (width + 2 * row - cut)
+                    if tail == even_tie:
+                        once[cut - 2 * row] = 0
+                    tail[:] = twice << (width + 2 * row - cut)
+                    if tail == even_tie:
+                        twice[cut - 2 * row] = 0
+                if subtract and product == 1:
                     once[:] = ~once
                     twice[:] = ~twice
-            for row in range(first_row, rows):
                 minus_two[:] = 0
                 minus_one[:] = 0
                 plus_one[:] = 0

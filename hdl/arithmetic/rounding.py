@@ -6,7 +6,7 @@ from fftforge.hdl.signals import Block, Sig, Word, bit, ranged
 from fftforge.hdl.spec import Rounding
 from fftforge.hdl.wiring import any_of
 
-__all__ = ["requantize", "requantize_word", "rounding_offset"]
+__all__ = ["requantize", "requantize_word", "rounding_offset", "tie_breakers"]
 
 
 def rounding_offset(drop: int, rounding: Rounding) -> int:
@@ -14,6 +14,16 @@ def rounding_offset(drop: int, rounding: Rounding) -> int:
     if drop <= 0 or rounding == "truncate":
         return 0
     return (1 << (drop - 1)) - (rounding == "half_odd")
+
+
+def tie_breakers(drop: int, width: int) -> int:
+    """A mask. A value whose highest dropped bit is set rounds up, to even, if it has one of these bits too.
+
+    With each term of a product rounded so, -x gives the opposite of x, and errors have no mean.
+    """
+    if not 0 < drop < width:
+        return (1 << width) - 1
+    return (1 << drop) | ((1 << (drop - 1)) - 1)
 
 
 @block

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fftforge.hdl.arithmetic.constant import cut_correction, root_half, signed_digits
+from fftforge.hdl.arithmetic.constant import cut_corrections, root_half, signed_digits
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.rounding import rounding_offset
 from fftforge.hdl.spec import Rounding
@@ -70,7 +70,7 @@ class Datapath:
     def constant_products(
         self, operands: Sequence[Integers], factors: Sequence[int], width: int, plan: ProductPlan
     ) -> Integers:
-        total = np.full_like(widened(operands[0], plan), cut_correction(factors, plan.cut))
+        total = np.zeros_like(operands[0])
         for operand, factor in zip(operands, factors, strict=True):
             roomy = widened(operand, plan)
             if not plan.cut:
@@ -78,6 +78,10 @@ class Datapath:
                 continue
             for sign, power in signed_digits(factor):
                 total = total + sign * ((roomy << power) >> plan.cut)
+            lowest = roomy & -roomy
+            above = (roomy & (2 * lowest)) != 0
+            for place, (if_clear, if_set) in enumerate(cut_corrections(factor, plan.cut)):
+                total = total + (lowest == 1 << place) * np.where(above, if_set, if_clear)
         return self.requantize(total, plan.fraction - plan.cut, width, plan.rounding)
 
     def eighth_turn(self, word: Pair, width: int, plan: ProductPlan) -> Pair:
@@ -109,8 +113,6 @@ def cut_product(data: Integers, twiddle: Integers, plan: ProductPlan, *, subtrac
     for row in range((plan.cut + 1) // 2):
         digit = ((recoded >> (2 * row)) & 3) - 2
         rest = rest - (digit << (2 * row))
-        unused = plan.cut - 2 * row
-        # A negative row is a ones' complement, which falls just short of the exact value.
-        total = total + ((data * (sign * digit) + ((1 << (unused - 1)) - (sign * digit < 0))) >> unused)
+        total = total + round_off(data * (sign * digit), plan.cut - 2 * row, "convergent")
     whole: Integers = total + data * (sign * (rest >> plan.cut))
     return whole

@@ -6,14 +6,22 @@ Its two passes are the six layers of a radix-2 decimation-in-frequency transform
 import numpy as np
 
 from fftforge.hdl.architectures.banked.core import BankedCore
-from fftforge.hdl.architectures.banked.plan import BLOCK_SHIFTS, LAYERS, MOST_HEADROOM, SIZE, BankedPlan
+from fftforge.hdl.architectures.banked.plan import (
+    BLOCK_EXTRA_BITS,
+    BLOCK_SHIFTS,
+    LAYERS,
+    MOST_HEADROOM,
+    SIZE,
+    BankedPlan,
+)
 from fftforge.hdl.arithmetic.constant import signed_digits
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.core import bit_reversed
 from fftforge.hdl.spec import Mode
 from fftforge.sim.frames import Frames, Integers, Result
-from fftforge.sim.models.arithmetic import Datapath, Pair, widened
+from fftforge.sim.models.arithmetic import Datapath, Pair, round_off, widened
+from fftforge.sim.models.framing import frame_peaks, scaled_down
 
 __all__ = ["constant_rotation", "transform"]
 
@@ -32,7 +40,10 @@ def transform(core: BankedCore, mode: Mode, frames: Frames) -> Result:
             re, im = _layer(path, (re, im), first + layer, shifts[:, layer], plan)
     re, im = (part.reshape(count, 1, SIZE)[..., bit_reversed(SIZE)] for part in (re, im))
     re, im = (im, re) if mode.inverse else (re, im)
-    return Result(re, im, path.overflow, exponent if plan.shifts is None else None)
+    if plan.shifts:
+        return Result(re, im, path.overflow)
+    wide = Result(re, im, path.overflow, exponent)
+    return scaled_down(wide, frame_peaks(wide), BLOCK_EXTRA_BITS, core.spec)
 
 
 def _headroom(word: Pair, width: int) -> Integers:
@@ -85,5 +96,5 @@ def _shift_add(data: Integers, constants: Integers, cut: int) -> Integers:
                 below[power, index] = sign
     total: Integers = data * ((constants - (below.T << np.arange(cut)).sum(axis=1)) >> cut)
     for power in np.flatnonzero(below.any(axis=1)).tolist():
-        total = total + below[power] * (((data >> (cut - power - 1)) + 1) >> 1)
+        total = total + below[power] * round_off(data, cut - power, "convergent")
     return total

@@ -19,7 +19,8 @@ def rotate(word: Pair, angle: Integers, angle_width: int, plan: CordicPlan) -> P
     )
     re, im = word[0] * cosine - word[1] * sine, word[0] * sine + word[1] * cosine
     for shift, step in enumerate(plan.steps):
-        direction, half = np.where(left < 0, -1, 1), (1 << shift) >> 1
-        re, im = re - direction * ((im + half) >> shift), im + direction * ((re + half) >> shift)
+        direction = np.where(left < 0, -1, 1)
+        to_im, to_re = (direction * round_off(part, shift, "convergent") for part in (re, im))
+        re, im = re - to_re, im + to_im
         left = left - direction * step
     return round_off(re, plan.guard_bits, "half_odd"), round_off(im, plan.guard_bits, "half_odd")

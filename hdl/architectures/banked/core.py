@@ -33,7 +33,7 @@ class BankedCore(Core):
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         self.plan = make_plan(spec)
-        self.output_width = self.plan.width
+        self.output_width = self.plan.width if self.plan.shifts else spec.data_width
         if self.plan.shifts is None:
             self.exponent_width = EXPONENT_WIDTH
 
@@ -46,7 +46,7 @@ class BankedCore(Core):
 
     def noise_estimate(self, mode: Mode) -> float:
         # The block shifts are those that noise at the usual level brings about.
-        return rounding_noise(self.spec, self.plan.shifts or BLOCK_SHIFTS[1] + BLOCK_SHIFTS[2])
+        return rounding_noise(self.spec, self.plan.shifts or BLOCK_SHIFTS[3] + BLOCK_SHIFTS[2])
 
 
 CORE = BankedCore

@@ -4,7 +4,7 @@ from myhdl import always, always_comb, block, concat, intbv
 
 from fftforge.hdl.architectures.banked.control import Schedule
 from fftforge.hdl.architectures.banked.memory import Access
-from fftforge.hdl.architectures.banked.plan import BLOCK_SHIFTS, MOST_HEADROOM
+from fftforge.hdl.architectures.banked.plan import BLOCK_EXTRA_BITS, BLOCK_SHIFTS, MOST_HEADROOM
 from fftforge.hdl.arithmetic.twiddle import rom
 from fftforge.hdl.signals import Block, Sig, Word, unsigned
 
@@ -13,13 +13,17 @@ __all__ = ["block_exponent"]
 
 @block
 def block_exponent(
-    clk: Sig, now: Schedule, access: Access, first: Word, second: Word, shift: Sig, exponent: Sig
+    clk: Sig, now: Schedule, access: Access, first: Word, second: Word, shift: Sig, last: Sig, exponent: Sig
 ) -> Block:
-    """Watches the words that are written. Drives the butterfly's `shift`, and their sum in `exponent`."""
+    """Watches the words that are written. Drives the butterfly's `shift`.
+
+    While results leave, `last` is the shift that makes them fit the port, and `exponent` the sum of all.
+    """
     # Bit i is set if a component needs bit i of the few below the sign.
     first_needs, second_needs, seen = (unsigned(MOST_HEADROOM) for _ in range(3))
     measured, headroom = unsigned(MOST_HEADROOM.bit_length()), unsigned(MOST_HEADROOM.bit_length())
     step, pass_shift = unsigned(len(headroom) + len(now.layer)), unsigned(len(exponent))
+    total, span = unsigned(len(exponent)), 1 << len(exponent)
 
     @always(clk.posedge)
     def watch() -> None:
@@ -37,13 +41,14 @@ def block_exponent(
         if now.fetching:
             headroom.next = measured
             if now.group[3]:  # The group before the first pass is the last of the second.
-                exponent.next = pass_shift
+                total.next = pass_shift
             else:
-                exponent.next = exponent + pass_shift
+                total.next = total + pass_shift
 
     @always_comb
     def locate() -> None:
         step.next = concat(headroom, now.layer)
+        exponent.next = (total + last) % span
 
     return (
         watch,
@@ -53,6 +58,7 @@ def block_exponent(
         _needed_bits(second, second_needs),
         rom(seen, measured, [MOST_HEADROOM - bits.bit_length() for bits in range(1 << MOST_HEADROOM)]),
         rom(measured, pass_shift, [sum(shifts) for shifts in BLOCK_SHIFTS]),
+        rom(measured, last, [max(0, BLOCK_EXTRA_BITS - spare) for spare in range(len(BLOCK_SHIFTS))]),
         rom(step, shift, [each for shifts in BLOCK_SHIFTS for each in (*shifts, 0)]),
     )
 

@@ -8,6 +8,7 @@ from fftforge.hdl.architectures.banked.exponent import block_exponent
 from fftforge.hdl.architectures.banked.memory import Access, skewed_banks
 from fftforge.hdl.architectures.banked.plan import BLOCK_SHIFTS, LAYERS, BankedPlan
 from fftforge.hdl.arithmetic.twiddle import rom
+from fftforge.hdl.framing.block_scaling import scale_down
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, named, unsigned, words
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.wiring import connect, register, select, select_word, swap_parts
@@ -22,9 +23,20 @@ def banked_processor(ctx: Context, source: Source, sink: Sink, plan: BankedPlan)
     shift, saturated, overflowed = unsigned(2), bit(), bit()
     if plan.shifts is None:
         shifts = tuple(each for layers in BLOCK_SHIFTS for each in layers)
-        scaling = block_exponent(ctx.clk, now, access, written, difference, shift, sink.exponent)
+        last, result = unsigned(2), Word.of(sink.lanes[0].width)
+        scaling = [
+            named(
+                "scaling",
+                block_exponent(ctx.clk, now, access, written, difference, shift, last, sink.exponent),
+            ),
+            named("fit", scale_down(last, (shown,), (result,), plan.product.rounding)),
+        ]
     else:
-        shifts, scaling = plan.shifts, _fixed_shift(now, shift, plan.shifts)
+        shifts, result, scaling = (
+            plan.shifts,
+            shown,
+            [named("scaling", _fixed_shift(now, shift, plan.shifts))],
+        )
 
     @always(ctx.clk.posedge)
     def remember() -> None:
@@ -38,8 +50,8 @@ def banked_processor(ctx: Context, source: Source, sink: Sink, plan: BankedPlan)
         remember,
         flag,
         named("control", controller(ctx, source, sink, now, access, pauses=plan.shifts is None)),
-        named("scaling", scaling),
-        named("ends", _ends(ctx.clk, now, source, sample, shown, sink)),
+        scaling,
+        named("ends", _ends(ctx.clk, now, source, sample, result, sink)),
         select_word(now.loading, total, sample, written),
         named("memory", skewed_banks(ctx, access, written, difference, shown, opposite)),
         named(

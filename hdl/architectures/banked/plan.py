@@ -7,7 +7,16 @@ from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.scaling import stage_shifts
 from fftforge.hdl.spec import Spec
 
-__all__ = ["BLOCK_SHIFTS", "EXPONENT_WIDTH", "LAYERS", "MOST_HEADROOM", "SIZE", "BankedPlan", "make_plan"]
+__all__ = [
+    "BLOCK_EXTRA_BITS",
+    "BLOCK_SHIFTS",
+    "EXPONENT_WIDTH",
+    "LAYERS",
+    "MOST_HEADROOM",
+    "SIZE",
+    "BankedPlan",
+    "make_plan",
+]
 
 SIZE = 64
 LAYERS = 3  # Of butterflies, in each of the two passes.
@@ -15,6 +24,8 @@ LAYERS = 3  # Of butterflies, in each of the two passes.
 # Block floating point: the shift of each layer of a pass, by the spare sign bits of the largest component.
 # A pass can raise a component 8 sqrt 2 times. These are the latest shifts with which no layer can overflow.
 BLOCK_SHIFTS = ((2, 1, 1), (1, 1, 1), (0, 1, 1), (0, 0, 1), (0, 0, 0))
+# Those shifts allow for the worst case. These bits above the ports' win back what that costs other signals.
+BLOCK_EXTRA_BITS = 2
 MOST_HEADROOM = len(BLOCK_SHIFTS) - 1
 EXPONENT_WIDTH = (2 * sum(BLOCK_SHIFTS[0])).bit_length()
 
@@ -39,7 +50,7 @@ def make_plan(spec: Spec) -> BankedPlan:
     if spec.options["wrap"] and spec.scaling != "full":
         raise InputError("wrap: replays the published chip, so it needs `scaling: full`")
     # A bit for each layer, and one because a rotation can raise a component by sqrt 2.
-    growth = 2 * LAYERS + 1 if spec.scaling == "none" else 0
+    growth = 2 * LAYERS + 1 if spec.scaling == "none" else BLOCK_EXTRA_BITS * (spec.scaling == "block")
     return BankedPlan(
         width=spec.data_width + growth,
         shifts=None if spec.scaling == "block" else stage_shifts(spec, SIZE),

@@ -12,7 +12,7 @@ from myhdl import always_comb, block, concat, intbv, modbv
 from fftforge.hdl.architectures.banked.plan import SIZE
 from fftforge.hdl.arithmetic.constant import signed_digits
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
-from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
+from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset, tie_breakers
 from fftforge.hdl.arithmetic.twiddle import rom, twiddles
 from fftforge.hdl.counting import Resources, counts_as
 from fftforge.hdl.signals import Block, Sig, Word, bit, constant, signed, unsigned, wrapping
@@ -123,6 +123,7 @@ def _row(operand: Sig, negate: Sig, angle: Sig, halves: Sig, row: Row, base: int
     # All shifts are taken from the operand moved up to the highest one.
     lift, lowest = powers[-1] + 1, base + powers[-1]
     lowerings = tuple(lowest - power for power in powers)
+    masks = tuple(tie_breakers(base - power, high) for power in powers)
     span, sign = 1 << (high + lift), width - 1
 
     @always_comb
@@ -132,6 +133,7 @@ def _row(operand: Sig, negate: Sig, angle: Sig, halves: Sig, row: Row, base: int
         bits = modbv(0)[width:]
         chosen = intbv(0)[width:]
         lowering = intbv(0)[8:]
+        breakers = intbv(0)[high:]
         raised[:] = operand
         raised[:] = raised << lift
         chosen[:] = 0
@@ -139,6 +141,9 @@ def _row(operand: Sig, negate: Sig, angle: Sig, halves: Sig, row: Row, base: int
             lowering[:] = lowerings[place]
             shifted[:] = raised >> lowering
             bits[:] = shifted
+            breakers[:] = masks[place]
+            if (operand[high:] & breakers) == 0:
+                bits[0] = 0
             if control[place]:
                 chosen[:] = chosen | bits
         if control[places] != negate:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from myhdl import always_comb, block, modbv
 
-from fftforge.hdl.arithmetic.constant import cut_correction, signed_digits
+from fftforge.hdl.arithmetic.constant import add_cut_correction, cut_corrections, signed_digits
 from fftforge.hdl.arithmetic.multiplier import ProductPlan, two_products
 from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
 from fftforge.hdl.counting import Resources, counts_as
@@ -81,12 +81,15 @@ def _together(parts: Sequence[Block]) -> Block:
 @block
 def _column_sum(word: Word, factors: Sequence[int], result: Sig, columns: range, plan: ProductPlan) -> Block:
     width = len(result)
-    start = rounding_offset(plan.fraction - plan.cut, plan.rounding) + cut_correction(factors, plan.cut)
+    start = rounding_offset(plan.fraction - plan.cut, plan.rounding)
     total, parts = constant(start % (1 << columns.stop) >> columns.start, width), []
     for operand, factor in zip((word.re, word.im), factors, strict=True):
         for sign, power in signed_digits(factor):
             before, total = total, wrapping(width)
             parts.append(_add_columns(before, operand, total, columns, power - plan.cut, sign < 0))
+        if columns.start == 0 and (corrections := cut_corrections(factor, plan.cut)):
+            before, total = total, wrapping(width)
+            parts.append(add_cut_correction(before, operand, total, corrections))
 
     @always_comb
     def as_signed() -> None:

@@ -127,7 +127,7 @@ def _add_product(before: Sig, data: Sig, digits: Sig, after: Sig, cut: int) -> B
     """
     width, sum_width, rows = len(data), len(after), len(digits) // 2
     sign, row_width, row_sign = width - 1, width + 2, width + 1
-    wide = row_width + sum_width
+    wide, even_tie = row_width + sum_width, 1 << width
     # Rows that lie wholly below the cut round to zero.
     first_row = max(0, (cut - width + 1) // 2)
     # Rows enter with their sign bit inverted, and this constant stands in for all the sign extensions.
@@ -143,10 +143,18 @@ def _add_product(before: Sig, data: Sig, digits: Sig, after: Sig, cut: int) -> B
         partial = intbv(0)[row_width:]
         term = modbv(0)[wide:]
         completion = modbv(0)[wide:]
-        once[:] = concat(data[sign], data[width:], False)
-        twice[:] = concat(data[width:], False, False)
+        tail = modbv(0)[row_width:]
         total[:] = correction
         for row in range(first_row, rows):
+            once[:] = concat(data[sign], data[width:], False)
+            twice[:] = concat(data[width:], False, False)
+            if 2 * row < cut:
+                tail[:] = once << (width + 2 * row - cut)
+                if tail == even_tie:
+                    once[cut - 2 * row] = 0
+                tail[:] = twice << (width + 2 * row - cut)
+                if tail == even_tie:
+                    twice[cut - 2 * row] = 0
             code[:] = (digits >> (2 * row)) & 3
             # A zero digit leaves all ones, which is minus zero: this is the form of an AND-OR-invert gate.
             partial[:] = 0

@@ -142,14 +142,14 @@ def test_complex_multiplier(tmp_path, width, plan):
     assert results == [wanted[0].tolist(), wanted[1].tolist(), path.overflow.tolist()]
 
 
-@pytest.mark.parametrize(("guard_bits", "most_bias"), [(None, 0.01), (1, 0.1), (2, 0.03)])
-def test_products_have_little_bias_and_are_exact_for_one(guard_bits, most_bias):
+@pytest.mark.parametrize("guard_bits", [None, 1, 2])
+def test_products_have_no_bias_and_are_exact_for_one(guard_bits):
     rng, plan = np.random.default_rng(0), ProductPlan(13, "half_odd", guard_bits)
     re, im = rng.integers(-20000, 20000, (2, 1, 1 << 16))
     cosine, sine = (np.tile(part, 1024) for part in twiddles(64, 13))
     result = Datapath(1).multiply((re, im), (cosine, sine), 16, plan)
     error = result[0] + 1j * result[1] - (re + 1j * im) * (cosine + 1j * sine) / 2**11
-    assert abs(error.mean()) < most_bias
+    assert abs(error.mean()) < 0.005
     assert not error[0, ::64].any()
 
 
@@ -158,6 +158,7 @@ def test_products_have_little_bias_and_are_exact_for_one(guard_bits, most_bias):
     [
         (4, (3, -1), ProductPlan(4, "convergent")),
         (5, (16305, 1606), ProductPlan(16, "half_odd", 1)),
+        (12, (181, -85), ProductPlan(10, "half_odd", 1)),
         (40, (-759250125, 759250125), ProductPlan(32, "half_up", 3)),
     ],
 )

@@ -43,7 +43,7 @@ def simulate(scenario):
         ("banked_small", {}, 8.0),
         ("banked_small", {"scaling": "block", "data_width": 9, "inverse": False}, 18.0),
         pytest.param("wlan64", {}, 63.5, marks=pytest.mark.long),
-        pytest.param("wlan64", {"scaling": "block"}, 66.0, marks=pytest.mark.long),
+        pytest.param("wlan64", {"scaling": "block"}, 78.0, marks=pytest.mark.long),
     ],
 )
 def test_presets(build_core, preset, values, least_db):
@@ -131,8 +131,8 @@ def test_wrapping_is_flagged_and_shows_in_the_sqnr(build_core):
 
 
 def test_wrapping_without_the_flag_is_caught(build_core, monkeypatch):
-    def unflagged(re, im, overflow, exponent):
-        return Result(re, im, np.zeros_like(overflow), exponent)
+    def unflagged(re, im, overflow):
+        return Result(re, im, np.zeros_like(overflow))
 
     monkeypatch.setattr("fftforge.sim.models.banked.Result", unflagged)
     assert check_accuracy(build_core("wlan64", wrap=True), FFT)
@@ -145,7 +145,7 @@ def test_block_exponent_follows_the_level_in_the_verilog():
     scenario.send(FFT, frames)
     trace = simulate(scenario)
     result = run_model(core, FFT, frames)
-    assert result.exponent.tolist() == [7, 0, 6, 5, 0, 4, 3]
+    assert result.exponent.tolist() == [6, 0, 5, 4, 0, 3, 2]
     assert (true_values(core, FFT, result) == reference(FFT, frames)).all()
     assert trace.delivered_cycles[0] - trace.accepted_cycles[63] - 1 == 199
 

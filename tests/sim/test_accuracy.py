@@ -1,0 +1,44 @@
+"""What the pages say of every architecture's errors."""
+
+import numpy as np
+import pytest
+
+from fftforge.hdl.registry import make_core, make_spec
+from fftforge.hdl.spec import ARCHITECTURES
+from fftforge.sim.accuracy import measure_sqnr, reference
+from fftforge.sim.frames import Frames
+from fftforge.sim.model import run_model
+from fftforge.sim.stimulus import noise
+
+
+def core_of(architecture, size=64, **values):
+    return make_core(make_spec({"architecture": architecture, "size": size, **values}))
+
+
+@pytest.mark.parametrize("preset", ["sdf1024", "sdf64", "wifi64"])
+def test_no_bin_has_a_mean_error(build_core, preset):
+    core = build_core(preset)
+    mode = core.modes()[0]
+    frames = noise(core, mode, 1000, np.random.default_rng(0))
+    error = run_model(core, mode, frames).values - reference(mode, frames) * core.gain(mode)
+    assert np.abs(error.mean(axis=0)).max() < 0.1
+
+
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+@pytest.mark.parametrize(("rounding", "twiddle_width"), [("half_odd", 10), ("convergent", 17)])
+def test_opposite_inputs_give_opposite_results(architecture, rounding, twiddle_width):
+    """So the errors of any input that is as likely as its opposite have a mean of exactly zero."""
+    lengths = {"data_width": 12, "twiddle_width": twiddle_width, "product_guard_bits": 1}
+    core = core_of(architecture, 64 if architecture == "banked" else 256, rounding=rounding, **lengths)
+    for mode in core.modes():
+        frames = noise(core, mode, 8, np.random.default_rng(0))
+        result, opposite = (run_model(core, mode, Frames(s * frames.re, s * frames.im)) for s in (1, -1))
+        assert result.values.any()
+        assert (result.values == -opposite.values).all(), mode
+
+
+@pytest.mark.parametrize("architecture", [name for name in ARCHITECTURES if name != "fewbins"])
+def test_block_scaling_is_as_accurate_as_sqrt(architecture):
+    block, fixed = (core_of(architecture, scaling=scaling) for scaling in ("block", "sqrt"))
+    for mode in block.modes():
+        assert measure_sqnr(block, mode) >= measure_sqnr(fixed, mode), mode
