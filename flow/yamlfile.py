@@ -1,7 +1,7 @@
 """The one YAML reader: it takes files as editors save them, builds only plain data, and bounds the work."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,27 +9,18 @@ from typing import Any
 import yaml
 
 from fftforge.errors import InputError
-from fftforge.sim.samples.encoding import sniff_encoding
+from fftforge.text import decode
 
-__all__ = [
-    "MAX_BYTES",
-    "MAX_DEPTH",
-    "MAX_VALUES",
-    "Document",
-    "fold_key",
-    "fold_keys",
-    "read_value",
-    "read_yaml",
-]
+__all__ = ["Document", "fold_key", "fold_keys", "read_value", "read_yaml"]
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 16
 MAX_VALUES = 10_000
 
 _WORDS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
-_STANDARD_TAGS = {
-    f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
-}
+_TAG = "tag:yaml.org,2002:"
+_SCALAR_TAGS = [_TAG + name for name in ("int", "float", "bool", "null", "merge")]
+_PLAIN_TAGS = {*_SCALAR_TAGS, _TAG + "str", _TAG + "seq", _TAG + "map"}
 _QUOTED_OR_BLANK = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[\t\xa0\u202f\u3000]""")
 
 
@@ -74,27 +65,22 @@ def read_yaml(path: Path, origin: str | None = None) -> Document:
         raise InputError(f"{origin}: cannot be read: {error.strerror}") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{origin}: is larger than the limit of {MAX_BYTES // 1024} KiB")
-    try:
-        text = raw.decode(sniff_encoding(raw))
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
-    builder = _Builder(_plain_blanks(text, origin), origin)
-    values = builder.build()
+    text = re.sub(r"\r+\n|\r", "\n", decode(raw)).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+    values, lines = _load(_plain_blanks(text, origin), origin)
     if values is None:
         raise InputError(f"{origin}: is empty; it must hold `key: value` lines")
     if not isinstance(values, dict):
         raise InputError(
-            f"{origin}, line {builder.first_line}: expected `key: value` lines, with a space after each colon"
+            f"{origin}, line {lines.get((), 1)}: expected `key: value` lines, with a space after each colon"
         )
-    return Document(origin, fold_keys(values), builder.lines)
+    return Document(origin, fold_keys(values), lines)
 
 
 def read_value(text: str, origin: str) -> Any:
     """One value as it would be written after a key's colon, such as `64`, `yes` or `[1, 0]`."""
     text = text.strip()
     if text.startswith(("[", "{", '"', "'")):
-        return _Builder(text, origin).build()
+        return _load(text, origin)[0]
     return _scalar(text)
 
 
@@ -128,116 +114,96 @@ def _scalar(text: str) -> Any:
     return text
 
 
-class _Builder:
-    """Builds data from the parser's events, so that a limit stops the work the moment it is passed.
-
-    An alias is replayed from its anchor's events. It thus counts at its full size and shares no object.
-    """
-
-    def __init__(self, text: str, origin: str) -> None:
-        self.text, self.origin = text, origin
-        self.lines: dict[tuple[str, ...], int] = {}
-        self.first_line = self.line = 1
-        self.seen: list[Any] = []
-        self.anchors: dict[str, slice] = {}
-        self.values = self.characters = 0
-
-    def build(self) -> Any:
+def _load(text: str, origin: str) -> tuple[Any, dict[tuple[str, ...], int]]:
+    """The one document in `text`, and the line of each key."""
+    try:
+        loader: Any = _Loader(text)
         found = None
-        events: Iterator[Any] = yaml.parse(self.text, Loader=yaml.SafeLoader)
-        try:
-            for event in events:
-                if isinstance(event, yaml.DocumentStartEvent):
-                    first = next(events)
-                    value = self._node(first, events, ())
-                    if value is not None:
-                        self.first_line = self.line = first.start_mark.line + 1
-                        if found is not None:
-                            raise self._error("a second document starts here; a file holds one")
-                        found = value
-        except yaml.MarkedYAMLError as error:
-            raise self._syntax_error(error) from None
-        except yaml.reader.ReaderError as error:
-            self.line = self.text.count("\n", 0, error.position) + 1
-            raise self._error("holds a control character; is this a text file?") from None
-        except (ValueError, OverflowError) as error:
-            # The scanner lets these out for an escape such as \UFFFFFFFF.
-            raise error if isinstance(error, InputError) else self._error(f"bad YAML: {error}") from None
-        return found
-
-    def _error(self, cause: str) -> InputError:
-        return InputError(f"{self.origin}, line {self.line}: {cause}")
-
-    def _syntax_error(self, error: yaml.MarkedYAMLError) -> InputError:
+        while loader.check_data():
+            if (value := loader.get_data()) is not None:
+                found = value
+        return found, loader.lines
+    except yaml.MarkedYAMLError as error:
         unclosed = error.context_mark is not None and "block" not in (error.context or "")
         mark = error.context_mark if unclosed else error.problem_mark
-        self.line = mark.line + 1 if mark else self.line
-        cause = ", ".join(filter(None, [error.context, error.problem]))
+        line, cause = mark.line if mark else 0, ", ".join(filter(None, [error.context, error.problem]))
         if "mapping values are not allowed" in cause or "expected ':'" in cause:
             cause += "; this line and the one before must each read `key: value`, at the same indent"
-        return self._error(f"bad YAML: {cause}")
+        if type(error) is not yaml.MarkedYAMLError:
+            cause = f"bad YAML: {cause}"
+    except yaml.reader.ReaderError as error:
+        line, cause = text.count("\n", 0, error.position), "holds a control character; is this a text file?"
+    except (ValueError, OverflowError) as error:  # The scanner lets these out for \UFFFFFFFF.
+        line, cause = loader.line, f"bad YAML: {error}"
+    raise InputError(f"{origin}, line {line + 1}: {cause}")
 
-    def _node(self, event: Any, events: Iterator[Any], path: tuple[str, ...], replay: bool = False) -> Any:
-        if not replay:
-            self.line = event.start_mark.line + 1
+
+def _refusal(cause: str, mark: Any) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=cause, problem_mark=mark)
+
+
+class _Loader(yaml.SafeLoader):
+    """PyYAML's loader with our scalars, our limits, and no key given twice."""
+
+    # Every unquoted value but << goes to `_scalar`.
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        None: [(_TAG + "merge", re.compile("<<$")), (_TAG + "null", re.compile(""))]
+    }
+    yaml_constructors = yaml.SafeLoader.yaml_constructors | dict.fromkeys(
+        _SCALAR_TAGS, lambda loader, node: _scalar(loader.construct_scalar(node))
+    )
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.lines: dict[tuple[str, ...], int] = {}
+        self._path: tuple[str, ...] = ()
+        self._values = self._characters = 0
+        self._sizes: dict[yaml.Node | None, tuple[int, int]] = {}  # What an alias of each node adds.
+
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node:
+        event: Any = self.peek_event()  # type: ignore[no-untyped-call]
+        above, anchor = self._path, event.anchor
+        mark, before = event.start_mark, (self._values, self._characters)
         if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise self._error(f"*{event.anchor} refers to no finished anchor")
-            again = iter(self.seen[self.anchors[event.anchor]])
-            return self._node(next(again), again, path, replay=True)
-
-        self.values += 1
-        self.characters += len(getattr(event, "value", ""))
-        if self.values > MAX_VALUES or self.characters > MAX_BYTES:
-            raise self._error(
-                f"with its aliases expanded, the file passes the limit of {MAX_VALUES:,} values "
-                f"or {MAX_BYTES // 1024} KiB"
-            )
-        if len(path) > MAX_DEPTH:
-            raise self._error(f"nested deeper than the limit of {MAX_DEPTH} levels")
-        if event.tag is not None and event.tag not in _STANDARD_TAGS:
-            raise self._error(f"the tag {event.tag} is not allowed; only plain values are")
-
-        start = len(self.seen)
-        self.seen.append(event)
-        value: Any
-        if isinstance(event, yaml.ScalarEvent):
-            is_text = event.tag.endswith(":str") if event.tag else event.style is not None
-            value = event.value if is_text else _scalar(event.value)
-        elif isinstance(event, yaml.SequenceStartEvent):
-            items = enumerate(self._children(events))
-            value = [self._node(item, events, (*path, str(index)), replay) for index, item in items]
+            if self.anchors.get(anchor) not in self._sizes:
+                raise _refusal(f"*{anchor} refers to no finished anchor", mark)
+            values, characters = self._sizes[self.anchors[anchor]]
         else:
-            value = self._mapping(events, path, replay)
-        if event.anchor and not replay:
-            self.anchors[event.anchor] = slice(start, len(self.seen))
-        return value
+            self.anchors.pop(anchor, None)  # YAML lets a name be used again; PyYAML does not.
+            values, characters = 1, len(getattr(event, "value", ""))
+            if event.tag is not None and event.tag not in _PLAIN_TAGS:
+                raise _refusal(f"the tag {event.tag} is not allowed; only plain values are", mark)
+        self._values, self._characters = self._values + values, self._characters + characters
+        if self._values > MAX_VALUES or self._characters > MAX_BYTES:
+            limits = f"{MAX_VALUES:,} values or {MAX_BYTES // 1024} KiB"
+            raise _refusal(f"with its aliases expanded, the file passes the limit of {limits}", mark)
+        if len(above) >= MAX_DEPTH:
+            raise _refusal(f"nested deeper than the limit of {MAX_DEPTH} levels", mark)
 
-    def _children(self, events: Iterator[Any]) -> Iterator[Any]:
-        while not isinstance(event := next(events), yaml.CollectionEndEvent):
-            yield event
-        self.seen.append(event)
+        if parent is not None:
+            self._path += (fold_key(getattr(index, "value", index)),)
+        elif getattr(event, "value", None) != "":  # A document that is not empty.
+            if () in self.lines:
+                raise _refusal("a second document starts here; a file holds one", mark)
+            self.lines[()] = mark.line + 1
+        is_key = isinstance(parent, yaml.MappingNode) and index is None
+        if is_key and not isinstance(event, yaml.ScalarEvent):
+            raise _refusal("a key must be a plain word", mark)
+        if isinstance(index, yaml.Node):  # The key of this value.
+            if self._path in self.lines:
+                cause = f"duplicate key, already given on line {self.lines[self._path]}; keep one"
+                raise _refusal(f"{index.value}: {cause}", index.start_mark)
+            self.lines[self._path] = index.start_mark.line + 1
+        node = super().compose_node(parent, index)
+        if is_key and node.value != "<<":
+            node.tag = _TAG + "str"
+        self._path = above
+        self._sizes[node] = (self._values - before[0], self._characters - before[1])
+        return node
 
-    def _mapping(self, events: Iterator[Any], path: tuple[str, ...], replay: bool) -> dict[str, Any]:
-        values: dict[str, Any] = {}
-        merged: dict[str, Any] = {}
-        lines: dict[str, int] = {}
-        for event in self._children(events):
-            self._node(event, events, (*path, ""), replay)
-            if not isinstance(event, yaml.ScalarEvent):
-                raise self._error("a key must be a plain word")
-            key = fold_key(event.value)
-            if key in lines:
-                raise self._error(
-                    f"{event.value}: duplicate key, already given on line {lines[key]}; keep one"
-                )
-            lines[key] = self.lines[*path, key] = self.line
-            value = self._node(next(events), events, (*path, key), replay)
-            if key != "<<":
-                values[event.value] = value
-                continue
-            for source in value if isinstance(value, list) else [value]:
-                if not isinstance(source, dict):
-                    raise self._error("<< must be followed by a mapping or a list of mappings")
-                merged = source | merged
-        return {key: value for key, value in merged.items() if fold_key(key) not in lines} | values
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        """A key that << brings gives way to the mapping's own, however that is spelled."""
+        if isinstance(node, yaml.MappingNode):
+            self.flatten_mapping(node)
+            node.value = list({fold_key(key.value): (key, value) for key, value in node.value}.values())
+        return super().construct_mapping(node, deep)

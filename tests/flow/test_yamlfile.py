@@ -51,10 +51,11 @@ def test_quoted_text_is_kept(read):
     assert read('a:\t"x\ty"\nb: "no"\nc: !!str 12\n').values == {"a": "x\ty", "b": "no", "c": "12"}
 
 
-def test_aliases_are_copies_and_merges_give_way(read):
+def test_aliases_and_merges(read):
     values = read("a: &x {p: [1], q: 2}\nb: &y {<<: *x, Q: 3}\nc: [*y, *y]\n").values
     assert values["c"] == [{"p": [1], "Q": 3}] * 2
-    assert values["a"]["p"] is not values["b"]["p"]
+    values = read("a: &x {p: 1}\nb: &x {p: 2, q: 2}\nc: {<<: [{P: 3}, *x], 010: on}\n").values
+    assert values["c"] == {"P": 3, "q": 2, "010": True}
 
 
 def test_where_falls_back_to_the_key_above(read):
@@ -80,10 +81,13 @@ BOMB = "k0: &k0 [x, x]\n" + "".join(f"k{n + 1}: &k{n + 1} [{f'*k{n}, ' * 9}]\n" 
         ("- 1\n", "line 1: expected `key: value`"),
         ("# nothing\n", "is empty"),
         ("a: 1\n---\na: 2\n", "line 3: a second document"),
-        ("a: 1\nb: \x01\n", "line 2: holds a control character"),
+        (CLEAN * 2 + "a: \x01\n", "line 11: holds a control character"),
         ('a: "\\UFFFFFFFF"\n', "bad YAML"),
         ("a: !!python/name:os.getcwd\n", "line 1: the tag .* is not allowed"),
         ("a: &x [*x]\n", "refers to no finished anchor"),
+        ("a: {<<: 1}\n", "line 1: bad YAML: .*expected a mapping"),
+        ("a: !!map [1]\n", "line 1: bad YAML"),
+        ("a: !!binary AAAA\n", "line 1: the tag .* is not allowed"),
         ("[a]: 1\n", "a key must be a plain word"),
         pytest.param(BOMB, "line 5: .*limit of 10,000 values", id="alias bomb"),
         pytest.param(f"a: &x {'y' * 9000}\nb: [{'*x,' * 99}]", "line 2: .*256 KiB", id="long aliases"),
