@@ -5,6 +5,7 @@ a packet as received, or just three frames of 64 samples: the two long training 
 their prefixes. With no CAPTURE, the example makes a packet and sends it through a rough channel.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from fftforge.flow.tools import program
 from fftforge.hdl.registry import make_core
 from fftforge.sim.engines import ENGINES, open_engine
 from fftforge.sim.samples.base import Shape
-from fftforge.sim.samples.formats import open_reader
+from fftforge.sim.samples.formats import INPUT_FORMATS, open_reader
 from fftforge.sim.stimulus import quantize
 
 Complex = NDArray[np.complex128]
@@ -91,9 +92,9 @@ def own_capture(field: SignalField, seed: int = 0) -> Complex:
     return np.asarray(received + sigma * rng.normal(size=(len(received), 2)) @ [1, 1j])
 
 
-def read_capture(path: Path) -> Complex:
+def read_capture(path: Path, input_format: str | None = None, columns: Sequence[str] = ()) -> Complex:
     rows, count = [np.zeros((0, 2))], 0
-    with open_reader(path) as reader:
+    with open_reader(path, input_format, columns) as reader:
         for block in reader.blocks(Shape(points=SIZE, width=32)):
             rows.append(block.values)
             if (count := count + len(block.values)) >= MOST_SAMPLES:
@@ -141,12 +142,20 @@ def soft_bits(first: Complex, second: Complex, signal: Complex) -> NDArray[np.fl
 @click.command(help=__doc__)
 @click.argument("capture", required=False, type=click.Path(path_type=Path, readable=False))
 @click.option("--engine", type=click.Choice(ENGINES), default="icarus", show_default=True)
-def main(capture: Path | None, engine: str) -> None:
+@click.option(
+    "--input-format", type=click.Choice(list(INPUT_FORMATS)), help="By default from the file's name."
+)
+@click.option("--columns", default="", metavar="RE,IM", help="The sample columns of a text file.")
+def main(capture: Path | None, engine: str, input_format: str | None, columns: str) -> None:
     try:
         if capture is None:
             sent = SignalField("1011", 1500)
             click.echo(f"sent     rate bits {sent.rate_bits}, length {sent.length}")
-        samples = read_capture(capture) if capture else own_capture(sent)
+        samples = (
+            read_capture(capture, input_format, columns.split(",") if columns else ())
+            if capture
+            else own_capture(sent)
+        )
         soft = soft_bits(*spectra(three_symbols(samples), engine))
     except fftforge.FftforgeError as error:
         click.echo(f"error: {error}", err=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass
 from functools import partial
-from itertools import chain, product
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from fftforge.hdl.spec import Mode
 from fftforge.sim import engines
 from fftforge.sim.engines import Transform, open_engine
 from fftforge.sim.samples.base import Shape
-from fftforge.sim.samples.formats import files_of, open_reader, open_writer
+from fftforge.sim.samples.formats import holds_samples, open_reader, open_writer, output_files
 from fftforge.sim.samples.framing import read_frames
 from fftforge.sim.samples.output import is_standard_output
 
@@ -35,6 +35,9 @@ class RunReport:
     name: str
     engine: str
     mode: Mode
+    input: str
+    input_format: str
+    input_columns: dict[str, str]  # Where `re`, `im` and so on were taken from.
     output: str
     frames: int
     gain: float
@@ -66,19 +69,21 @@ def run_file(
     pad: bool = False,
     input_format: str | None = None,
     output_format: str | None = None,
+    columns: Sequence[str] = (),
+    force: bool = False,
 ) -> RunReport:
     """Transform the samples in `source` into `target`, which is left as it was if anything fails.
 
     Without `streams`, the file's columns give the count if the core has that mode.
+    Without `force`, only a sample file other than the input is replaced.
     """
     if engine not in ENGINES:
         raise InputError(f"engine: must be one of {', '.join(ENGINES)}, not {engine!r}")
-    _refuse_overwriting(files_of(source, input_format), files_of(target, output_format))
     core = make_core(config.spec)
     choose = partial(core.choose_mode, size=size, inverse=inverse, real=real, first_bin=first_bin, bins=bins)
     real_input, real_output = real and not inverse, real and inverse
 
-    with open_reader(source, input_format) as reader:
+    with open_reader(source, input_format, columns) as reader:
         mode = None
         if streams is None:
             with suppress(InputError):
@@ -95,6 +100,8 @@ def run_file(
         chunks = read_frames(reader, taken, scale=scale, pad=pad)
         # Reading ahead refuses a short, bad file before any simulator is built or any output is written.
         ahead = [chunk for _, chunk in zip(range(2), chunks, strict=False)]
+        if not force and not is_standard_output(target):
+            _refuse_overwriting(reader.files, target, output_format)
         frames = overflow_count = 0
         overflow_frames: list[int] = []
         with (
@@ -113,6 +120,9 @@ def run_file(
         name=config.name,
         engine=engine,
         mode=mode,
+        input=reader.name,
+        input_format=reader.kind,
+        input_columns=reader.sources(taken),
         output=str(target),
         frames=frames,
         gain=core.gain(mode),
@@ -138,8 +148,12 @@ def _program(name: str) -> Path:
     return program(name)
 
 
-def _refuse_overwriting(sources: list[Path], targets: list[Path]) -> None:
-    for source, target in product(sources, targets):
-        with suppress(OSError):
-            if not is_standard_output(target) and target.is_file() and target.samefile(source):
-                raise InputError(f"{target}: is also the input, which would be lost; name another output")
+def _refuse_overwriting(sources: list[Path], target: Path, file_format: str | None) -> None:
+    advice = "name another output, or pass --force"
+    for path in output_files(target, file_format):
+        if not path.is_file() or not path.stat().st_size:
+            continue
+        if any(source.exists() and path.samefile(source) for source in sources):
+            raise InputError(f"{path}: is also the input, which would be lost; {advice}")
+        if not holds_samples(target, file_format):
+            raise InputError(f"{path}: is not a sample file, and would be lost; {advice}")

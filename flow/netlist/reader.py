@@ -7,7 +7,7 @@ from pathlib import Path
 from fftforge.errors import InputError
 from fftforge.flow.netlist.library import Library
 from fftforge.flow.netlist.model import Cell, Netlist, Port
-from fftforge.sim.samples.encoding import sniff_encoding
+from fftforge.text import decode
 
 __all__ = ["SUPPLIES", "read_netlist"]
 
@@ -50,8 +50,7 @@ class _Module:
 def read_netlist(path: Path, library: Library, top: str | None = None) -> Netlist:
     """Flatten the module `top`, by default the one that no other uses. A module with no body is a macro."""
     try:
-        raw = path.read_bytes()
-        modules = _modules(raw.decode(sniff_encoding(raw), errors="replace"))
+        modules = _modules(decode(path.read_bytes()))
         if not modules:
             raise InputError("it has no module")
         if top is None:

@@ -1,5 +1,6 @@
 """`fftforge run`: transform a sample file."""
 
+import csv
 import re
 import signal
 import sys
@@ -13,11 +14,10 @@ from fftforge.flow.commands.run import ENGINES, RunReport, run_file
 from fftforge.flow.config import load_config
 from fftforge.scripts._options import config_argument, json_option, print_json, set_option
 from fftforge.sim.samples.base import counted
-from fftforge.sim.samples.formats import FORMATS
+from fftforge.sim.samples.formats import INPUT_FORMATS, OUTPUT_FORMATS
 from fftforge.sim.samples.output import is_standard_output
 
 _FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
-_FORMAT = click.Choice(list(FORMATS), case_sensitive=False)
 
 
 def _shifts(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
@@ -27,6 +27,14 @@ def _shifts(_context: click.Context, _option: click.Parameter, text: str | None)
     if not re.fullmatch("[01]+", digits):
         raise InputError(f"--scaling-schedule: must be a 0 or 1 for each stage, such as 1,0,1; not {text!r}")
     return [int(digit) for digit in digits]
+
+
+def _columns(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str]:
+    return (
+        []
+        if text is None
+        else [name.strip() for name in next(csv.reader([" ".join(text.splitlines())])) or [""]]
+    )
 
 
 @click.command()
@@ -53,14 +61,29 @@ def _shifts(_context: click.Context, _option: click.Parameter, text: str | None)
 )
 @click.option("--scale", type=float, metavar="X", help="Multiply each input sample by X and round it.")
 @click.option("--pad", is_flag=True, help="Fill a partial last frame with zeros.")
-@click.option("--input-format", type=_FORMAT, help="By default from the file's name.")
-@click.option("--output-format", type=_FORMAT, help="By default from the file's name.")
+@click.option(
+    "--input-format",
+    type=click.Choice(list(INPUT_FORMATS), case_sensitive=False),
+    help="By default from the file's name.",
+)
+@click.option(
+    "--columns",
+    callback=_columns,
+    metavar="RE,IM",
+    help="The input's sample columns, by name or number from 1.",
+)
+@click.option(
+    "--output-format",
+    type=click.Choice(OUTPUT_FORMATS, case_sensitive=False),
+    help="By default from the file's name.",
+)
+@click.option("--force", is_flag=True, help="Replace the output even if it is the input, or no sample file.")
 @set_option
 @json_option
 def command(
     source: str, samples: Path, output: Path, overrides: tuple[str, ...], as_json: bool, **choices: Any
 ) -> None:
-    """Transform a sample file: CSV, .npy, raw 16-bit IQ or SigMF.
+    """Transform a sample file: CSV, hex, .npy, raw IQ, WAV or SigMF.
 
     The results are in natural bin order, whatever the core's own order.
     """
@@ -73,6 +96,8 @@ def command(
         report = run_file(load_config(source, overrides), samples, output, **choices)
     finally:
         signal.signal(signal.SIGTERM, previous)
+    sources = ", ".join(f"{part} = {source}" for part, source in report.input_columns.items())
+    click.echo(f"read {report.input} as {report.input_format}: {sources}", err=True)
     for note in report.notes:
         click.echo(f"note: {note}", err=True)
     if as_json:

@@ -1,4 +1,4 @@
-"""Sample files: CSV, .npy, raw 16-bit IQ and SigMF, read and written a piece at a time.
+"""Sample files: text, .npy, raw IQ, WAV and SigMF, read and written a piece at a time.
 
 `formats` opens a file, `framing` turns its rows into checked frames, and each format has a module.
 """

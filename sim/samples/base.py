@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,17 @@ from numpy.typing import NDArray
 
 from fftforge.errors import InputError
 
-__all__ = ["BLOCK_VALUES", "EXPONENT_NOTE", "Block", "Reader", "Shape", "WriteRows", "counted", "numbered"]
+__all__ = [
+    "BLOCK_VALUES",
+    "EXPONENT_NOTE",
+    "Block",
+    "Reader",
+    "Shape",
+    "WriteRows",
+    "counted",
+    "numbered",
+    "part_names",
+]
 
 BLOCK_VALUES = 1 << 18  # Components held at a time, which bounds the memory whatever the file's length.
 EXPONENT_NOTE = "the exponents are not applied; the samples beside them are read as they stand"
@@ -21,6 +32,11 @@ WriteRows = Callable[[NDArray[np.int64], NDArray[np.int64] | None], None]
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def part_names(streams: int, real: bool) -> list[str]:
+    labels = [""] if streams == 1 else map(str, range(streams))
+    return [part + label for label in labels for part in (("re",) if real else ("re", "im"))]
 
 
 def numbered(first: int) -> Callable[[int], str]:
@@ -58,17 +74,32 @@ class Reader(ABC):
         self.name = name
         self.columns: int | None = None
         self.real: bool | None = None
+        self.kind = ""  # The format, and the type of its numbers.
+        self.labels: list[str] = []  # Where each column comes from, if the file names them.
+        self.files: list[Path] = []
         self.notes: list[str] = []  # Whatever was passed over, for the user to see.
 
     @abstractmethod
     def blocks(self, shape: Shape) -> Iterator[Block]:
         """The whole file, in blocks of `shape.columns` columns."""
 
+    @property
+    def is_real(self) -> bool:
+        return self.real or self.columns == 1
+
     def streams(self, real: bool) -> int | None:
         """How many real or complex streams the columns make, if they make a whole number."""
-        if self.columns is None or (self.columns % 2 and not real):
-            return None
-        return self.columns if real else self.columns // 2
+        if self.columns is None or real or self.is_real:
+            return self.columns
+        return None if self.columns % 2 else self.columns // 2
+
+    def sources(self, shape: Shape) -> dict[str, str]:
+        """Where each part of each stream was taken from, for the user to see."""
+        held = part_names(shape.streams, shape.real or self.is_real)
+        labels = self.labels or [f"value {n + 1} of each sample" for n in range(len(held))]
+        return dict.fromkeys(part_names(shape.streams, shape.real), "zero") | dict(
+            zip(held, labels, strict=True)
+        )
 
     def _require(self, shape: Shape, where: str = "", advice: str = "") -> None:
         """Refuse a file whose columns are not those of `shape`."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,20 +20,26 @@ def read_frames(
     """The file as whole frames, some at a time.
 
     `scale` multiplies each sample and rounds it. `pad` fills a partial last frame with zeros.
+    A real file gives a complex transform imaginary parts of zero.
     """
     if scale is not None and (scale == 0 or not math.isfinite(scale)):
         raise InputError(f"scale: must be a finite number other than 0, not {scale}")
+    shape = replace(shape, real=shape.real or reader.is_real)
     waiting = np.zeros((0, shape.columns), dtype=np.int64)
-    total, end = 0, ""
+    total, end, had_signal, has_signal = 0, "", False, False
     for block in reader.blocks(shape):
         rows = np.concatenate([waiting, _checked(block, reader.name, shape.width, scale)])
         total, end = total + len(block.values), block.where(len(block.values) - 1)
+        had_signal |= bool(block.values.any())
+        has_signal |= bool(rows.any())
         whole = len(rows) - len(rows) % shape.points
         waiting = rows[whole:]
         if whole:
             yield _frames(rows[:whole], shape)
     if not total:
         raise InputError(f"{reader.name}: holds no samples")
+    if had_signal and not has_signal:
+        reader.notes.append(f"every sample became zero when rounded; pass a --scale above {scale:g}")
     if len(waiting):
         missing = shape.points - len(waiting)
         if not pad:

@@ -53,6 +53,7 @@ class NpyReader(Reader):
         )
         if found != promised:
             raise InputError(f"{name}: has {found:,} bytes of data, but its header promises {promised:,}")
+        self.kind = f"npy ({element.base.name})"
         self._parts = 2 if element.base.kind == "c" else 1
         self.real = False if self._parts == 2 else None
         self.columns = self._items * math.prod(element.shape) * self._parts

@@ -22,7 +22,12 @@ def output_stream(path: Path) -> Iterator[io.BufferedIOBase]:
     """A stream whose bytes become the file `path` once the block ends without an error."""
     with ExitStack() as stack:
         if is_standard_output(path):
-            yield stack.enter_context(os.fdopen(1, "wb", closefd=False))
+            try:
+                with os.fdopen(1, "wb", closefd=False) as stream:
+                    yield stream
+            except OSError as error:
+                error.filename = error.filename or "standard output"
+                raise
             return
         try:
             if path.is_dir():

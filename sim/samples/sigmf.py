@@ -6,10 +6,12 @@ import json
 import re
 import tarfile
 import tempfile
+import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,96 +20,121 @@ from fftforge.errors import InputError
 from fftforge.sim.samples.base import Block, Reader, Shape, WriteRows
 from fftforge.sim.samples.output import output_stream
 from fftforge.sim.samples.raw import raw_blocks, refuse_exponent
+from fftforge.text import decode
 
-__all__ = ["MAX_METADATA_BYTES", "open_sigmf", "sigmf_files", "sigmf_writer"]
+__all__ = ["ARCHIVES", "SigmfReader", "sigmf_files", "sigmf_writer"]
 
 MAX_METADATA_BYTES = 8 << 20
-_META, _DATA, _ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_META, _DATA = ".sigmf-meta", ".sigmf-data"
 
 
 def sigmf_files(path: Path) -> list[Path]:
     """The archive, or the metadata and data files, that `path` stands for."""
-    if path.suffix.lower() == _ARCHIVE:
+    if path.name.lower().endswith(ARCHIVES):
         return [path]
     stem = path.stem if path.suffix.lower() in (_META, _DATA) else path.name
     return [path if path.suffix.lower() == end else path.parent / (stem + end) for end in (_META, _DATA)]
 
 
-@contextmanager
-def open_sigmf(path: Path) -> Iterator[Reader]:
-    files = sigmf_files(path)
-    if len(files) == 2:
-        with files[0].open("rb") as meta, files[1].open("rb") as data:
-            yield _SigmfReader(meta, data, str(path))
-        return
-    try:
-        with tarfile.open(path) as archive:
-            members = [member for member in archive if member.isfile()]
-            found = [
-                [archive.extractfile(m) for m in members if m.name.endswith(end)] for end in (_META, _DATA)
-            ]
-            streams = [stream for group in found for stream in group if stream]
-            if [len(group) for group in found] != [1, 1]:
-                raise InputError(f"{path}: must hold exactly one recording; unpack it with tar and name one")
-            yield _SigmfReader(streams[0], streams[1], str(path))
-    except (tarfile.TarError, EOFError):
-        raise InputError(f"{path}: is not a whole SigMF archive, which is a tar file") from None
+class SigmfReader(Reader):
+    """The `sigmf` library finds and checks the samples. Its own arrays would round them to float32."""
 
+    def __init__(self, path: Path) -> None:
+        from sigmf.sigmffile import dtype_info  # Slow to import.
 
-class _SigmfReader(Reader):
-    def __init__(self, meta: IO[bytes], data: IO[bytes], name: str) -> None:
-        super().__init__(name)
-        self._data = data
-        fields = self._global_fields(meta)
-        datatype = fields.get("core:datatype")
-        match = re.fullmatch(r"([cr])(i8|(?:i16|i32|f32|f64)(?=_))(?:_([lb])e)?", str(datatype).lower())
-        if not match:
-            raise InputError(
-                f"{name}: core:datatype must be a signed type, such as ci16_le or cf32_le, not {datatype!r}"
-            )
-        self._dtype = np.dtype(f"{'>' if match[3] == 'b' else '<'}{match[2][0]}{int(match[2][1:]) // 8}")
-        channels = fields.get("core:num_channels", 1)
-        if not isinstance(channels, int) or channels < 1:
-            raise InputError(f"{name}: core:num_channels must be a whole number above 0, not {channels!r}")
-        self.real = match[1] == "r"
-        self.columns = channels * (1 if self.real else 2)
-        self._checksum = fields.get("core:sha512")
-
-    def _global_fields(self, meta: IO[bytes]) -> dict[str, Any]:
-        text = meta.read(MAX_METADATA_BYTES + 1)
-        if len(text) > MAX_METADATA_BYTES:
-            raise InputError(f"{self.name}: its metadata passes the limit of {MAX_METADATA_BYTES >> 20} MiB")
+        super().__init__(str(path))
+        self.files = sigmf_files(path)
         try:
-            document = json.loads(text)
-            fields = dict(document["global"])
-            has_headers = any(capture.get("core:header_bytes") for capture in document.get("captures", []))
+            with warnings.catch_warnings(record=True) as remarks:
+                warnings.simplefilter("always", UserWarning)
+                warnings.filterwarnings("error", ".*integer number of samples")
+                self._recording = self._open_pair() if len(self.files) == 2 else self._open_archive()
+            fields = self._recording.get_global_info()
+            headers = [capture.get("core:header_bytes") for capture in self._recording.get_captures()]
+        except (InputError, OSError):
+            raise
         except json.JSONDecodeError as error:
-            raise InputError(
-                f"{self.name}: line {error.lineno} of its metadata is not JSON: {error.msg}"
-            ) from None
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise InputError(
-                f"{self.name}: its metadata must be a JSON object with a `global` object"
-            ) from None
-        if has_headers or fields.get("core:trailing_bytes") or fields.get("core:dataset"):
-            raise InputError(
-                f"{self.name}: is a non-conforming dataset (core:dataset, core:header_bytes or "
-                f"core:trailing_bytes); save its samples alone as {_DATA}"
-            )
-        return fields
+            raise self._error(f"line {error.lineno} of its metadata is not JSON: {error.msg}") from None
+        except Exception as error:  # The library lets out whatever a damaged file causes.
+            cause = str(error).partition("\n")[0]
+            raise self._error(f"is not a whole, valid SigMF recording: {cause}") from None
+        # The library would take these headers for samples.
+        if any(headers[1:] if fields.get("core:dataset") else headers):
+            raise self._error("core:header_bytes is read only in the first capture, and with core:dataset")
+        self._check_fields(fields)
+        self.notes += [str(remark.message) for remark in remarks if remark.category is UserWarning]
+        self.kind = f"sigmf ({fields['core:datatype']})"
+        self._type = dtype_info(fields["core:datatype"].lower())
+        self.real = not self._type["is_complex"]
+        self.columns = self._recording.num_channels * (1 if self.real else 2)
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(f"{self.name}: {cause}")
+
+    def _open_pair(self) -> Any:
+        from sigmf.sigmffile import SigMFFile, get_dataset_filename_from_metadata
+
+        self._check_size(self.files[0].stat().st_size)
+        document = json.loads(decode(self.files[0].read_bytes()))
+        if not isinstance(document, dict) or not isinstance(fields := document.get("global"), dict):
+            raise self._error("its metadata must be a JSON object with a `global` object")
+        self._check_fields(fields)
+        if checksum := fields.get("core:sha512"):
+            fields["core:sha512"] = checksum.lower()
+        self.files[1] = get_dataset_filename_from_metadata(self.files[0], document) or self.files[1]
+        if not self.files[1].stat().st_size:
+            raise self._error("holds no samples")
+        return SigMFFile(
+            {"captures": [], "annotations": []} | document, self.files[1], skip_checksum=not checksum
+        )
+
+    def _open_archive(self) -> Any:
+        from sigmf.sigmffile import fromarchive
+
+        [path] = self.files
+        if path.suffix.lower() == ".zip":
+            with zipfile.ZipFile(path) as zipped:
+                members = [(member.filename, member.file_size) for member in zipped.infolist()]
+        else:
+            with tarfile.open(path) as archive:
+                members = [(member.name, member.size) for member in archive]
+        # Of several recordings, the library would pair one's samples with another's metadata.
+        sizes = [size for name, size in members if name.endswith(_META)]
+        if len(sizes) != 1 or sum(name.endswith(_DATA) for name, _ in members) > 1:
+            raise self._error("must hold exactly one recording; unpack it and name one")
+        self._check_size(sizes[0])
+        return fromarchive(path)
+
+    def _check_size(self, size: int) -> None:
+        if size > MAX_METADATA_BYTES:
+            raise self._error(f"its metadata passes the limit of {MAX_METADATA_BYTES >> 20} MiB")
+
+    def _check_fields(self, fields: dict[str, Any]) -> None:
+        """The library would guess a byte order, and finds a type in nearly any word."""
+        datatype, channels = fields.get("core:datatype"), fields.get("core:num_channels", 1)
+        match = re.fullmatch(r"[cr](?:[iu](8|16|32)|f32|f64)(_[lb]e)?", str(datatype).lower())
+        if not match:
+            raise self._error(f"core:datatype must be a type such as ci16_le or cf32_le, not {datatype!r}")
+        if match[1] != "8" and not match[2]:
+            raise self._error(f"core:datatype {datatype!r} lacks _le or _be, so its byte order is unknown")
+        if not isinstance(channels, int) or channels < 1:
+            raise self._error(f"core:num_channels must be a whole number above 0, not {channels!r}")
 
     def blocks(self, shape: Shape) -> Iterator[Block]:
         self._require(shape)
-        digest = hashlib.sha512()
-
-        def read(size: int) -> bytes:
-            data = self._data.read(size)
-            digest.update(data)
-            return data
-
-        yield from raw_blocks(read, self.name, self._dtype, shape.columns)
-        if self._checksum and str(self._checksum).lower() != digest.hexdigest():
-            raise InputError(f"{self.name}: the data does not match core:sha512; it is damaged or was edited")
+        recording, dtype = self._recording, self._type["component_dtype"]
+        length = recording.sample_count * shape.columns * dtype.itemsize
+        data = (
+            recording.data_file.open("rb")
+            if recording.data_file
+            else io.BytesIO(recording.data_buffer.getvalue())
+        )
+        with data:
+            end = data.seek(recording.data_offset) + length
+            yield from raw_blocks(
+                lambda size: data.read(min(size, end - data.tell())), self.name, dtype, shape.columns
+            )
 
 
 @contextmanager

@@ -131,7 +131,7 @@ def test_a_closed_pipe_gives_one_line():
 
 
 def test_a_terminated_run_leaves_only_the_old_output():
-    Path("out.csv").write_text("old")
+    Path("out.csv").write_text("1,2")
     before = set(Path().iterdir())
     command = [*PROCESS, "-i", "-", "--input-format", "iq16", "-o", "out.csv"]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
@@ -141,7 +141,7 @@ def test_a_terminated_run_leaves_only_the_old_output():
             time.sleep(0.01)
         process.terminate()
     assert process.returncode == 128 + signal.SIGTERM
-    assert (set(Path().iterdir()), Path("out.csv").read_text()) == (before, "old")
+    assert (set(Path().iterdir()), Path("out.csv").read_text()) == (before, "1,2")
 
 
 def test_help_lists_the_commands(fftforge):

@@ -11,7 +11,7 @@ from fftforge.flow.config import config_from_values
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.spec import Mode
 from fftforge.sim.frames import Result
-from fftforge.sim.samples import text
+from fftforge.sim.samples import lines
 
 CONFIG = config_from_values({"architecture": "sdf", "size": 16, "min_size": 8})
 NOISE = np.random.default_rng(0).integers(-5000, 5000, (64, 2))
@@ -45,7 +45,7 @@ def test_its_own_output_reads_back(files, tmp_path):
 
 
 def test_overflows_are_counted_across_pieces(files, monkeypatch):
-    monkeypatch.setattr(text, "_BLOCK_CHARACTERS", 400)
+    monkeypatch.setattr(lines, "_BLOCK_CHARACTERS", 400)
     files[0].write_text(("1,0\n" * 8 + "32767,0\n" * 8) * 110)
     report = run_file(config_from_values({"architecture": "sdf", "size": 8, "scaling": "sqrt"}), *files)
     assert (report.frames, report.overflow_count) == (220, 110)
@@ -53,12 +53,12 @@ def test_overflows_are_counted_across_pieces(files, monkeypatch):
 
 
 def test_a_late_error_leaves_the_old_output(files, monkeypatch):
-    monkeypatch.setattr(text, "_BLOCK_CHARACTERS", 400)
+    monkeypatch.setattr(lines, "_BLOCK_CHARACTERS", 400)
     files[0].write_text("1,2\n" * 1600 + "1,x\n")
-    files[1].write_text("old")
+    files[1].write_text("re,im\n7,7\n")
     with pytest.raises(InputError, match="line 1601"):
         run_file(CONFIG, *files)
-    assert files[1].read_text() == "old"
+    assert files[1].read_text() == "re,im\n7,7\n"
     assert set(files[0].parent.iterdir()) == set(files)
 
 
@@ -69,10 +69,59 @@ def test_a_bad_file_is_refused_before_the_simulator_is_built(files, monkeypatch)
         run_file(CONFIG, *files, engine="verilator")
 
 
-def test_the_input_is_never_overwritten(files):
+def test_the_report_says_what_was_read(files):
+    files[0].write_text("Time (us),CH1\n" + "5,800\n" * 16)
+    report = run_file(CONFIG, *files)
+    assert (report.input_format, report.input_columns) == ("csv", {"re": "column 2 'CH1'", "im": "zero"})
+    assert table(files[1]).tolist() == [[800, 0]] + [[0, 0]] * 15
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "output_format"),
+    [
+        ("top.v", "module top;\nendmodule\n", None),
+        ("top.v", "module top;\nendmodule\n", "iq16"),
+        ("core.yaml", "architecture: sdf\nsize: 16\n", None),
+        ("notes.txt", "The clock, in MHz\nis at most\n40\n", None),
+        ("areas.csv", "size,area\n64,0.2\n", None),
+        ("a.npy", "not an array", None),
+        ("a.bin", "#!/bin/sh\n", None),
+        ("a.sigmf-meta", "{}", None),
+        ("chip.gds", "\0\6\0\2", "iq16"),
+    ],
+)
+def test_only_force_replaces_what_is_no_sample_file(files, name, content, output_format):
+    target = files[0].with_name(name)
+    target.write_text(content)
+    with pytest.raises(InputError, match=f"{name}: is not a sample file.*--force"):
+        run_file(CONFIG, files[0], target, output_format=output_format)
+    assert target.read_text() == content
+    run_file(CONFIG, files[0], target, output_format=output_format, force=True)
+    assert target.read_bytes() != content.encode()
+
+
+@pytest.mark.parametrize(
+    ("name", "output_format"),
+    [
+        *[(f"a{end}", None) for end in ("", ".csv", ".tsv", ".out", ".npy", ".bin", ".sigmf", ".sigmf-data")],
+        *[("a.dat", kind) for kind in ("csv", "npy", "iq16", "sigmf")],
+    ],
+)
+def test_an_earlier_result_is_replaced(files, name, output_format):
+    target = files[0].with_name(name)
+    target.touch()
+    run_file(CONFIG, files[0], target, output_format=output_format)
+    before = [path.read_bytes() for path in sorted(target.parent.glob("a*"))]
+    run_file(CONFIG, files[0], target, output_format=output_format, size=8)
+    assert [path.read_bytes() for path in sorted(target.parent.glob("a*"))] != before
+
+
+def test_only_force_overwrites_the_input(files):
     files[1].symlink_to(files[0])
     with pytest.raises(InputError, match="is also the input"):
         run_file(CONFIG, *files)
+    run_file(CONFIG, *files, force=True)
+    assert files[0].read_text().startswith("re,im")
 
 
 @pytest.fixture

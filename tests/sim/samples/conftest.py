@@ -10,9 +10,9 @@ from fftforge.sim.samples.framing import read_frames, rows_of
 def read_rows():
     """Reads a whole file as a list of rows; the reader's notes are added to `notes`."""
 
-    def read_rows(path, *, notes=None, scale=None, pad=False, **shape):
+    def read_rows(path, *, notes=None, scale=None, pad=False, file_format=None, columns=(), **shape):
         shape = Shape(**{"points": 2, "width": 16} | shape)
-        with open_reader(path) as reader:
+        with open_reader(path, file_format, columns) as reader:
             rows = [rows_of(frames, shape) for frames in read_frames(reader, shape, scale=scale, pad=pad)]
         if notes is not None:
             notes += reader.notes

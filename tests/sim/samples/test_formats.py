@@ -1,5 +1,7 @@
 import json
+import tarfile
 import tracemalloc
+import wave
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from hypothesis import strategies as st
 
 from fftforge.errors import InputError
 from fftforge.sim.frames import Frames, Result
-from fftforge.sim.samples import npy, raw, text
+from fftforge.sim.samples import lines, npy, raw
 from fftforge.sim.samples.base import EXPONENT_NOTE, Shape
 from fftforge.sim.samples.formats import open_reader, open_writer
 from fftforge.sim.samples.framing import read_frames
@@ -55,7 +57,10 @@ def test_reads_what_the_sigmf_library_writes(tmp_path, read_rows, datatype, dtyp
     recording.add_capture(0)
     recording.tofile(tmp_path / "a.sigmf-meta")
     recording.archive(tmp_path / "b.sigmf")
-    for name in ("a.sigmf-meta", "a.sigmf-data", "b.sigmf"):
+    packed = [f"c.sigmf.{kind}" for kind in ("gz", "xz", "zip")]
+    for name in packed:
+        recording.archive(tmp_path / name)
+    for name in ("a.sigmf-meta", "a.sigmf-data", "b.sigmf", *packed):
         assert read_rows(tmp_path / name, streams=2) == ROWS
 
 
@@ -135,17 +140,17 @@ def test_bad_arrays(tmp_path, read_rows, small_blocks, array, message):
         ("a.npy", lambda data: data[:20], "is not a .npy file"),
         ("a.iq16", lambda data: data[:-1], "ends 7 bytes into sample 1"),
         ("a.iq16", lambda data: data[:-8], "the last frame is partial"),
-        ("a.raw", lambda data: b"1,2,3,4\n5,6,7,8\n", "looks like text"),
-        ("a.sigmf", lambda data: data[:700], "is not a whole SigMF archive"),
-        ("a.sigmf-data", lambda data: data[::-1], "does not match core:sha512"),
+        ("a.sigmf", lambda data: data[:700], "is not a whole, valid SigMF recording"),
+        ("a.sigmf-data", lambda data: data[::-1], "hash does not match"),
+        ("a.sigmf-data", lambda data: data[:-1], "integer number of samples"),
         ("a.sigmf-meta", lambda data: data[:30], "line 3 of its metadata is not JSON"),
         ("a.sigmf-meta", lambda data: b"[]", "with a `global` object"),
-        ("a.sigmf-meta", lambda data: data.replace(b"ci16", b"cu16"), "must be a signed type"),
-        ("a.sigmf-meta", lambda data: data.replace(b"ci16", b"ri16"), "holds real samples"),
+        ("a.sigmf-meta", lambda data: data.replace(b"ci16", b"cq16"), "must be a type such as"),
+        ("a.sigmf-meta", lambda data: data.replace(b"ci16_le", b"ci16"), "lacks _le or _be"),
         (
             "a.sigmf-meta",
             lambda data: data.replace(b'sample_start": 0', b'header_bytes": 8'),
-            "non-conforming",
+            "core:header_bytes is read only",
         ),
     ],
 )
@@ -154,6 +159,97 @@ def test_damaged_files(tmp_path, read_rows, name, damage, message):
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(InputError, match=message):
         read_rows(path, streams=2)
+
+
+def recording(folder, data, captures=(), **fields):
+    (folder / fields.get("dataset", "a.sigmf-data")).write_bytes(data)
+    fields = {f"core:{key}": value for key, value in fields.items()}
+    (folder / "a.sigmf-meta").write_text(json.dumps({"global": fields, "captures": captures}), "utf-8-sig")
+    return folder / "a.sigmf-meta"
+
+
+@pytest.mark.parametrize(
+    ("datatype", "stored", "rows"),
+    [
+        ("cu8", np.array([0, 128, 255, 127], "u1"), [[-128, 0], [127, -1]]),
+        ("cu16_be", np.array([0, 32768, 65535, 1], ">u2"), [[-32768, 0], [32767, -32767]]),
+        ("ci32_le", np.array([2**31 - 1, 1, 2**24 + 1, 0], "<i4"), [[2**31 - 1, 1], [2**24 + 1, 0]]),
+        ("rf64_le", np.array([3.0, -4]), [[3, 0], [-4, 0]]),
+    ],
+)
+def test_sigmf_types_are_read_exactly(tmp_path, read_rows, datatype, stored, rows):
+    assert read_rows(recording(tmp_path, stored.tobytes(), datatype=datatype), width=32) == rows
+
+
+def test_a_sigmf_dataset_inside_another_file(tmp_path, read_rows):
+    captures = [{"core:sample_start": 0, "core:header_bytes": 3}]
+    path = recording(
+        tmp_path, b"top\1\2\3\4tail", captures, datatype="ci8", dataset="x.bin", trailing_bytes=4
+    )
+    assert read_rows(path) == [[1, 2], [3, 4]]
+
+
+def test_an_archive_of_two_recordings(tmp_path, read_rows):
+    write(tmp_path / "a.sigmf-meta"), write(tmp_path / "b.sigmf-meta")
+    with tarfile.open(tmp_path / "c.sigmf", "w") as archive:
+        archive.add(tmp_path, "c")
+    with pytest.raises(InputError, match="exactly one recording"):
+        read_rows(tmp_path / "c.sigmf", streams=2)
+
+
+@pytest.mark.parametrize(
+    ("kind", "dtype", "zero"), [("iq16", "<i2", 0), ("cf32", "<f4", 0), ("ci8", "i1", 0), ("cu8", "u1", 128)]
+)
+def test_raw_files_go_by_their_name_or_the_option(tmp_path, read_rows, kind, dtype, zero):
+    rows = [[-128, 127], [0, -1]]
+    for name in (f"a.{kind}", "a.bin", "a.raw", "a.iq", "a.dat", "a"):
+        (np.array(rows) + zero).astype(dtype).tofile(tmp_path / name)
+        assert read_rows(tmp_path / name, file_format=kind) == rows
+        if name != f"a.{kind}":
+            with pytest.raises(InputError, match=r"does not say what type .* --input-format"):
+                read_rows(tmp_path / name)
+    assert read_rows(tmp_path / f"a.{kind}") == rows
+    with pytest.raises(InputError, match="--columns is for csv and hex"):
+        read_rows(tmp_path / f"a.{kind}", columns=["2", "1"])
+
+
+def test_a_complex_capture_is_no_real_signal(tmp_path, read_rows):
+    (tmp_path / "a.cu8").write_bytes(bytes(4))
+    with pytest.raises(InputError, match="holds complex samples"):
+        read_rows(tmp_path / "a.cu8", real=True)
+
+
+def wav(path, values, size=2, channels=2):
+    with wave.open(str(path), "wb") as output:
+        output.setparams((channels, size, 48000, 0, "NONE", ""))
+        for value in values:
+            output.writeframes(
+                bytes([value + 128]) if size == 1 else value.to_bytes(size, "little", signed=True)
+            )
+    return path
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4])
+def test_wav(tmp_path, read_rows, small_blocks, size):
+    top = 1 << 8 * size - 1
+    values = [-top, top - 1, -1, 0, 1, 2, 3, -4]
+    assert read_rows(wav(tmp_path / "a.wav", values, size), width=32) == np.reshape(values, (4, 2)).tolist()
+    assert read_rows(wav(tmp_path / "a.wav", values, size, 1), width=32) == [[value, 0] for value in values]
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda data: data[:-8], "has 2 samples, but its header promises 4"),
+        (lambda data: data[:20] + b"\3" + data[21:], "plain integer PCM .unknown format: 3"),
+        (lambda data: data[:6], "is not a WAV file"),
+    ],
+)
+def test_bad_wav(tmp_path, read_rows, damage, message):
+    path = wav(tmp_path / "a.wav", range(8))
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(InputError, match=message):
+        read_rows(path)
 
 
 def test_half_a_sigmf_pair(tmp_path, read_rows):
@@ -169,6 +265,8 @@ def test_half_a_sigmf_pair(tmp_path, read_rows):
         ("a.npy", {"width": 55}, "cannot hold 55-bit"),
         ("a.iq16", {"exponent": True}, "no place for a block exponent"),
         ("a.sigmf", {"exponent": True}, "no place for a block exponent"),
+        ("a.sigmf.gz", {}, "is not a sample format"),
+        ("a.mat", {}, "is not a sample format"),
         ("a.cf32", {}, "is not a sample format"),
     ],
 )
@@ -195,7 +293,7 @@ def test_a_replaced_file_keeps_its_permissions(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".csv", ".npy", ".iq16", ".sigmf"])
 def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch, suffix):
-    monkeypatch.setattr(text, "_BLOCK_CHARACTERS", 2048)
+    monkeypatch.setattr(lines, "_BLOCK_CHARACTERS", 2048)
     monkeypatch.setattr(npy, "BLOCK_VALUES", 512)
     monkeypatch.setattr(raw, "BLOCK_VALUES", 512)
     shape = Shape(points=64, width=16)
