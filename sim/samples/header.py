@@ -6,7 +6,21 @@ from dataclasses import dataclass
 __all__ = ["EXPONENT_NAMES", "Header", "is_column_name", "understand"]
 
 EXPONENT_NAMES = ("exponent", "exp")
-_BESIDE_SAMPLES = {*EXPONENT_NAMES, "", "bin", "frame", "idx", "index", "k", "n", "t", "time", "unnamed"}
+_REMARKS = ("comment", "comments", "label", "note", "notes", "remark", "remarks")
+_BESIDE_SAMPLES = {
+    *_REMARKS,
+    *EXPONENT_NAMES,
+    "",
+    "bin",
+    "frame",
+    "idx",
+    "index",
+    "k",
+    "n",
+    "t",
+    "time",
+    "unnamed",
+}
 # Tried in turn, so that the i of `i,re,im` is an index and that of `i,q` is a real part.
 _PART_NAMES = (({"re", "real"}, {"im", "imag", "imaginary"}), ({"i", "inphase"}, {"q", "quadrature"}))
 _REAL, _IMAGINARY = (set.union(*names) for names in zip(*_PART_NAMES, strict=True))
@@ -60,7 +74,7 @@ def _words(name: str) -> list[str]:
 
 def _bare(name: str) -> str:
     """A name without its number or unit, as in `CH1 (V)` or `time_us`."""
-    return " ".join(_words(re.sub(r"[(\[].*|[_ ][munµ]?s$", "", name)))
+    return " ".join(_words(re.sub(r"[(\[][^,;|\t]*$|[_ ][munµ]?s$", "", name)))
 
 
 def _streams(wanted: set[str], names: list[str]) -> list[tuple[tuple[list[int], int], int]]:

@@ -138,6 +138,8 @@ class CsvReader(TextReader):
                 "real and imaginary parts. Pass --columns RE,IM with their names or numbers, "
                 "or one column for a real signal"
             )
+        if len(self._names) == 1 and not is_column_name(self._names[0]):  # It may be a damaged sample.
+            self.notes.append(f"took {self._names[0][:60]!r} for the header")
         self.real = header.real
         return header.used
 
@@ -261,10 +263,14 @@ class CsvReader(TextReader):
         needed = max(self._used) + 1
         for number, line in enumerate(lines, start):
             if _NO_SAMPLES.match(line):
+                if self._cell_count == 1 and line.strip() == '""':  # How pandas writes a missing value.
+                    raise self._error(number, "column 1 is empty; it must be a number")
                 continue
             cells = _cells(line, self._delimiter)
             if cells == self._names:  # Files that were joined end to end repeat their header.
                 continue
+            if self._delimiter and line.count(self._delimiter) + 1 >= needed:
+                cells += [""] * (needed - len(cells))
             if not needed <= len(cells) <= self._cell_count:
                 other = "the header" if self._names else f"line {self._first_line}"
                 found = counted(len(cells), "column")

@@ -97,6 +97,7 @@ def test_real_signal(read, header):
     [
         "1\n-2\n",
         "value\n1\n-2\n",
+        "t,CH1,Remarks\n0,1,ok\n1,-2\n",
         "Time,CH1\n(us),(mV)\n\n0,1\n5,-2\n",
         "Time (us),CH1\n0,1\n5,-2\n",
         "# t_ms value\n0 1\n5 -2\n",
@@ -188,6 +189,13 @@ def test_what_is_passed_over_is_noted(read):
         ("1;2\n1.000;1\n", ", line 2: 1.000 could be 1 or 1000"),
         ('1,2\n"-12,000",1\n', ", line 2: -12,000 could be -12 or -12000"),
         ("nan,nan\n1,2\n", ", line 1: nan is not a finite number"),
+        ("re,im\n1,\n2,\n", ", line 2: column 2 is empty"),
+        ('1\n""\n2\n', ", line 2: column 1 is empty"),
+        (
+            "n/a\n1\n",
+            ", line 2: the last frame is partial, with 1 of 2 samples (1 in all). Complete or remove it, "
+            "or pass --pad to fill it with zeros; took 'n/a' for the header",
+        ),
         ("1,2\n,3\n", ", line 2: column 1 is empty"),
         (",3\n1,2\n", ", line 1: column 1 is empty"),
         ("1,2\n#N/A,3\n1,2\n", ", line 2: column 1 holds '#N/A'"),
