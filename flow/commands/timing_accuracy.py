@@ -20,7 +20,7 @@ from fftforge.flow import tools
 from fftforge.flow.tools.pdk import kit_pdk
 from fftforge.pdk_config import Pdk
 from fftforge.pdk_config.characterize.accuracy import Difference, differences
-from fftforge.pdk_config.characterize.read_liberty import read_liberty
+from fftforge.pdk_config.formats.liberty import read_liberty
 from fftforge.pdk_config.sky130 import sources
 from fftforge.pdk_config.sky130.technology import VARIANT
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fftforge.flow.dft.chains import trace_chains
 from fftforge.flow.netlist.model import Cell, Netlist, Pin
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Ordering", "order_chains", "read_places", "short_path"]
 
@@ -82,12 +83,13 @@ def order_chains(netlist: Netlist, clock: str, places: Mapping[str, tuple[float,
     groups = _shares(points, np.arange(len(flops)), [len(chain.flops) for chain in chains])
 
     def entrance(flop: Cell) -> Pin:
-        if "SCD" in flop.pins:
-            return flop, "SCD"
-        mux = drivers[flop.pins["D"]][0]
+        _, data, scan_data, _ = TECHNOLOGY.cells.scan_flip_flop.inputs
+        if scan_data in flop.pins:
+            return flop, scan_data
+        mux = drivers[flop.pins[data]][0]
         while len(mux.inputs) == 1:
             mux = drivers[mux.pins[mux.inputs[0]]][0]
-        return mux, "A1"
+        return mux, TECHNOLOGY.cells.multiplexer.inputs[1]
 
     def length(start: str, members: list[Cell], end: str) -> float:
         path = np.array([places[name] for name in (start, *(flop.name for flop in members), end)])
@@ -99,7 +101,8 @@ def order_chains(netlist: Netlist, clock: str, places: Mapping[str, tuple[float,
         ends = np.array([places[chain.start], places[chain.end]])
         group = groups.pop(int(np.argmin([_apart(ends, points[each].mean(axis=0)).sum() for each in groups])))
         members = [flops[group[at]] for at in short_path(points[group], *ends)]
-        sinks = [*map(entrance, members), (drivers[outputs[chain.end]][0], "A")]
+        buffer = drivers[outputs[chain.end]][0]
+        sinks = [*map(entrance, members), (buffer, buffer.inputs[0])]
         links += zip(sinks, [chain.start, *members], strict=True)
         before += length(chain.start, chain.flops, chain.end)
         after += length(chain.start, members, chain.end)

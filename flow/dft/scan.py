@@ -8,13 +8,16 @@ from itertools import count
 from fftforge.errors import InputError
 from fftforge.flow.dft.chains import ENABLE, MODE, RESET, SCAN_IN, SCAN_OUT, looped_latches
 from fftforge.flow.netlist.functions import BUFFER, INVERTER
-from fftforge.flow.netlist.library import CellType
+from fftforge.flow.netlist.library import CellType, Library
 from fftforge.flow.netlist.model import Cell, Netlist, Pin, Port
-from fftforge.flow.netlist.reader import SUPPLIES
-from fftforge.pdk_config.sky130.technology import LIBRARY
+from fftforge.pdk_config import TECHNOLOGY
+from fftforge.pdk_config.technology import Cell as Role
 
 __all__ = ["ScanReport", "insert_scan"]
 
+_CELLS, _SUPPLIES = TECHNOLOGY.cells, TECHNOLOGY.supplies
+_, _DATA, _SCAN_DATA, _SCAN_ENABLE = _CELLS.scan_flip_flop.inputs
+_GATE_CLOCK, _GATE_ENABLE, _GATE_TEST = _CELLS.scan_clock_gates[1].inputs
 _CHAIN_LENGTH, _MOST_CHAINS = 150, 32
 _NETS_PER_OBSERVER = 12
 _FANOUT = 24
@@ -35,9 +38,9 @@ def insert_scan(netlist: Netlist, clock: str = "clk", chains: int | None = None)
     """Change `netlist` in place. By default a chain has up to 150 flip-flops, until there are 32 chains."""
     if taken := [name for name in (ENABLE, SCAN_IN, SCAN_OUT, MODE, RESET) if name in netlist.ports]:
         raise InputError(f"{netlist.top} already has a port named {taken[0]}")
-    if scanned := [cell for cell in netlist.cells if "SCE" in cell.inputs and cell.kind == "flop"]:
+    if scanned := [cell for cell in netlist.cells if _SCAN_ENABLE in cell.inputs and cell.kind == "flop"]:
         raise InputError(f"{netlist.top} already has scan flip-flops, such as {scanned[0].name}")
-    if netlist.port_bits("inout").keys() - set(SUPPLIES):
+    if netlist.port_bits("inout").keys() - set(_SUPPLIES.pins):
         raise InputError(f"{netlist.top} has an inout port, which scan does not support")
     ports, flops, area = set(netlist.ports), len(netlist.of_kind("flop")), _area(netlist)
     lengths = _Insertion(netlist, clock).run(chains)
@@ -49,14 +52,26 @@ def _area(netlist: Netlist) -> float:
     return sum(cell.type.area for cell in netlist.cells if cell.type)
 
 
+def _scan_type(plain: CellType, library: Library) -> CellType | None:
+    """The flip-flop with the same pins and those for scan: as strong if there is one, or else a weak one."""
+    pins = {*plain.inputs, *plain.outputs, _SCAN_DATA, _SCAN_ENABLE}
+    sizes = {
+        name.rpartition("_")[2]: each
+        for name, each in library.items()
+        if {*each.inputs, *each.outputs} == pins
+    }
+    return next((sizes[size] for size in (plain.name.rpartition("_")[2], "2", "1") if size in sizes), None)
+
+
 class _Insertion:
     def __init__(self, netlist: Netlist, clock: str) -> None:
         self.netlist, self.clock, self.drivers = netlist, netlist.input_net(clock), netlist.drivers()
         self._names = {cell.name for cell in netlist.cells}
         self._numbers = count()
         self._test_clocks: dict[tuple[int, int], int] = {}
-        powered = next((cell.pins for cell in netlist.cells if "VPWR" in cell.pins), {})
-        self._supplies = {pin: net for pin, net in powered.items() if pin in SUPPLIES}
+        self._scan_types: dict[CellType, CellType | None] = {}
+        powered = next((cell.pins for cell in netlist.cells if _SUPPLIES.power in cell.pins), {})
+        self._supplies = {pin: net for pin, net in powered.items() if pin in _SUPPLIES.pins}
 
     def run(self, chains: int | None) -> list[int]:
         netlist, looped = self.netlist, looped_latches(self.netlist)
@@ -73,25 +88,21 @@ class _Insertion:
                 self._buffer(self._input(name), readers[self._input(name)])
         return lengths
 
-    def _type(self, name: str) -> CellType:
-        if f"{LIBRARY}__{name}" not in self.netlist.library:
-            raise InputError(f"scan needs the cell {LIBRARY}__{name}, which the timing library lacks")
-        return self.netlist.library[f"{LIBRARY}__{name}"]
+    def _type(self, role: Role) -> CellType:
+        if role.name not in self.netlist.library:
+            raise InputError(f"scan needs the cell {role.name}, which the timing library lacks")
+        return self.netlist.library[role.name]
 
-    def _add(self, kind: str, prefix: str = "scan_", **inputs: int) -> int:
+    def _add(self, role: Role, *inputs: int, prefix: str = "scan_") -> int:
         """Add a cell, and return the net that it drives."""
-        cell_type = self._type(kind)
+        kind = role.name.removeprefix(TECHNOLOGY.cell_prefix)
         while (name := f"{prefix}{kind}_{next(self._numbers)}") in self._names:
             pass
         net = self.netlist.new_net(f"scan_net_{next(self._numbers)}")
-        cell = Cell(name, cell_type.name, cell_type, inputs | {cell_type.outputs[0]: net} | self._supplies)
-        self.netlist.cells.append(cell)
-        self.drivers[net] = cell, cell_type.outputs[0]
+        pins = dict(zip(role.inputs, inputs, strict=True)) | {role.output: net} | self._supplies
+        self.netlist.cells.append(cell := Cell(name, role.name, self._type(role), pins))
+        self.drivers[net] = cell, role.output
         return net
-
-    def _retype(self, cell: Cell, kind: str) -> None:
-        cell.type = self._type(kind)
-        cell.module = cell.type.name
 
     def _input(self, name: str) -> int:
         if name not in self.netlist.ports:
@@ -99,7 +110,7 @@ class _Insertion:
         return self.netlist.ports[name].nets[0]
 
     def _in_test(self, normal: int, test: int) -> int:
-        return self._add("mux2_1", A0=normal, A1=test, S=self._input(MODE))
+        return self._add(_CELLS.multiplexer, normal, test, self._input(MODE))
 
     def _clock_source(self, net: int) -> tuple[int, int]:
         """What drives a net through buffers and inverters, and the net's level while that is high."""
@@ -126,11 +137,11 @@ class _Insertion:
                 gate = self._gate_before(cell.pins[cell.type.clock_pin])
                 while gate and gate not in found:
                     found[gate] = None
-                    gate = self._gate_before(gate.pins["CLK"])
+                    gate = self._gate_before(gate.pins[_GATE_CLOCK])
             return found
 
         shown = gates("flop")
-        return [gate.pins["GATE"] for gate in gates("latch") if gate not in shown]
+        return [gate.pins[_GATE_ENABLE] for gate in gates("latch") if gate not in shown]
 
     def _control_clocks(self) -> list[int]:
         """In test, everything runs from the clock's rising edge. Returns the logic that this cuts off."""
@@ -143,7 +154,7 @@ class _Insertion:
             if high == level and (source == self.clock or self._gate_before(net)):
                 continue
             if (net, level) not in self._test_clocks:
-                test = self.clock if level else self._add("inv_1", A=self.clock)
+                test = self.clock if level else self._add(_CELLS.inverter, self.clock)
                 self._test_clocks[net, level] = self._in_test(net, test)
                 cut.append(net)
             cell.pins[pin] = self._test_clocks[net, level]
@@ -156,25 +167,27 @@ class _Insertion:
         return [net for net in cut if net not in clocked]  # A flip-flop cannot sample its own clock.
 
     def _control_resets(self) -> list[int]:
-        """In test, asynchronous resets come from a pin. Returns the nets that this cuts off."""
+        """In test, the resets, which are active low, come from a pin. Returns the nets that this cuts off."""
         replaced: dict[tuple[int, bool], int] = {}
         for cell in self.netlist.of_kind("flop", "latch"):
-            for at, pin in enumerate(pin for pin in ("RESET_B", "SET_B") if pin in cell.pins):
+            assert cell.type
+            for at, pin in enumerate(cell.type.reset_pins):
                 # One pin cannot both set and clear, and a latch must keep what shifting left in it.
                 key = net, is_tested = cell.pins[pin], at == 0 and cell.kind == "flop"
                 if key not in replaced and is_tested:
-                    replaced[key] = self._in_test(net, self._add("inv_1", A=self._input(RESET)))
+                    replaced[key] = self._in_test(net, self._add(_CELLS.inverter, self._input(RESET)))
                 elif key not in replaced:
-                    replaced[key] = self._add("or2_1", A=net, B=self._input(MODE))
+                    replaced[key] = self._add(_CELLS.or_gate, net, self._input(MODE))
                 cell.pins[pin] = replaced[key]
         return [net for net, _ in replaced]
 
     def _open_while_shifting(self, gate: Cell) -> None:
-        if "SCE" in gate.pins:
-            gate.pins["SCE"] = self._add("or2_1", A=gate.pins["SCE"], B=self._input(ENABLE))
+        if _GATE_TEST in gate.pins:
+            gate.pins[_GATE_TEST] = self._add(_CELLS.or_gate, gate.pins[_GATE_TEST], self._input(ENABLE))
         else:
-            self._retype(gate, "sdlclkp_1" if gate.module.endswith("_1") else "sdlclkp_4")
-            gate.pins["SCE"] = self._input(ENABLE)
+            sizes = _CELLS.scan_clock_gates
+            gate.type = self._type(sizes[1 if gate.module == _CELLS.clock_gates[1].name else max(sizes)])
+            gate.module, gate.pins[_GATE_TEST] = gate.type.name, self._input(ENABLE)
 
     def _observe(self, nets: Sequence[int], flops: int, clock: int) -> list[int]:
         """Add flip-flops that each take the parity of some of `nets`. Returns their outputs."""
@@ -182,15 +195,15 @@ class _Insertion:
         for number in range(flops):
             terms = list(nets[number::flops]) or [self._input(ENABLE)]
             while len(terms) > 1:
-                terms = [*terms[2:], self._add("xor2_1", A=terms[0], B=terms[1])]
-            outputs.append(self._add("dfxtp_1", CLK=clock, D=terms[0]))
+                terms = [*terms[2:], self._add(_CELLS.xor_gate, terms[0], terms[1])]
+            outputs.append(self._add(_CELLS.flip_flop, clock, terms[0]))
         return outputs
 
     def _bypass(self, cells: list[Cell]) -> None:
         """In test, flip-flops stand in for these cells and watch their inputs. RAMs are not selected."""
         if not cells:
             return
-        clock = self._add("sdlclkp_1", CLK=self.clock, GATE=self._input(MODE), SCE=self._input(ENABLE))
+        clock = self._add(_CELLS.scan_clock_gates[1], self.clock, self._input(MODE), self._input(ENABLE))
         clocks = {self.clock, *self._test_clocks.values()}
         for cell in cells:
             inputs = dict.fromkeys(cell.pins[pin] for pin in cell.inputs)
@@ -206,27 +219,30 @@ class _Insertion:
                     self.netlist.new_net(f"scan_net_{next(self._numbers)}"),
                 )
                 mux = self.drivers.pop(self._in_test(cell.pins[pin], stand_in))[0]
-                mux.pins["X"] = shown
-                self.drivers |= {shown: (mux, "X"), cell.pins[pin]: (cell, pin)}
+                mux.pins[_CELLS.multiplexer.output] = shown
+                self.drivers |= {shown: (mux, _CELLS.multiplexer.output), cell.pins[pin]: (cell, pin)}
             for pin in filter(_WRITE_STROBE.fullmatch, cell.inputs):
-                cell.pins[pin] = self._add("or2_1", A=cell.pins[pin], B=self._input(MODE))
+                cell.pins[pin] = self._add(_CELLS.or_gate, cell.pins[pin], self._input(MODE))
         self._buffer(clock, self.netlist.readers()[clock])
 
     def _make_scannable(self, flop: Cell, previous: int) -> int:
         """Returns the flip-flop's output."""
+        assert flop.type
+        plain, output = flop.type, _CELLS.flip_flop.output
         if not flop.outputs:
-            flop.pins["Q"] = self.netlist.new_net(f"scan_net_{next(self._numbers)}")
-        stem, _, strength = flop.module.removeprefix(f"{LIBRARY}__").rpartition("_")
-        known = (f"s{stem}_{size}" for size in (strength, 2, 1))
-        scannable = next((kind for kind in known if f"{LIBRARY}__{kind}" in self.netlist.library), None)
-        if scannable is None and "DE" in flop.pins:
-            flop.pins["D"] = self._add("mux2_1", A0=flop.pins["Q"], A1=flop.pins["D"], S=flop.pins.pop("DE"))
-            scannable = "sdfxtp_1"
+            flop.pins[output] = self.netlist.new_net(f"scan_net_{next(self._numbers)}")
+        if plain not in self._scan_types:
+            self._scan_types[plain] = _scan_type(plain, self.netlist.library)
+        scannable = self._scan_types[plain]
+        if not scannable and (enables := set(plain.inputs) - {plain.clock_pin, _DATA, *plain.reset_pins}):
+            enable = flop.pins.pop(*enables)
+            flop.pins[_DATA] = self._add(_CELLS.multiplexer, flop.pins[output], flop.pins[_DATA], enable)
+            scannable = self._type(_CELLS.scan_flip_flop)
         if scannable:
-            self._retype(flop, scannable)
-            flop.pins |= {"SCD": previous, "SCE": self._input(ENABLE)}
+            flop.type, flop.module = scannable, scannable.name
+            flop.pins |= {_SCAN_DATA: previous, _SCAN_ENABLE: self._input(ENABLE)}
         else:
-            flop.pins["D"] = self._add("mux2_1", A0=flop.pins["D"], A1=previous, S=self._input(ENABLE))
+            flop.pins[_DATA] = self._add(_CELLS.multiplexer, flop.pins[_DATA], previous, self._input(ENABLE))
         return flop.pins[flop.outputs[0]]
 
     def _stitch(self, chains: int | None) -> list[int]:
@@ -256,7 +272,7 @@ class _Insertion:
             members = flops[number * len(flops) // chains : (number + 1) * len(flops) // chains]
             for flop in members:
                 net = self._make_scannable(flop, net)
-            ends.nets.append(self._add("buf_1", A=net))
+            ends.nets.append(self._add(_CELLS.buffers[1], net))
             lengths.append(len(members))
         return lengths
 
@@ -265,7 +281,7 @@ class _Insertion:
         while len(readers) > _FANOUT:
             groups, readers = [readers[at : at + _FANOUT] for at in range(0, len(readers), _FANOUT)], []
             for group in groups:
-                branch = self._add("buf_4", "fanout_estimate_", A=net)
-                readers.append((self.drivers[branch][0], "A"))
+                branch = self._add(_CELLS.buffers[4], net, prefix="fanout_estimate_")
+                readers.append((self.drivers[branch][0], _CELLS.buffers[4].inputs[0]))
                 for cell, pin in group:
                     cell.pins[pin] = branch

@@ -16,7 +16,9 @@ def logic_table(cell: Cell, output: str) -> int:
     if cell.kind != "gate":
         return cell.type.tables[output]
     count = len(cell.inputs)
-    return cell.type.tables["next"] & variable(cell.inputs.index("CLK"), count) & everything(count)
+    return (
+        cell.type.tables["next"] & variable(cell.inputs.index(cell.type.clock_pin), count) & everything(count)
+    )
 
 
 class Symbolic:

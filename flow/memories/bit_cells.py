@@ -8,19 +8,10 @@ from pathlib import Path
 
 from fftforge.errors import InputError
 from fftforge.flow.tools import cache_dir, digest
+from fftforge.pdk_config import openram
 
 __all__ = ["BitCells", "find_bit_cells", "require_bit_cells"]
 
-_LIBRARY = "sky130_fd_bd_sram"
-_REPOSITORY = f"https://github.com/VLSIDA/{_LIBRARY}.git"
-_COMMIT = "dd64256961317205343a3fd446908b42bafba388"
-_CELLS = tuple(
-    f"openram_{name}"
-    for name in (
-        *("dff", "sense_amp", "write_driver", "dp_nand2_dec", "dp_nand3_dec", "dp_nand4_dec"),
-        *("dp_cell", "dp_cell_dummy", "dp_cell_replica", "dp_cell_cap_col", "dp_cell_cap_row"),
-    )
-)
 # OpenRAM's folder for each view, its suffix there, and its suffixes in the repository, best first.
 _VIEWS = (
     ("gds_lib", "gds", ("gds",)),
@@ -49,10 +40,10 @@ class BitCells:
 def _places() -> list[Path]:
     places = []
     if data := os.environ.get("FFTFORGE_PDK_DATA"):
-        places += [Path(data, "bitcells"), Path(data, _LIBRARY)]
+        places += [Path(data, "bitcells"), Path(data, openram.LIBRARY)]
     if root := os.environ.get("PDK_ROOT"):
-        places.append(Path(root, _LIBRARY))  # Where OpenRAM's own installer puts it.
-    return [*(place.expanduser() for place in places), cache_dir() / _LIBRARY]
+        places.append(Path(root, openram.LIBRARY))  # Where OpenRAM's own installer puts it.
+    return [*(place.expanduser() for place in places), cache_dir() / openram.LIBRARY]
 
 
 def find_bit_cells() -> BitCells | None:
@@ -65,10 +56,10 @@ def find_bit_cells() -> BitCells | None:
 
 def _read(folder: Path) -> BitCells:
     files = {}
-    for cell in _CELLS:
+    for cell in openram.CELLS:
         for view, suffix, in_repository in _VIEWS:
-            name = f"{view}/{_LIBRARY}__{cell}.{suffix}"
-            choices = [name, *(f"cells/{cell}/{_LIBRARY}__{cell}.{each}" for each in in_repository)]
+            name = f"{view}/{openram.LIBRARY}__{cell}.{suffix}"
+            choices = [name, *(f"cells/{cell}/{openram.LIBRARY}__{cell}.{each}" for each in in_repository)]
             found = [folder / choice for choice in choices if os.access(folder / choice, os.R_OK)]
             if not found:
                 raise InputError(f"the SRAM bit cells in {folder} lack {name}, or {choices[-1]}")
@@ -83,6 +74,6 @@ def require_bit_cells() -> BitCells:
     raise InputError(
         "memory: OpenRAM needs the foundry's SRAM bit cells, and there are none in "
         f"{', '.join(map(str, _places()))}. Use `memory: latches`, or fetch them once:\n"
-        f"  git clone {_REPOSITORY} {clone}\n  git -C {clone} checkout {_COMMIT}\n"
+        f"  git clone {openram.REPOSITORY} {clone}\n  git -C {clone} checkout {openram.COMMIT}\n"
         "FFTFORGE_BIT_CELLS names a copy that is elsewhere."
     )

@@ -14,6 +14,7 @@ from fftforge.flow.tools import Wheel, cached_folder, digest, unpack_wheel
 from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.packages import install_conda, read_lock
 from fftforge.hdl.memory.macro import Macro
+from fftforge.pdk_config import openram
 
 __all__ = ["VERSION", "compiled", "cpu_seconds", "run_openram"]
 
@@ -21,7 +22,7 @@ VERSION = "1.2.48"
 _WHEEL = Wheel("openram", VERSION, "aa3b40f0a1707a6f3aeec48cdc84c741b4119dada03d563996f3a81e62e5fe00")
 _COMPILER = Path(__file__).with_name("compiler")
 _SETTINGS = {
-    "tech_name": "sky130",
+    "tech_name": openram.NAME,
     "num_rw_ports": 1,
     "num_r_ports": 1,
     "num_w_ports": 0,
@@ -31,8 +32,6 @@ _SETTINGS = {
     "use_conda": False,
     "check_lvsdrc": False,
 }
-# OpenRAM insists on these files, though it reads them only to run other tools.
-_PLACEHOLDERS = ("ngspice/sky130.lib.spice", "magic/sky130A.magicrc", "netgen/setup.tcl")
 _LOG = "openram.log"
 _SECONDS_BETWEEN_REPORTS = 15
 
@@ -138,9 +137,9 @@ def _python() -> Path:
 def _compiler_with(cells: BitCells) -> Path:
     def assemble(folder: Path) -> None:
         unpack_wheel(_WHEEL, folder, lambda name: "/tests/" not in name)
-        cells.copy_to(folder / "openram/technology/sky130")
-        for name in _PLACEHOLDERS:
-            path = folder / "pdk/sky130A/libs.tech" / name
+        cells.copy_to(folder / "openram/technology" / openram.NAME)
+        for name in openram.PLACEHOLDERS:
+            path = folder / "pdk" / name
             path.parent.mkdir(parents=True)
             path.touch()
 

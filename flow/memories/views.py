@@ -9,11 +9,12 @@ from fftforge.flow.memories.liberty import timing_library
 from fftforge.flow.memories.openram import compiled
 from fftforge.flow.tools import cached_folder, digest
 from fftforge.hdl.memory.macro import Macro, MacroPins
+from fftforge.pdk_config import openram
 from fftforge.pdk_config.formats.lef import macro_sizes
 
 __all__ = ["GROUND_PIN", "POWER_PIN", "MacroViews", "macro_views", "write_views"]
 
-POWER_PIN, GROUND_PIN = "vccd1", "vssd1"
+POWER_PIN, GROUND_PIN = openram.POWER_PIN, openram.GROUND_PIN
 _SUFFIXES = {"gds": "gds", "lef": "lef", "liberty": "lib", "model": "v", "black_box": "bb.v", "spice": "sp"}
 
 

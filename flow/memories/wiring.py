@@ -5,12 +5,12 @@ from pathlib import Path
 
 import klayout.db as kdb
 
+from fftforge.pdk_config import openram
+
 __all__ = ["wiring_faults"]
 
-_CONDUCTORS = range(67, 72)  # li1 to met4
-_DRAWING, _VIA_ABOVE = 20, 44
 # The names of the supplies inside the macro, and at its edge.
-_SUPPLIES = {"vdd": "vccd1", "gnd": "vssd1"}
+_SUPPLIES = {"vdd": openram.POWER_PIN, "gnd": openram.GROUND_PIN}
 
 
 def wiring_faults(gds: Path) -> list[str]:
@@ -20,12 +20,13 @@ def wiring_faults(gds: Path) -> list[str]:
     top, labels = layout.top_cell(), _labels(layout)
     nets = kdb.LayoutToNetlist(kdb.RecursiveShapeIterator(layout, top, []))
     metal = {
-        layer: nets.make_polygon_layer(layout.layer(layer, _DRAWING), f"m{layer}") for layer in _CONDUCTORS
+        layer: nets.make_polygon_layer(layout.layer(layer, openram.DRAWING), f"m{layer}")
+        for layer in openram.CONDUCTORS
     }
-    for layer in _CONDUCTORS:
+    for layer in openram.CONDUCTORS:
         nets.connect(metal[layer])
-    for layer in _CONDUCTORS[:-1]:
-        vias = nets.make_polygon_layer(layout.layer(layer, _VIA_ABOVE), f"v{layer}")
+    for layer in openram.CONDUCTORS[:-1]:
+        vias = nets.make_polygon_layer(layout.layer(layer, openram.VIA_ABOVE), f"v{layer}")
         nets.connect(metal[layer], vias)
         nets.connect(vias, metal[layer + 1])
     nets.extract_netlist()
@@ -38,7 +39,7 @@ def wiring_faults(gds: Path) -> list[str]:
         if len(pieces) > 1:
             faults.append(f"{name} is in {len(pieces)} pieces")
         elif not all(
-            net and nets.shapes_of_net(net, metal[_CONDUCTORS[0]]).count() for net in pieces.values()
+            net and nets.shapes_of_net(net, metal[openram.CONDUCTORS[0]]).count() for net in pieces.values()
         ):
             faults.append(f"{name} reaches no cell")
         faults += [f"{name} touches {owners[piece]}" for piece in pieces if piece in owners]
@@ -50,7 +51,7 @@ def _labels(layout: kdb.Layout) -> dict[str, set[tuple[int, int, int]]]:
     """The layer and the place of each label of the top cell, and of the supply pins of its parts."""
     top, found = layout.top_cell(), defaultdict(set)
     for info in layout.layer_infos():
-        if info.layer not in _CONDUCTORS:
+        if info.layer not in openram.CONDUCTORS:
             continue
         shapes = top.begin_shapes_rec(layout.layer(info))
         shapes.shape_flags, shapes.max_depth = kdb.Shapes.STexts, 1

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from fftforge.flow.netlist.library import CellType, Kind, Library, gate_functions, load_library
+from fftforge.flow.netlist.library import CLOCK_GATE, CellType, Kind, Library, gate_functions, load_library
 from fftforge.pdk_config import Pdk
 from fftforge.pdk_config.formats.lef import macro_sizes
 
@@ -62,7 +62,7 @@ def _cell(name: str, body: str, area: float) -> CellType:
         return "IQ" if primitive in _STORAGE else _combined(primitive, list(map(expression, sources)))
 
     cell = CellType(name, "unsupported", area, inputs, outputs, {})
-    if "GCLK" in outputs:
+    if CLOCK_GATE.output in outputs:
         return replace(cell, kind="gate", functions=gate_functions(inputs))
     try:
         functions = {pin: expression(pin) for pin in outputs}

@@ -1,6 +1,7 @@
 """What each standard cell does, from a Liberty file."""
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -9,11 +10,13 @@ from typing import Any, Literal
 
 from fftforge.flow.netlist.functions import evaluate, everything, variable
 from fftforge.flow.tools import cached_folder, digest
-from fftforge.pdk_config.characterize.read_liberty import Group, read_liberty
+from fftforge.pdk_config import TECHNOLOGY
+from fftforge.pdk_config.formats.liberty import Group, read_liberty
 
-__all__ = ["CellType", "Kind", "Library", "gate_functions", "load_library"]
+__all__ = ["CLOCK_GATE", "CellType", "Kind", "Library", "gate_functions", "load_library"]
 
 Kind = Literal["logic", "flop", "latch", "gate", "unsupported"]
+CLOCK_GATE = TECHNOLOGY.cells.clock_gates[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,11 @@ class CellType:
     def clock_pin(self) -> str:
         return self.functions.get("clock", "").strip("!() ")
 
+    @cached_property
+    def reset_pins(self) -> list[str]:
+        """The pins that clear the stored bit, then those that set it."""
+        return re.findall(r"\w+", " ".join(self.functions.get(key, "") for key in ("clear", "preset")))
+
     @property
     def clock_level(self) -> int:
         """The level of `clock_pin` that a flop loads on reaching, or that opens a latch."""
@@ -70,7 +78,9 @@ def load_library(liberty: Path) -> Library:
 
 def gate_functions(inputs: Iterable[str]) -> dict[str, str]:
     """A clock gate's. Liberty gives only a state table, and the Verilog may store the enable inverted."""
-    return {"GCLK": "CLK&IQ", "clock": "!CLK", "next": "|".join(name for name in inputs if name != "CLK")}
+    clock = CLOCK_GATE.inputs[0]
+    enables = (name for name in inputs if name != clock)
+    return {CLOCK_GATE.output: f"{clock}&IQ", "clock": f"!{clock}", "next": "|".join(enables)}
 
 
 def _summary(cell: Group) -> list[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from fftforge.errors import InputError
-from fftforge.flow.netlist.library import CellType, Library
+from fftforge.flow.netlist.library import CLOCK_GATE, CellType, Library
 
 __all__ = ["Cell", "Netlist", "Pin", "Port"]
 
@@ -101,7 +101,9 @@ class Netlist:
         readers, unvisited, found = self.readers(), [self.input_net(clock)], set()
         while unvisited:
             for cell, pin in readers[unvisited.pop()]:
-                if cell not in found and (cell.kind == "logic" or (cell.kind, pin) == ("gate", "CLK")):
+                if cell not in found and (
+                    cell.kind == "logic" or (cell.kind, pin) == ("gate", CLOCK_GATE.inputs[0])
+                ):
                     found.add(cell)
                     unvisited += [cell.pins[output] for output in cell.outputs]
         return found

@@ -7,11 +7,10 @@ from pathlib import Path
 from fftforge.errors import InputError
 from fftforge.flow.netlist.library import Library
 from fftforge.flow.netlist.model import Cell, Netlist, Port
+from fftforge.pdk_config import TECHNOLOGY
 from fftforge.text import decode
 
-__all__ = ["SUPPLIES", "read_netlist"]
-
-SUPPLIES = ("VPWR", "VGND", "VPB", "VNB", "vccd1", "vssd1")
+__all__ = ["read_netlist"]
 
 _NAME = r"\\\S+|[A-Za-z_][\w$]*"
 _IGNORED = re.compile(r"(\\\S+)|//[^\n]*|/\*.*?\*/|\(\*.*?\*\)|`(?:timescale|default_nettype)[^\n]*", re.S)
@@ -27,7 +26,7 @@ _CONNECTION = re.compile(rf"\.\s*({_NAME})\s*\(((?:[^()\\]++|\\\S++)*+)\)")
 _TERM = re.compile(
     rf"(\d+)'s?([bhd])([\da-fA-FxzXZ_]+)|({_NAME})\s*(?:\[\s*(-?\d+)\s*(?::\s*(-?\d+)\s*)?\])?|([^\s{{}},])"
 )
-_PHYSICAL = re.compile(r"sky130_\w+__(?:fill|decap|tap)")
+_PHYSICAL = re.compile(TECHNOLOGY.cells.physical)
 
 
 @dataclass
@@ -182,7 +181,7 @@ class _Flattener:
 
     def _add(self, name: str, kind: str, buses: dict[str, list[int]]) -> None:
         cell_type = self._netlist.library.get(kind)
-        if cell_type is None and re.match(r"sky130_\w\w_sc_|\$", kind):
+        if cell_type is None and re.match(rf"{TECHNOLOGY.name}_\w\w_sc_|\$", kind):
             raise InputError(f"{name} is a {kind}, which the timing library does not have")
         if cell_type and cell_type.kind == "unsupported":
             raise InputError(f"{name} is a {kind}; tri-state and power-gating cells are not supported")
@@ -190,7 +189,7 @@ class _Flattener:
             pin if len(bits) == 1 else f"{pin}[{at}]": net
             for pin, bits in buses.items()
             for at, net in enumerate(bits)
-            if cell_type or pin not in SUPPLIES
+            if cell_type or pin not in TECHNOLOGY.supplies.pins
         }
         if cell_type and (loose := [pin for pin in cell_type.inputs if pin not in pins]):
             raise InputError(f"the input {loose[0]} of {name} is not connected to one net")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fftforge.pdk_config.characterize.read_liberty import Group
+from fftforge.pdk_config.formats.liberty import Group
 
 __all__ = ["Difference", "differences"]
 

@@ -1,4 +1,4 @@
-"""FFT/IFFT processors in MyHDL, hardened to GDS on sky130. docs/python.md describes these names."""
+"""FFT/IFFT processors in MyHDL, hardened to GDS. docs/python.md describes these names."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -1,7 +1,7 @@
 import pytest
 
 from fftforge.flow.tools.pdk import kit_pdk
-from fftforge.pdk_config.characterize.read_liberty import read_liberty
+from fftforge.pdk_config.formats.liberty import read_liberty
 from fftforge.pdk_config.sky130 import sources
 
 

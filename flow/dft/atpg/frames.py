@@ -14,6 +14,7 @@ from fftforge.flow.dft.symbolic import logic_table
 from fftforge.flow.netlist.functions import BUFFER, everything, reduced, variable
 from fftforge.flow.netlist.library import CellType
 from fftforge.flow.netlist.model import Cell, Netlist, Pin
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["OUTPUT", "Frames", "Model", "Unconstrained"]
 
@@ -136,7 +137,7 @@ class Frames(Model):
             self.outputs.append(
                 {name: nets[net] for name, net in netlist.port_bits("output").items() if captures}
             )
-        self.latch_data = [nets[cell.pins["D"]] for cell in latches]
+        self.latch_data = [nets[cell.pins[TECHNOLOGY.cells.latch.inputs[1]]] for cell in latches]
         self.carried = [
             entry
             for cell in latches

@@ -6,8 +6,12 @@ from collections.abc import Collection, Iterator
 from fftforge.flow.dft.atpg.faults import Fault, FaultClass
 from fftforge.flow.dft.chains import MODE
 from fftforge.flow.netlist.model import Cell, Netlist
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["MemoryPaths"]
+
+_MULTIPLEXERS = TECHNOLOGY.cells.multiplexer.name.rstrip("0123456789")  # Of any strength.
+_NORMAL, _, _SELECT = TECHNOLOGY.cells.multiplexer.inputs
 
 _READ_DATA = re.compile(r"read_data(\[\d+\])?")
 
@@ -55,9 +59,12 @@ class MemoryPaths:
         ]
 
     def _is_bypass(self, cell: Cell) -> bool:
-        if "__mux2_" not in cell.module or MODE not in self._netlist.ports:
+        if not cell.module.startswith(_MULTIPLEXERS) or MODE not in self._netlist.ports:
             return False
-        nets = [cell.pins["S"], *(each.pins[each.inputs[0]] for each in self._buffers_before(cell.pins["S"]))]
+        nets = [
+            cell.pins[_SELECT],
+            *(each.pins[each.inputs[0]] for each in self._buffers_before(cell.pins[_SELECT])),
+        ]
         return nets[-1] == self._netlist.ports[MODE].nets[0]
 
     def _after(self, net: int) -> Iterator[Fault]:
@@ -65,5 +72,5 @@ class MemoryPaths:
             if _is_buffer(cell):
                 if behind := list(self._after(cell.pins[cell.outputs[0]])):
                     yield from (*_faults(cell, pin, *cell.outputs), *behind)
-            elif pin == "A0" and cell.outputs and self._is_bypass(cell):
-                yield from (*_faults(cell, pin), Fault(cell, "S", 1))
+            elif pin == _NORMAL and cell.outputs and self._is_bypass(cell):
+                yield from (*_faults(cell, pin), Fault(cell, _SELECT, 1))

@@ -13,6 +13,7 @@ from fftforge.flow.dse.compare.comparison import Comparison, Row, most_peers
 from fftforge.flow.dse.compare.text import config_yaml, plain
 from fftforge.flow.dse.report.attachments import picture, timing_report
 from fftforge.flow.dse.report.plots import colours, plot_data
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["html_text"]
 
@@ -50,6 +51,7 @@ def html_text(comparison: Comparison) -> str:
         style=Markup((files / "report.css").read_text(encoding="utf-8")),
         scripts=list(map(Markup, scripts)),
         hashes=[base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts],
+        process=TECHNOLOGY.name,
         version=metadata.version("fftforge"),
     )
 

@@ -5,7 +5,7 @@ import time
 from types import ModuleType
 from typing import Any
 
-# OpenRAM imports scikit-learn for delay models that need training data, which sky130 does not have.
+# OpenRAM imports scikit-learn for delay models that need training data, which our process does not have.
 for _name in ("sklearn", "sklearn.linear_model", "sklearn.neural_network"):
     sys.modules[_name] = ModuleType(_name)
     vars(sys.modules[_name]).update(dict.fromkeys(("Ridge", "LinearRegression", "MLPRegressor")))

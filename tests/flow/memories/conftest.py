@@ -1,6 +1,7 @@
 import pytest
 
 from fftforge.flow.memories import bit_cells as finder
+from fftforge.pdk_config import openram
 
 
 @pytest.fixture
@@ -23,7 +24,7 @@ def fake_bit_cells(no_bit_cells):
     """Writes files with the cells' names into a folder, laid out as their repository is."""
 
     def write(folder):
-        for cell in finder._CELLS:
+        for cell in openram.CELLS:
             (folder / "cells" / cell).mkdir(parents=True)
             for suffix in ("gds", "spice"):
                 (folder / "cells" / cell / f"sky130_fd_bd_sram__{cell}.{suffix}").write_text(cell + suffix)

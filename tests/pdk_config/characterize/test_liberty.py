@@ -12,8 +12,8 @@ from fftforge.flow.commands.characterize import characterise_cell, extracted
 from fftforge.pdk_config.characterize.accuracy import differences
 from fftforge.pdk_config.characterize.circuit import Corner
 from fftforge.pdk_config.characterize.liberty import library_text, sum_of_products
-from fftforge.pdk_config.characterize.read_liberty import read_liberty
 from fftforge.pdk_config.characterize.storage import evaluate, storage_of
+from fftforge.pdk_config.formats.liberty import read_liberty
 from fftforge.pdk_config.sky130 import sources
 from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
 from fftforge.pdk_config.sky130.technology import LIBRARY

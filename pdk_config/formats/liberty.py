@@ -1,17 +1,17 @@
-"""Reading a Liberty file's groups and tables, to compare two libraries."""
+"""Reading a Liberty file's groups and tables."""
 
 import gzip
 import re
+import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from libparse import LibertyAst, LibertyParser
+
+from fftforge.errors import InputError
 
 __all__ = ["Group", "read_liberty"]
-
-_STATEMENT = re.compile(
-    r'(\w+)\s*(?::\s*("[^"]*"|[^;]*?)\s*;|\(((?:"[^"]*"|[^)"])*)\)\s*(\{)?)|\}|/\*.*?\*/', re.DOTALL
-)
 
 
 @dataclass
@@ -41,15 +41,28 @@ class Group:
 
 def read_liberty(path: Path) -> Group:
     """The library in a plain or gzipped file."""
-    text = (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).decode()
-    stack = [Group("file", path.name)]
-    for statement in _STATEMENT.finditer(text):
-        name, value, arguments, opens = statement.groups()
-        if opens:
-            stack.append(Group(name, arguments.strip('" ')))
-            stack[-2].groups.append(stack[-1])
-        elif name:
-            stack[-1].attributes[name] = (arguments if value is None else value).strip('"')
-        elif statement[0] == "}":
-            stack.pop()
-    return stack[0].groups[0]
+    data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    if b"library" not in data:  # The parser would end the process.
+        raise InputError(f"{path}: holds no Liberty library")
+    with tempfile.TemporaryFile() as file:  # The parser reads from a file descriptor.
+        file.write(data)
+        file.seek(0)
+        try:
+            parser = LibertyParser(file)
+        except RuntimeError as error:
+            raise InputError(f"{path}: {' '.join(str(error).split())}") from None
+    return _group(parser.ast)
+
+
+def _group(node: LibertyAst) -> Group:
+    group = Group(node.id, _text(node))
+    for child in node.children:
+        if child.children:
+            group.groups.append(_group(child))
+        else:
+            group.attributes[child.id] = _text(child)
+    return group
+
+
+def _text(node: LibertyAst) -> str:
+    return ", ".join(part.strip('"') for part in node.args or [node.value])
