@@ -109,7 +109,8 @@ def widened(value: Integers, plan: ProductPlan) -> Integers:
 def cut_product(data: Integers, twiddle: Integers, plan: ProductPlan, *, subtract: bool = False) -> Integers:
     """Rows that reach below the cut are rounded one by one; the others are exact."""
     recoded = twiddle + plan.recoding_offset
-    sign, total, rest = -1 if subtract else 1, 0, twiddle
+    total: Integers | int = 0
+    sign, rest = -1 if subtract else 1, twiddle
     for row in range((plan.cut + 1) // 2):
         digit = ((recoded >> (2 * row)) & 3) - 2
         rest = rest - (digit << (2 * row))
