@@ -1,6 +1,7 @@
 """The record of one run, `result.json`."""
 
 import json
+import logging
 import os
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
@@ -16,14 +17,17 @@ __all__ = [
     "LAST_TRY",
     "METRICS",
     "RECORD_NAME",
+    "STEPS",
     "Depth",
     "Record",
     "find_record",
+    "parse_record",
     "read_record",
 ]
 
 FORMAT = 1
 RECORD_NAME = "result.json"
+STEPS = "steps"
 LAST_TRY = "last-try"  # No design can have this name.
 Depth = Literal["model", "synth", "harden"]
 
@@ -82,7 +86,7 @@ class Record:
     def steps_folder(self) -> Path:
         """Where the run's steps keep their logs and files. A try shares it with the result beside it."""
         folder = self.path.parent
-        return (folder.parent if folder.name == LAST_TRY else folder) / "steps"
+        return (folder.parent if folder.name == LAST_TRY else folder) / STEPS
 
     @property
     def passed(self) -> bool:
@@ -119,8 +123,17 @@ def find_record(run: str | os.PathLike[str], runs: str | os.PathLike[str] = "run
 
 
 def read_record(path: str | os.PathLike[str]) -> Record:
-    """Read a record or a run's folder. Fields that this version does not know are ignored."""
-    file = Path(path) / RECORD_NAME if os.path.isdir(path) else Path(path)  # noqa: PTH112
+    """Read a record or a run's folder. If it was kept through a later run, a warning is logged."""
+    record = parse_record(Path(path) / RECORD_NAME if os.path.isdir(path) else Path(path))  # noqa: PTH112
+    later = record.path.parent / LAST_TRY / RECORD_NAME
+    if record.passed and record.path.name == RECORD_NAME and later.is_file():
+        warning = "warning: %s is from an earlier run. The latest has not passed; it is in %s"
+        logging.getLogger(__name__).warning(warning, record.path, later.parent)
+    return record
+
+
+def parse_record(file: Path) -> Record:
+    """Fields that this version does not know are ignored."""
     try:
         data = json.loads(file.read_text(encoding="utf-8-sig"), parse_constant=_refuse)
     except OSError as error:

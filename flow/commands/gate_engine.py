@@ -21,7 +21,8 @@ __all__ = ["open_gates"]
 @contextmanager
 def open_gates(config: Config, core: Core) -> Iterator[Transform]:
     """The `synth` run is kept in the cache, so that only the first call for a config waits for it."""
-    record = synth(config, tools.cache_dir() / "netlists" / tools.digest(repr(config.resolved())))
+    runs = tools.cache_dir() / "netlists" / tools.digest(repr(config.resolved()))
+    record = synth(config, runs, force=True)
     if not record.passed:
         raise ToolError(f"engine gates: {config.name} has no sound netlist. {record.failures[0]}")
     with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:

@@ -15,7 +15,7 @@ from fftforge.flow.netlist.library import load_library
 from fftforge.flow.netlist.model import Netlist
 from fftforge.flow.netlist.reader import read_netlist
 from fftforge.flow.netlist.sdf import Delays, read_sdf
-from fftforge.flow.record import Record, read_record
+from fftforge.flow.record import Record, parse_record
 from fftforge.flow.tools.pdk import find_pdk
 from fftforge.processes import run
 
@@ -27,7 +27,7 @@ _WIRES = Path(__file__).with_name("wires.tcl")
 
 @dataclass(frozen=True)
 class Circuit:
-    """Anyone's sky130 netlist, at the typical corner. With a `spef` it counts as routed.
+    """Anyone's netlist of the library's cells, at the typical corner. With a `spef` it counts as routed.
 
     `macro_files` are each macro's Liberty (.lib) and abstract (.lef), and its simulation model (.v) unless it
     is one of `blocks`: the macros that have a netlist of their own.
@@ -56,7 +56,7 @@ class Circuit:
             record.file("spef") if "spef" in record.files else None,
             record.file(f"sdf_{corner}" if corner else "sdf") if "sdf" in record.files else None,
             tuple(record.file(kind) for kind in record.files if kind.startswith("macro_")),
-            tuple(cls.of(read_record(record.path.parent / path), corner) for path in record.blocks.values()),
+            tuple(cls.of(parse_record(record.path.parent / path), corner) for path in record.blocks.values()),
         )
 
     @property

@@ -10,7 +10,7 @@ from pathlib import Path
 from fftforge.errors import FftforgeError, InputError, ToolError
 from fftforge.flow.harden.design import VerilogDesign
 from fftforge.flow.harden.macros import block_folder
-from fftforge.flow.record import Record, read_record
+from fftforge.flow.record import LAST_TRY, RECORD_NAME, Record, parse_record
 from fftforge.flow.runtime.cluster import Workers
 from fftforge.flow.runtime.pool import Pool, Task
 from fftforge.flow.runtime.progress import Progress
@@ -43,7 +43,7 @@ class BlockRun:
     def is_cached(self, tools: dict[str, str]) -> bool:
         """Whether it passed with this code, these tools and these settings, and still has its steps."""
         with suppress(InputError):
-            earlier = read_record(self.runs / self.design.name)
+            earlier = parse_record(self.runs / self.design.name / RECORD_NAME)
             settings = json.loads(json.dumps(self.design.resolved()))
             is_same = (earlier.code, earlier.tools, earlier.config) == (
                 code_digest(__name__),
@@ -51,7 +51,8 @@ class BlockRun:
                 settings,
             )
             steps = (earlier.steps_folder / step["name"] for step in earlier.steps)
-            return earlier.passed and is_same and all(map(is_kept, steps))
+            is_latest = not earlier.path.with_name(LAST_TRY).exists()  # A later try has changed the steps.
+            return earlier.passed and is_same and is_latest and all(map(is_kept, steps))
         return False
 
 

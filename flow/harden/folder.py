@@ -1,21 +1,16 @@
-"""A run's folder: who may write to it, and the results that it keeps."""
+"""The files that a run keeps in `final`."""
 
-import fcntl
 import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from fnmatch import fnmatch
 from pathlib import Path
 
-from fftforge.errors import InputError
-from fftforge.flow.record import RECORD_NAME, Depth, Record, read_record
+from fftforge.flow.record import Record
 from fftforge.flow.runtime.job import StepResult
-from fftforge.flow.tools.cache import tell
 
-__all__ = ["FINAL", "claimed", "publish"]
+__all__ = ["FINAL", "publish"]
 
 FINAL = "final"
-_LOCK = ".lock"
 # For each of the record's files: the steps that may have made it, latest first; LibreLane's view; the suffix.
 _FILES = {
     "synth_netlist": (("synthesis",), "nl", "synth.v"),
@@ -29,49 +24,6 @@ _FILES = {
     "png": (("picture",), "render", "png"),
     "lef": (("lef",), "lef", "lef"),
 }
-
-
-def _holds_layout(folder: Path) -> bool:
-    try:
-        return read_record(folder).depth == "harden"
-    except InputError:
-        return (folder / RECORD_NAME).exists()  # It may be a newer version's.
-
-
-def _refuse_foreign(folder: Path) -> None:
-    """A run empties `final` and folders under `steps`, so they must be its own."""
-    taken = [name for name in (FINAL, "steps") if (folder / name).exists()]
-    if taken and not (folder / _LOCK).exists() and not (folder / RECORD_NAME).exists():
-        raise InputError(f"{folder / taken[0]} was not made by a run; choose another name, or another --runs")
-
-
-@contextmanager
-def claimed(folder: Path, depth: Depth) -> Iterator[tuple[Path, int]]:
-    """The folder to work in, once no other run is using it, and the file descriptor that locks it.
-
-    Synthesis moves into a subfolder rather than take the place of a layout.
-    """
-    if not (depth == "synth" and _holds_layout(folder)):
-        _refuse_foreign(folder)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            lock = (folder / _LOCK).open("w")
-        except OSError as error:
-            raise InputError(
-                f"cannot write to {folder}: {error.strerror}; --runs chooses another place"
-            ) from None
-        # Not filelock: the worker process must inherit the lock, and keep it if this process is killed.
-        with lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                tell(f"Waiting for another run to finish in {folder}")
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            if not (depth == "synth" and _holds_layout(folder)):
-                yield folder, lock.fileno()
-                return
-    with claimed(folder / "synth", depth) as inner:
-        yield inner
 
 
 def publish(record: Record, steps: Mapping[str, StepResult], top: str) -> None:

@@ -1,7 +1,6 @@
 """`synth` and `harden`: from a config, or anyone's Verilog, to a judged record."""
 
 import os
-import shutil
 from collections.abc import Callable
 from functools import partial
 from importlib import metadata
@@ -13,8 +12,9 @@ from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import Config
 from fftforge.flow.harden.blocks import BlockRun, covered, harden_blocks
+from fftforge.flow.harden.claim import claimed
 from fftforge.flow.harden.design import VerilogDesign, chosen_variables
-from fftforge.flow.harden.folder import FINAL, claimed, publish
+from fftforge.flow.harden.folder import FINAL, publish
 from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.harden.latch_macros import bank_design, with_banks
@@ -22,7 +22,7 @@ from fftforge.flow.harden.macros import adopt_block, adopt_openram, copy_block, 
 from fftforge.flow.harden.netlist_checks import check_final_netlist, simulate_gates
 from fftforge.flow.harden.rtl import verified_verilog
 from fftforge.flow.memories.policy import MacroPolicy, macro_policy
-from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
+from fftforge.flow.record import CHECKS, LAST_TRY, RECORD_NAME, STEPS, Depth, Record
 from fftforge.flow.runtime.job import Job, Outcome, run_job
 from fftforge.flow.runtime.memory_use import MemoryWatch
 from fftforge.flow.runtime.progress import Progress, Stopwatch
@@ -40,6 +40,7 @@ from fftforge.flow.tools.pdk import find_pdk
 from fftforge.hdl.core import Core
 from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.registry import make_core
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Design", "harden", "synth"]
 
@@ -51,24 +52,25 @@ _WORKER = "fftforge.flow.harden.worker"
 _NOT_REACHED = "skipped: the run stopped before this check"
 
 
-def synth(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
+def synth(config: Design, runs: str | os.PathLike[str] = "runs", *, force: bool = False) -> Record:
     """Verify, synthesise and time a core, in `runs/NAME`; in `runs/NAME/synth` if a layout is there.
 
-    A check or step that fails gives a failed record. Bad input raises InputError.
+    A check or step that fails gives a failed record, and leaves an earlier result that passed as it is.
+    Bad input raises InputError. So does a file in the way that no run wrote, unless `force` is set.
     """
-    return _run(config, Path(runs), "synth")
+    return _run(config, Path(runs), "synth", force)
 
 
-def harden(config: Design, runs: str | os.PathLike[str] = "runs") -> Record:
+def harden(config: Design, runs: str | os.PathLike[str] = "runs", *, force: bool = False) -> Record:
     """As `synth`, then on to a checked layout, in `runs/NAME`. Steps with unchanged inputs are reused."""
-    return _run(config, Path(runs), "harden")
+    return _run(config, Path(runs), "harden", force)
 
 
 def _harden_block(block: BlockRun, folder: Path) -> Record:
-    return _run(block.design, block.runs, "harden", copy_to=folder)
+    return _run(block.design, block.runs, "harden", force=True, copy_to=folder)  # The cache is all ours.
 
 
-def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) -> Record:
+def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | None = None) -> Record:
     """A run that passes is copied to `copy_to` while no other run can change it."""
     if design.librelane:
         from fftforge.flow.harden.sequence import check_overrides  # Importing LibreLane takes a second.
@@ -77,11 +79,11 @@ def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) 
     core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
     policy = macro_policy(core) if core else MacroPolicy(allowed=False)
     with (
-        claimed(runs.absolute() / design.name, depth) as (folder, lock),
+        claimed(runs.absolute() / design.name, depth, force=force) as claim,
         Progress(design.name) as progress,
         MemoryWatch() as memory,
     ):
-        stopwatch = Stopwatch()
+        stopwatch, folder = Stopwatch(), claim.folder
         _refuse_own_results(design, folder)
         pdk = find_pdk()
         environment = tools.environment(*_TOOLS[depth])
@@ -92,12 +94,11 @@ def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) 
         record.warnings += filter(None, [policy.note])
         record.tools = {name: metadata.version(name) for name in _PACKAGES} | tools.versions(*_TOOLS[depth])
         record.tools |= {
-            "pdk": f"sky130A from {pdk.source}, {pdk.fingerprint}",
+            "pdk": f"{TECHNOLOGY.variant} from {pdk.source}, {pdk.fingerprint}",
             "timing_library": pdk.timing_library,
         }
-        record.save()
+        claim.begin(record)
         try:
-            shutil.rmtree(folder / FINAL, ignore_errors=True)
             variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
             variables |= _sources(record, design, core, progress, macros=policy.allowed)
             if not record.failures:
@@ -105,24 +106,23 @@ def _run(design: Design, runs: Path, depth: Depth, copy_to: Path | None = None) 
                 # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
                 versions = record.tools | tools.versions(*_TOOLS["harden"])
                 job = Job(depth, folder, pdk.root, variables, versions)
-                _build(
-                    record, core, job, progress, partial(run_job, _WORKER, job, environment, progress, lock)
-                )
+                run = partial(run_job, _WORKER, job, environment, progress, claim.lock)
+                _build(record, core, job, progress, run)
         except InputError as error:
             record.failures.append(str(error))
-            _conclude(record)
+            claim.end(_concluded(record))
             raise
         except FftforgeError as error:
             record.failures.append(str(error))
         record.usage = {"seconds": stopwatch.read()["seconds"], "peak_memory_mb": memory.peak_mb}
-        _conclude(record)
+        claim.end(_concluded(record))
         return copy_block(record, copy_to) if copy_to and record.passed else record
 
 
 def _refuse_own_results(design: Design, folder: Path) -> None:
     named = [value for value in design.librelane.values() if isinstance(value, str) and "/" in value]
     for path in [*map(Path, named), *(design.files if isinstance(design, VerilogDesign) else ())]:
-        if any(path.resolve().is_relative_to((folder / part).resolve()) for part in (FINAL, "steps")):
+        if any(path.resolve().is_relative_to((folder / part).resolve()) for part in (FINAL, STEPS, LAST_TRY)):
             raise InputError(f"this run would overwrite its input {path}; copy that, or --set name=ANOTHER")
 
 
@@ -142,7 +142,7 @@ def _unjudged(design: Design, depth: Depth) -> dict[str, str]:
     return checks
 
 
-def _conclude(record: Record) -> None:
+def _concluded(record: Record) -> Record:
     unreached = [check for check, verdict in record.checks.items() if verdict == _NOT_REACHED]
     if unreached and not record.failures:
         record.failures.append(f"the flow ended without judging {', '.join(unreached)}")
@@ -151,7 +151,7 @@ def _conclude(record: Record) -> None:
         name: how for name, how in (record.methods | covered(record)).items() if name not in skipped
     }
     record.status = "failed" if record.failures else "passed"
-    record.save()
+    return record
 
 
 def _sources(

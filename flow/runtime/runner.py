@@ -30,6 +30,7 @@ from fftforge.flow.runtime.progress import Stopwatch
 from fftforge.flow.runtime.stage import Stage
 from fftforge.flow.runtime.staleness import STAMP, code_digest, content_digest
 from fftforge.flow.runtime.watched import watched
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Pending", "Runner", "StepFailed"]
 
@@ -158,8 +159,8 @@ class Runner:
             config, _ = Config.load(
                 values,
                 variables,
-                pdk="sky130A",
-                scl="sky130_fd_sc_hd",
+                pdk=TECHNOLOGY.variant,
+                scl=TECHNOLOGY.library,
                 pdk_root=str(self._pdk_root),
                 design_dir=str(Path.cwd()),
             )

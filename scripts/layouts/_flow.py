@@ -10,12 +10,12 @@ from fftforge.flow.harden.design import verilog_design
 from fftforge.flow.harden.run import Design
 from fftforge.flow.harden.summary import summary
 from fftforge.flow.record import Record
-from fftforge.scripts._options import json_option, print_json, set_option
+from fftforge.scripts._options import force_option, json_option, print_json, set_option
 
 __all__ = ["flow_command"]
 
 
-def flow_command(run: Callable[[Design, Path], Record], description: str) -> click.Command:
+def flow_command(run: Callable[..., Record], description: str) -> click.Command:
     @click.command(help=description)
     @click.argument("sources", nargs=-1, metavar="CONFIG")
     @click.option(
@@ -29,6 +29,7 @@ def flow_command(run: Callable[[Design, Path], Record], description: str) -> cli
     @click.option("--clock", metavar="PORT", help="With --verilog: the clock input.  [default: clk]")
     @click.option("--runs", default="runs", show_default=True, metavar="DIR", help="Where runs are kept.")
     @set_option
+    @force_option
     @json_option
     def command(
         sources: tuple[str, ...],
@@ -37,6 +38,7 @@ def flow_command(run: Callable[[Design, Path], Record], description: str) -> cli
         clock: str | None,
         runs: str,
         overrides: tuple[str, ...],
+        force: bool,
         as_json: bool,
     ) -> int:
         design: Design
@@ -51,7 +53,7 @@ def flow_command(run: Callable[[Design, Path], Record], description: str) -> cli
             raise click.UsageError("--top and --clock go with --verilog")
         else:
             design = load_config(sources[0], overrides)
-        record = run(design, Path(runs).expanduser())
+        record = run(design, Path(runs).expanduser(), force=force)
         if as_json:
             print_json(record.as_dict())
         else:

@@ -12,7 +12,7 @@ from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import config_from_values
 from fftforge.flow.dse.compare.text import plain
-from fftforge.flow.record import Depth, Record, read_record
+from fftforge.flow.record import Depth, Record, parse_record
 from fftforge.flow.runtime.staleness import code_digest
 
 __all__ = ["Invalid", "Point", "earlier_result", "is_verdict", "run_point", "toolchain"]
@@ -93,7 +93,7 @@ def earlier_result(point: Point, tool_versions: str) -> Record | Invalid | None:
             return Invalid(point.name, stamp["invalid"])
         path = point.folder / stamp["record"]
         if tools.digest(path.read_bytes()) == stamp["contents"]:
-            record = read_record(path)
+            record = parse_record(path)
             if all((path.parent / file).exists() for file in record.files.values()):
                 return record
     return None

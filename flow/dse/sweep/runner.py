@@ -7,7 +7,7 @@ from functools import partial
 from fftforge.errors import FftforgeError, InputError
 from fftforge.flow.config import config_from_values
 from fftforge.flow.dse.sweep.point import Invalid, Point, earlier_result, run_point, toolchain
-from fftforge.flow.record import RECORD_NAME, Record
+from fftforge.flow.record import LAST_TRY, RECORD_NAME, Record
 from fftforge.flow.runtime.pool import Pool, Task
 from fftforge.flow.tools.cache import tell
 
@@ -47,4 +47,5 @@ def _failed(point: Point, error: FftforgeError) -> Record:
         config = config_from_values(config | {"sqnr_db": None}).resolved() | {
             "sqnr_db": config.get("sqnr_db")
         }
-    return Record(point.folder / RECORD_NAME, "failed", point.depth, config, failures=[str(error)])
+    path = point.folder / LAST_TRY / RECORD_NAME  # The record above it may be an earlier run's.
+    return Record(path, "failed", point.depth, config, failures=[str(error)])

@@ -14,10 +14,13 @@ import pytest
 from fftforge.errors import InputError
 from fftforge.flow import tools
 from fftforge.flow.config import load_config
+from fftforge.flow.dse.sweep.point import is_verdict
 from fftforge.flow.harden import rtl
 from fftforge.flow.harden.run import harden, synth
 from fftforge.flow.record import read_record
+from fftforge.flow.runtime.staleness import content_digest
 from fftforge.flow.steps.constraints import sdc_text
+from fftforge.pdk_config import TECHNOLOGY
 
 TINY8 = load_config("tiny8")
 
@@ -153,7 +156,7 @@ def test_an_impossible_clock_and_hold_margin_fail_final_timing(runs, tmp_path):
     )
 
 
-def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_no_old_layout(runs, monkeypatch, build_core):
+def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_the_passed_layout(hardened, runs, monkeypatch, build_core):
     # With two bits fewer, the rotation by 45 degrees multiplies by 0.75 where the model does by 0.72.
     coarse = rtl.to_verilog(build_core("tiny8", twiddle_width=TINY8.spec.twiddle_width - 2))
     monkeypatch.setattr(rtl, "to_verilog", lambda core, macros: coarse)
@@ -162,7 +165,10 @@ def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_no_old_layout(runs, monkeypatc
     assert [step["name"] for step in record.steps] == ["rtl_sim"]
     assert record.checks["drc"].startswith("skipped")
     assert "gds" not in record.files
-    assert not list(runs.glob("tiny8/final/*.gds"))
+    assert record.path == runs / "tiny8/last-try/result.json"
+    assert str(record.path.parent) in record.warnings[-1]
+    assert read_record(runs / "tiny8").as_dict() == hardened.as_dict()
+    assert content_digest(runs / "tiny8/final") == content_digest(hardened.path.with_name("final"))
 
 
 def test_a_wrong_gate_from_synthesis_fails_gate_sim_and_is_not_laid_out(runs, plant):
@@ -192,20 +198,52 @@ def test_a_killed_tool_fails_a_killed_flow_is_incomplete_and_both_resume(runs):
     assert flow.returncode == 1
     assert json.loads(output)["status"] == "failed"
     assert json.loads(output)["checks"]["drc"] != "passed"
-    assert re.search(r"error: DRC with Magic: .*\n  log: .*\.log\n  try: ", messages)
+    assert re.search(
+        r"error: DRC with Magic: magic was killed\n  log: .*\.log\n  try: run the same", messages
+    )
 
     flow = start(runs)
     magic = running_magic(flow)
     magic.suspend()  # So that it cannot end by itself.
     flow.kill()
     flow.communicate()
-    assert read_record(runs / "tiny8").status == "incomplete"
+    assert read_record(runs / "tiny8/last-try").status == "incomplete"
+    assert read_record(runs / "tiny8").passed
 
     record = harden(TINY8, runs)
     assert record.passed
     assert ran(record) == ["magic_drc"]
     with suppress(psutil.NoSuchProcess):
         assert magic.status() == psutil.STATUS_ZOMBIE
+
+
+@pytest.mark.parametrize(("tool", "stop"), [("sta", "KILL"), ("vvp", "KILL"), ("vvp", "TERM")])
+def test_a_tool_killed_in_a_check_is_no_verdict(runs, tmp_path, monkeypatch, tool, stop):
+    (runs / "tiny8/steps/gate_sim.json").unlink()
+    # Icarus ends with status 0 on SIGTERM.
+    ending = "exit 0" if stop == "TERM" else "kill -KILL $$"
+    (killed := tmp_path / tool).write_text(f"#!/bin/sh\n{ending}\n")
+    killed.chmod(0o755)
+    monkeypatch.setattr(
+        tools, "program", lambda name, real=tools.program: killed if name == tool else real(name)
+    )
+    record = harden(TINY8, runs)
+    assert failed(record) == set()
+    assert not is_verdict(record)
+    assert record.checks["gate_sim"].startswith("skipped")
+    assert "gate_sim" not in record.methods
+    assert re.match(
+        f"Gate simulation: {tool} was killed\n.*\n  try: run the same command", record.failures[0]
+    )
+    assert not json.loads((runs / "tiny8/steps/gate_sim.json").read_text())["key"]
+
+
+def test_timing_at_the_typical_corner_alone_is_not_called_passed(runs):
+    config = load_config("tiny8", {"librelane": {"STA_CORNERS": [TECHNOLOGY.corners.typical]}})
+    record = synth(config, runs)
+    for check in ("setup", "pulse_width"):
+        assert record.checks[check].startswith(f"skipped: not timed at {TECHNOLOGY.corners.slow}")
+    assert record.metrics.get("setup_slack_ns") is None
 
 
 def test_synth_leaves_a_layout_alone_and_predicts_it(hardened, runs):

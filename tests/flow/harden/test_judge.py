@@ -7,6 +7,7 @@ import pytest
 from fftforge.flow.harden.judge import judge
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.job import StepResult
+from fftforge.pdk_config import TECHNOLOGY
 
 
 @pytest.fixture
@@ -62,6 +63,19 @@ def test_a_bad_or_missing_metric_fails_its_check_at_every_corner(hardened, steps
 def test_a_check_with_a_step_missing_is_not_judged(hardened, steps):
     del steps["klayout_drc"], steps["timing"]
     assert not {"drc", "setup", "hold"} & judged(hardened, steps).checks.keys()
+
+
+@pytest.mark.parametrize("left_out", [TECHNOLOGY.corners.slow, TECHNOLOGY.corners.fast])
+def test_timing_that_leaves_out_a_corner_can_fail_but_not_pass(hardened, steps, left_out):
+    metrics = steps["timing"].metrics
+    metrics["fftforge__corners"].remove(left_out)
+    metrics["fftforge__slow_corners"] = metrics["fftforge__corners"]
+    checks = judged(hardened, steps).checks
+    assert all(
+        f"skipped: not timed at {left_out}" in checks[name] for name in ("setup", "hold", "pulse_width")
+    )
+    metrics[f"timing__hold__ws__corner:{TECHNOLOGY.corners.typical}"] = -0.1
+    assert judged(hardened, steps).checks["hold"] == "failed"
 
 
 def test_slew_violations_are_shown(hardened, steps):

@@ -174,9 +174,8 @@ def test_a_run_destroys_neither_its_input_nor_a_strangers_folder(design, tmp_pat
     source.write_text(ADDER)
     with pytest.raises(InputError, match="not made by a run"):
         synth(design(ADDER), tmp_path)
-    (tmp_path / "top/.lock").touch()
     with pytest.raises(InputError, match="would overwrite its input"):
-        synth(verilog_design([source], "top"), tmp_path)
+        synth(verilog_design([source], "top"), tmp_path, force=True)
     assert source.read_text() == ADDER
 
 
