@@ -60,7 +60,7 @@ def chosen_variables(design: Config | VerilogDesign) -> dict[str, Any]:
         "FFTFORGE_SCAN_CHAINS": design.scan_chains,
         "FFTFORGE_EFFORT": design.effort,
         OWN_ROUTER: design.router and design.router == "grid",
-        "FFTFORGE_DRC_WINDOW_CELLS": design.drc_window_cells,
+        "FFTFORGE_DRC_TILE_CELLS": design.drc_window_cells,
     }
     return {name: value for name, value in own.items() if value is not None} | dict(design.librelane)
 

@@ -54,5 +54,5 @@ def publish(record: Record, steps: Mapping[str, StepResult], top: str) -> None:
             if fnmatch(typical, pattern):
                 record.files[kind] = record.files[f"{kind}_{corner}"]
     if record.critical_path:
-        step = steps.get("look_through") or steps.get("timing") or steps["estimate"]
+        step = steps.get("timing_with_blocks") or steps.get("timing") or steps["estimate"]
         copy(step.folder / record.critical_path["corner"] / "critical.rpt", "critical_path", "critical.rpt")

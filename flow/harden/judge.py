@@ -59,7 +59,7 @@ def judge(record: Record, steps: _Steps) -> None:
         if problems or all(name in steps for name, *_ in counts):
             record.judge(check, problems)
     has_blocks = bool(record.blocks)
-    if final := steps.get("look_through" if has_blocks else "timing"):
+    if final := steps.get("timing_with_blocks" if has_blocks else "timing"):
         method = "routed, with extracted wires" + ", through the blocks" * has_blocks
         _judge_timing(record, final, ("setup", "hold", "pulse_width"), method)
         _warn_of_limits(record, final)

@@ -10,8 +10,16 @@ from typing import Any
 from fftforge.flow.harden.folder import FINAL
 from fftforge.flow.memories.views import GROUND_PIN, POWER_PIN, macro_views
 from fftforge.flow.record import RECORD_NAME, Record
-from fftforge.flow.steps.settings import BAND_PLACER, BLOCK_NETLISTS, BLOCK_PARASITICS, OWN_PLAN, wire_loads
+from fftforge.flow.steps.settings import (
+    BLOCK_NETLISTS,
+    BLOCK_PARASITICS,
+    OUTSIDE_MACROS,
+    OWN_PLACER,
+    OWN_PLAN,
+    wire_loads,
+)
 from fftforge.hdl.memory.macro import Macro
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = [
     "HardMacro",
@@ -22,26 +30,21 @@ __all__ = [
     "with_macros",
 ]
 
-_SETTINGS = {
-    # The straps on met5 must cross the smallest macro's supply pins, and those on met4 the shortest rows.
-    "PDN_HPITCH": 40,
-    "PDN_VPITCH": 50,
-    "PDN_HOFFSET": 4,  # The first pair feeds the rows below the macros.
+_SETTINGS = TECHNOLOGY.settings.with_macros | {
     "FP_MACRO_HORIZONTAL_HALO": 15,
     "FP_MACRO_VERTICAL_HALO": 15,
     # Macros lie far apart, and a large cluster of them would hang on long wires.
     "CTS_MACRO_CLUSTERING_SIZE": 4,
     "CTS_MACRO_CLUSTERING_MAX_DIAMETER": 50,
 }
-_BAND_SETTINGS = {
+_BETWEEN_BLOCKS = TECHNOLOGY.settings.between_blocks | {
     "IO_EXCLUDE_PIN_REGION": ["top:*", "bottom:*", "right:*"],  # Blocks line those edges.
-    BAND_PLACER: True,
+    OWN_PLACER: True,
     OWN_PLAN: True,
-    "RT_MAX_LAYER": "met4",  # No estimate may count on met5, which our router leaves to the supplies.
-    # Most of the band is left to wires. Filled with decaps alone, it would take far longer to check.
-    "DECAP_CELLS": ["sky130_fd_sc_hd__decap_3", "sky130_fd_sc_hd__decap_6"],
-    "FFTFORGE_DRC_WINDOW_CELLS": 15_000,
-    "LAYERS_RC": wire_loads(at_slow_corner=2.3e-4),  # Those wires lie side by side.
+    # No estimate may count on the metal that our router leaves to the supplies.
+    "RT_MAX_LAYER": TECHNOLOGY.metals[len(TECHNOLOGY.grid.tracks) - 1].name,
+    "FFTFORGE_DRC_TILE_CELLS": 15_000,
+    "LAYERS_RC": wire_loads(at_slow_corner=TECHNOLOGY.loads.crowded_wire),
 }
 
 
@@ -130,9 +133,9 @@ def with_macros(
             for block in blocks
         }
     if outside := [macro.name for macro in macros if macro.outside]:
-        supplies = f".* VPWR VGND {POWER_PIN} {GROUND_PIN}"
+        supplies = f".* {TECHNOLOGY.supplies.power} {TECHNOLOGY.supplies.ground} {POWER_PIN} {GROUND_PIN}"
         added["PDN_MACRO_CONNECTIONS"] = [*(variables.get("PDN_MACRO_CONNECTIONS") or ()), supplies]
-        added["FFTFORGE_OUTSIDE_MACROS"] = outside
+        added[OUTSIDE_MACROS] = outside
         added["MAGIC_CAPTURE_ERRORS"] = False  # It complains of the bit cells' layers as it reads past them.
-    settings: dict[str, Any] = _SETTINGS | ({} if outside or "MACROS" in kept else _BAND_SETTINGS)
+    settings: dict[str, Any] = _SETTINGS | ({} if outside or "MACROS" in kept else _BETWEEN_BLOCKS)
     return variables | {name: value for name, value in settings.items() if name not in kept} | added

@@ -10,33 +10,32 @@ from librelane.steps import KLayout, Odb, OpenROAD
 
 from fftforge.errors import InputError
 from fftforge.flow.runtime.stage import Stage
-from fftforge.flow.steps.drc.steps import WindowedKLayoutDrc, WindowedMagicDrc
-from fftforge.flow.steps.physical import Extraction, Lvs, WriteLef
-from fftforge.flow.steps.placement.band_placement import BandPlacement
+from fftforge.flow.steps.clock_tree.step import ClockTree
+from fftforge.flow.steps.common.latch_array import ARRAY_ROWS
+from fftforge.flow.steps.drc.steps import TiledKLayoutDrc, TiledMagicDrc
+from fftforge.flow.steps.floorplan.steps import Floorplan, RowsAroundMacros
+from fftforge.flow.steps.lvs.steps import Extraction, Lvs
+from fftforge.flow.steps.overrides import refuse_idle
 from fftforge.flow.steps.placement.steps import (
-    ARRAY,
     ArrayPlacement,
-    Floorplan,
     Placement,
+    PlacementBetweenBlocks,
     RoughPlacement,
-    RowsAroundMacros,
 )
-from fftforge.flow.steps.repair.output_sizing import OutputSizing
-from fftforge.flow.steps.repair.steps import Buffering, ClockTree, TimingRepair
-from fftforge.flow.steps.routing.steps import GlobalRouting, Routing
+from fftforge.flow.steps.repair.steps import Buffering, OutputSizing, TimingRepair
+from fftforge.flow.steps.routing.steps import GridRouting, OpenRoadRouting
 from fftforge.flow.steps.scan.steps import SCAN, ScanInsertion, ScanOrder
-from fftforge.flow.steps.settings import BAND_PLACER, BLOCK_NETLISTS, OWN_PLAN, OWN_ROUTER
+from fftforge.flow.steps.settings import BLOCK_NETLISTS, OWN_PLACER, OWN_PLAN, OWN_ROUTER
 from fftforge.flow.steps.synthesis.step import Synthesis
-from fftforge.flow.steps.timing.look_through import LookThrough
 from fftforge.flow.steps.timing.steps import Estimate, Signoff
-from fftforge.flow.steps.views.abstract_lef import AbstractLef
-from fftforge.flow.steps.views.render import Render
+from fftforge.flow.steps.timing.with_blocks import TimingWithBlocks
+from fftforge.flow.steps.views.steps import MagicLef, OpenRoadLef, Render
 
 __all__ = ["LAYOUT", "SIGNOFF", "SYNTHESIS", "check_overrides", "variables"]
 
 
 _DATABASE = ("*.odb", "*.def")
-_OWN_PLACERS = (ARRAY, BAND_PLACER)
+_OWN_PLACERS = (ARRAY_ROWS.name, OWN_PLACER)
 
 # These run once for each effort that is tried, and must end with timing.
 SYNTHESIS = (
@@ -51,13 +50,19 @@ SIGNOFF = (
     Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
     Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
     Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
-    Stage("look_through", "Timing through the blocks", LookThrough, ("*/critical.rpt",), BLOCK_NETLISTS),
+    Stage(
+        "timing_with_blocks",
+        "Timing through the blocks",
+        TimingWithBlocks,
+        ("*/critical.rpt",),
+        BLOCK_NETLISTS,
+    ),
     Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
     Stage("picture", "Picture", Render),
-    Stage("lef", "LEF", WriteLef, ("*.lef",), not_with=(BLOCK_NETLISTS,)),
-    Stage("lef", "LEF", AbstractLef, ("*.lef",), only_with=BLOCK_NETLISTS),
-    Stage("klayout_drc", "DRC with KLayout", WindowedKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
-    Stage("magic_drc", "DRC with Magic", WindowedMagicDrc, ("reports/drc.magic.rpt",)),
+    Stage("lef", "LEF", MagicLef, ("*.lef",), not_with=(BLOCK_NETLISTS,)),
+    Stage("lef", "LEF", OpenRoadLef, ("*.lef",), only_with=BLOCK_NETLISTS),
+    Stage("klayout_drc", "DRC with KLayout", TiledKLayoutDrc, ("reports/drc.klayout.lyrdb",)),
+    Stage("magic_drc", "DRC with Magic", TiledMagicDrc, ("reports/drc.magic.rpt",)),
 )
 
 LAYOUT = (
@@ -67,8 +72,8 @@ LAYOUT = (
     Stage("taps", "Well taps", OpenROAD.TapEndcapInsertion, _DATABASE),
     Stage("power_grid", "Power grid", OpenROAD.GeneratePDN, _DATABASE),
     Stage("rough_placement", "Rough placement", RoughPlacement, not_with=_OWN_PLACERS),
-    Stage("band", "Placement in the band", BandPlacement, _DATABASE, only_with=BAND_PLACER),
-    Stage("array", "Array placement", ArrayPlacement, _DATABASE, only_with=ARRAY),
+    Stage("placement", "Placement between the blocks", PlacementBetweenBlocks, _DATABASE, OWN_PLACER),
+    Stage("array", "Array placement", ArrayPlacement, _DATABASE, only_with=ARRAY_ROWS.name),
     Stage("pins", "Pin placement", OpenROAD.IOPlacement),
     Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
     Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
@@ -78,7 +83,7 @@ LAYOUT = (
     Stage("clock_tree", "Clock tree", ClockTree, _DATABASE),
     Stage("timing_repair", "Timing repair", TimingRepair, _DATABASE),
     Stage("output_sizing", "Sizing for the outputs", OutputSizing, _DATABASE, only_with=BLOCK_NETLISTS),
-    Stage("global_routing", "Global routing", GlobalRouting, _DATABASE, not_with=(OWN_PLAN,)),
+    Stage("global_routing", "Global routing", OpenROAD.GlobalRouting, _DATABASE, not_with=(OWN_PLAN,)),
     # Our router needs no diodes. This step's second half only counts violations, as is done after routing.
     Stage(
         "antenna_repair",
@@ -87,7 +92,8 @@ LAYOUT = (
         _DATABASE,
         not_with=(OWN_ROUTER,),
     ),
-    Stage("routing", "Detailed routing", Routing, _DATABASE),
+    Stage("routing", "Detailed routing", GridRouting, _DATABASE, only_with=OWN_ROUTER),
+    Stage("routing", "Detailed routing by OpenROAD", OpenRoadRouting, _DATABASE, not_with=(OWN_ROUTER,)),
     Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
     Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
     *SIGNOFF,
@@ -113,7 +119,7 @@ def variables() -> list[Variable]:
 
 
 def check_overrides(overrides: Mapping[str, Any]) -> None:
-    """Refuse a `librelane` key with a name that reaches no step, or a value that does not fit."""
+    """Refuse a `librelane` key with a name that would have no effect, or a value that does not fit."""
     known = {variable.name: variable for variable in variables()}
     for name, value in overrides.items():
         if name in _FROM_CONFIG:
@@ -132,3 +138,4 @@ def check_overrides(overrides: Mapping[str, Any]) -> None:
                 known[name].compile(GenericDict({name: value}), [], permissive_typing=True)
             except (ValueError, TypeError, ArithmeticError) as error:
                 raise InputError(f"librelane: {name}: {error}") from None
+    refuse_idle(overrides, overrides)

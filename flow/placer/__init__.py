@@ -1,1 +1,1 @@
-"""Global placement for the band of logic between blocks, where the wires along the band limit what fits."""
+"""Global placement for the logic between two rows of blocks, where the wires along them limit what fits."""

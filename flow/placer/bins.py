@@ -3,10 +3,11 @@
 import numpy as np
 
 from fftforge.flow.placer.nets import Floats
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Bins"]
 
-_SIZE = 8.16
+_SIZE = round(3 * TECHNOLOGY.rules.site_um[1], 3)
 _NARROWEST_ROW = 99.0
 
 

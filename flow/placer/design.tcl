@@ -1,22 +1,22 @@
 # Lists the floorplan for run.py, in um, and moves the cells to where that says.
-namespace eval band_placer {}
+namespace eval placer {}
 
-proc band_placer::microns {args} {
+proc placer::microns {args} {
     set scale [[ord::get_db_block] getDbUnitsPerMicron]
     lmap length $args {expr {double($length) / $scale}}
 }
 
 # The chains are put in order afterwards, so their present one must not pull cells together.
-proc band_placer::links_a_scan_chain {pin} {
+proc placer::links_a_scan_chain {pin scan_input buffer_input} {
     set name [[$pin getMTerm] getName]
-    if {$name ne "A" || [[[$pin getInst] getFirstOutput] getNet] eq "NULL"} {
-        return [expr {$name eq "SCD"}]
+    if {$name ne $buffer_input || [[[$pin getInst] getFirstOutput] getNet] eq "NULL"} {
+        return [expr {$name eq $scan_input}]
     }
     string match scan_out* [[[[$pin getInst] getFirstOutput] getNet] getName]
 }
 
 # Returns the cells that may move, in the order of cells.txt.
-proc band_placer::write_design {folder} {
+proc placer::write_design {folder scan_input buffer_input} {
     set block [ord::get_db_block]
     foreach name {rows cells pins} {
         set $name [open $folder/$name.txt w]
@@ -38,7 +38,7 @@ proc band_placer::write_design {folder} {
         foreach pin [$net getITerms] {
             if {![info exists numbers([set instance [$pin getInst]])]} {
                 puts $pins "$number -1 [microns {*}[lrange [$pin getAvgXY] 1 2]]"
-            } elseif {![links_a_scan_chain $pin]} {
+            } elseif {![links_a_scan_chain $pin $scan_input $buffer_input]} {
                 puts $pins "$number $numbers($instance) 0 0"
             }
         }
@@ -53,7 +53,7 @@ proc band_placer::write_design {folder} {
     return $movable
 }
 
-proc band_placer::move_cells {folder movable} {
+proc placer::move_cells {folder movable} {
     set scale [[ord::get_db_block] getDbUnitsPerMicron]
     set file [open $folder/places.txt]
     foreach instance $movable {

@@ -2,7 +2,7 @@
 
 Nets pull cells together, and cells repel each other as charges do, ever more strongly, until they lie evenly.
 That is the method of ePlace. Here a horizontal wire costs more than a vertical one, and cells swell where
-wires are crowded, until all parts of the band are about as hard to route.
+wires are crowded, until all parts of the die are about as hard to route.
 """
 
 import sys
@@ -12,6 +12,7 @@ import numpy as np
 
 from fftforge.flow.placer.bins import Bins
 from fftforge.flow.placer.nets import Floats, Nets
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["crowding", "place"]
 
@@ -22,8 +23,6 @@ _EVEN_ENOUGH, _SWELL_BELOW, _SWELL_EVERY = 0.13, 0.5, 8
 _PIN_AREA = 1.25  # Small gates need room for their pins, too.
 _DENSEST = 0.75
 _REACH = 25.0
-# For each direction: tracks per um over empty rows, how many full rows take, and um of track for a pin.
-_TRACKS = ((3.4, 1.0, 3.1), (3.0, 0.0, 2.0))
 
 
 def crowding(bins: Bins, nets: Nets, places: Floats, areas: Floats) -> Floats:
@@ -33,7 +32,7 @@ def crowding(bins: Bins, nets: Nets, places: Floats, areas: Floats) -> Floats:
     pins = bins.total(places, nets.pin_counts) / bins.size.prod()
     shares = (
         bins.blurred(bins.wire_density(low, high, length) + toll * pins, _REACH) / (free - taken * filled)
-        for length, (free, taken, toll) in zip(nets.lengths(low, high), _TRACKS, strict=True)
+        for length, (free, taken, toll) in zip(nets.lengths(low, high), TECHNOLOGY.grid.capacity, strict=True)
     )
     return np.asarray(np.maximum(*shares))
 

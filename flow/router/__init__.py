@@ -1,1 +1,1 @@
-"""A detailed router on sky130's track grid. Its search is in `engine/`, in C."""
+"""A detailed router on the process's grid of tracks. Its search is in `engine/`, in C."""

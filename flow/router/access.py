@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fftforge.flow.router.rules import ORIGIN, PITCH, TRACKS, Rect
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Access", "approaches", "contacts", "landings"]
 
-_MANUFACTURING_GRID = 5
+_MANUFACTURING_GRID = TECHNOLOGY.grid.finest
 _MOST_CONTACTS = 12
 # A contact this near its point lies under the pad of a via there, and so is in nobody's way.
 _FREE_SHIFT = 15
@@ -44,12 +45,12 @@ def approaches(layer: int, rect: Rect) -> Iterator[Access]:
         x, y = ORIGIN[0] + way.column * PITCH[0], ORIGIN[1] + way.row * PITCH[1]
         if not (x0 <= x <= x1 and y0 <= y <= y1):
             yield way._replace(
-                dx=(x0 + x1) // 10 * 5 - x if reach_x else 0, dy=(y0 + y1) // 10 * 5 - y if reach_y else 0
+                dx=_middle(x0, x1) - x if reach_x else 0, dy=_middle(y0, y1) - y if reach_y else 0
             )
 
 
 def contacts(rects: Sequence[Rect], size: int) -> list[Access]:
-    """For each nearby point, the nearest place where a contact lies wholly on a pin's li1; best first."""
+    """For each nearby point, the nearest place where a contact lies wholly on a pin; best first."""
     grid, half = _MANUFACTURING_GRID, size // 2
     left, bottom = min(rect[0] for rect in rects), min(rect[1] for rect in rects)
     right, top = max(rect[2] for rect in rects), max(rect[3] for rect in rects)
@@ -77,9 +78,13 @@ def contacts(rects: Sequence[Rect], size: int) -> list[Access]:
                 Access(column, row, 0, True, int(dx[near][best]), int(dy[near][best]), int(costs[best]))
             )
     found.sort(key=lambda access: access.cost)
-    # A wire to the next track is only for pins that lie between the points, such as those of a222oi_1.
+    # A wire to the next track is only for pins that lie between the points.
     on_grid = bool(found) and max(abs(found[0].dx), abs(found[0].dy)) <= _FREE_SHIFT
     return [access for access in found if not on_grid or 2 * abs(access.dy) <= PITCH[1]][:_MOST_CONTACTS]
+
+
+def _middle(low: int, high: int) -> int:
+    return (low + high) // (2 * _MANUFACTURING_GRID) * _MANUFACTURING_GRID
 
 
 def _points(low: int, high: int, axis: int) -> range:

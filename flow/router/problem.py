@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fftforge.flow.router.access import Access, approaches, contacts, landings
 from fftforge.flow.router.design import Design, Instance, Shape
 from fftforge.flow.router.rules import METALS, ORIGIN, PITCH, Rect, Rules, Unsuitable
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["pack"]
 
@@ -98,7 +99,7 @@ class _Packer:
         )
         if (home, pin) not in self._known:
             shapes = _placed(self._design.masters[home.master][pin], home)
-            local = [rect for layer, rect in shapes if layer == "li1"]
+            local = [rect for layer, rect in shapes if layer == TECHNOLOGY.layers[0].name]
             self._known[home, pin] = self.landings(shapes) or (
                 contacts(local, self._rules.contact_size) if local else []
             )

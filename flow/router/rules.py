@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from fftforge.pdk_config import TECHNOLOGY
+
 __all__ = [
     "METALS",
     "ORIGIN",
@@ -17,12 +19,10 @@ __all__ = [
 
 Rect = tuple[int, int, int, int]
 
-ORIGIN, PITCH = (230, 170), (460, 340)
-METALS = ("met1", "met2", "met3", "met4")
-# Each metal's step and first track, in points of the grid, along x and y. They match layout/tracks.txt.
-TRACKS = ((1, 1, 0, 0), (1, 1, 0, 0), (1, 2, 0, 1), (2, 2, 0, 1))
-# From li1 upwards. tcl/wires.tcl draws these.
-_VIAS = ("L1M1_PR_MR", "M1M2_PR", "M2M3_PR", "M3M4_PR")
+ORIGIN, PITCH, TRACKS = TECHNOLOGY.grid.origin, TECHNOLOGY.grid.pitch, TECHNOLOGY.grid.tracks
+METALS = tuple(metal.name for metal in TECHNOLOGY.metals[: len(TRACKS)])
+# From the layer of the cells' pins upwards. tcl/wires.tcl draws these.
+_VIAS = tuple(layer.router_via for layer in TECHNOLOGY.layers)
 _NO_PAD = (0, 0, 0, 0)
 
 
@@ -42,7 +42,8 @@ class Rules:
 
 def read_rules(technology_lef: str) -> Rules:
     text = re.sub("#.*", "", technology_lef)
-    size, spacing = (_numbers(_section(text, "LAYER", "mcon"), name)[0] for name in ("WIDTH", "SPACING"))
+    contact = _section(text, "LAYER", str(TECHNOLOGY.layers[0].via_above))
+    size, spacing = (_numbers(contact, name)[0] for name in ("WIDTH", "SPACING"))
     metals = []
     for index, name in enumerate(METALS):
         layer = _section(text, "LAYER", name)

@@ -3,10 +3,11 @@
 import re
 
 from fftforge.errors import InputError
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["sdc_text"]
 
-# tcl/timing.tcl finds the fastest clock by running again every line that reads $clock_period.
+# timing/measures.tcl finds the fastest clock by running again every line that reads $clock_period.
 _SDC = """\
 # Times are in ns and loads in pF. The logic outside may use 20% of a cycle on each {ports}.
 set clock_period {period:.6g}
@@ -23,10 +24,10 @@ set_clock_transition 0.15 [get_clocks {port}]
 set_timing_derate -early 0.95
 set_timing_derate -late 1.05
 
-set_driving_cell -lib_cell sky130_fd_sc_hd__inv_2 -pin Y $data_inputs
-set_driving_cell -lib_cell sky130_fd_sc_hd__clkbuf_4 -pin X $clock_port
-set_load 0.0334 [all_outputs]
-set_max_transition 1.5 [current_design]
+set_driving_cell -lib_cell {driver.name} -pin {driver.output} $data_inputs
+set_driving_cell -lib_cell {clock_driver.name} -pin {clock_driver.output} $clock_port
+set_load {loads.output} [all_outputs]
+set_max_transition {loads.most_slew_ns} [current_design]
 """
 
 
@@ -35,4 +36,12 @@ def sdc_text(clock_port: str, clock_mhz: float, *, budget_outputs: bool = True) 
     if not re.fullmatch(r"[A-Za-z_]\w*", clock_port, re.ASCII):
         raise InputError(f"the clock port must be a plain Verilog identifier, not {clock_port!r}")
     ports, share = ("port", 0.2) if budget_outputs else ("input", 0)
-    return _SDC.format(port=clock_port, period=1000 / clock_mhz, ports=ports, output_share=share)
+    return _SDC.format(
+        port=clock_port,
+        period=1000 / clock_mhz,
+        ports=ports,
+        output_share=share,
+        driver=TECHNOLOGY.cells.input_driver,
+        clock_driver=TECHNOLOGY.cells.clock_buffers[4],
+        loads=TECHNOLOGY.loads,
+    )

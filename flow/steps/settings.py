@@ -1,67 +1,67 @@
 """The LibreLane variables that differ from its defaults. A config's `librelane` key overrides any of them."""
 
+import re
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
+from fftforge.errors import InputError
+from fftforge.flow.steps.overrides import among, refuse_idle
+from fftforge.pdk_config import TECHNOLOGY
+
 __all__ = [
-    "BAND_PLACER",
     "BLOCK_NETLISTS",
     "BLOCK_PARASITICS",
     "DEFAULT_UTILIZATION",
     "DEFINES",
+    "FIXED_PADDING",
+    "OUTSIDE_MACROS",
+    "OWN_PLACER",
     "OWN_PLAN",
     "OWN_ROUTER",
     "SETTINGS",
     "STOCK_ABC_VARIABLES",
+    "STOCK_TREE",
     "fitted_to_router",
     "wire_loads",
 ]
 
 DEFAULT_UTILIZATION = 70.0
-BAND_PLACER = "FFTFORGE_BAND_PLACER"
 BLOCK_NETLISTS = "FFTFORGE_BLOCK_NETLISTS"
 BLOCK_PARASITICS = "FFTFORGE_BLOCK_PARASITICS"
+OUTSIDE_MACROS = "FFTFORGE_OUTSIDE_MACROS"
+OWN_PLACER = "FFTFORGE_OWN_PLACER"
 OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
 OWN_PLAN = "FFTFORGE_GRID_PLAN"
-DEFINES = ("SYNTHESIS", "FFTFORGE_SKY130")
+STOCK_TREE = "FFTFORGE_STOCK_TREE"
+FIXED_PADDING = "FFTFORGE_FIXED_PADDING"
+DEFINES = ("SYNTHESIS", f"FFTFORGE_{TECHNOLOGY.name.upper()}")
 # Variables that start so shape LibreLane's ABC script. Setting one picks that script over the recipe's.
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
 
-_CELL = "sky130_fd_sc_hd__"
-_OHMS_PER_UM = {"met1": 0.893, "met2": 0.893, "met3": 0.157, "met4": 0.157, "met5": 0.018}
-
 
 def wire_loads(at_slow_corner: float | None = None) -> dict[str, Any]:
-    """LAYERS_RC, in kilohms and pF per um.
-
-    The technology LEF leaves out the neighbouring wires, and so half the capacitance that extraction finds;
-    repair would then choose buffers that are too weak.
-    """
-    capacitances = {"*": 1.6e-4} | ({"*_ss_*": at_slow_corner} if at_slow_corner else {})
+    """LAYERS_RC, in kilohms and pF per um."""
+    capacitances = {"*": TECHNOLOGY.loads.usual_wire}
+    capacitances |= {TECHNOLOGY.corners.any_slow: at_slow_corner} if at_slow_corner else {}
     return {
-        corners: {layer: {"res": ohms / 1000, "cap": cap} for layer, ohms in _OHMS_PER_UM.items()}
+        corners: {metal.name: {"res": metal.ohms_per_um / 1000, "cap": cap} for metal in TECHNOLOGY.metals}
         for corners, cap in capacitances.items()
     }
 
 
-SETTINGS: dict[str, Any] = {
+_GATE, _CLOCK_BUFFER = TECHNOLOGY.cells.clock_gates[1], TECHNOLOGY.cells.clock_buffers[4].name
+SETTINGS: dict[str, Any] = TECHNOLOGY.settings.always | {
     "SYNTH_CLOCKGATE_MIN_WIDTH": 4,
-    "SYNTH_CLOCKGATE_POSEDGE_ICG": f"{_CELL}dlclkp_1/GATE/CLK/GCLK",
-    # and2_0 beside a decap breaks rule npc.2, and the repair steps take the delay cells for buffers.
-    "EXTRA_EXCLUDED_CELLS": [f"{_CELL}{name}" for name in ("and2_0", "clkdlybuf*", "dlymetal*")],
-    # The router searches a grid of every layer's tracks. Here all lie on those of met1 and met2, which leaves
-    # a fraction of the usual points.
-    "FP_TRACKS_INFO": str(Path(__file__).with_name("tracks.txt")),
+    "SYNTH_CLOCKGATE_POSEDGE_ICG": "/".join((_GATE.name, *_GATE.inputs[::-1], _GATE.output)),
     "BOTTOM_MARGIN_MULT": 1,
     "TOP_MARGIN_MULT": 1,
     "LEFT_MARGIN_MULT": 6,
     "RIGHT_MARGIN_MULT": 6,
-    # Slews are repaired to 1 ns, a third under the limit, since routed wires are longer than estimated ones.
+    # Slews are repaired to a third under the limit, since routed wires are longer than estimated ones.
     "DESIGN_REPAIR_MAX_SLEW_PCT": 33,
     "GPL_CELL_PADDING": 4,
-    "CTS_ROOT_BUFFER": f"{_CELL}clkbuf_4",
-    "CTS_CLK_BUFFERS": [f"{_CELL}clkbuf_4"],
+    "CTS_ROOT_BUFFER": _CLOCK_BUFFER,
+    "CTS_CLK_BUFFERS": [_CLOCK_BUFFER],
     # Clock gates count as macros, which by default get a buffer for every four.
     "CTS_MACRO_CLUSTERING_SIZE": 16,
     "CTS_MACRO_CLUSTERING_MAX_DIAMETER": 150,
@@ -71,14 +71,12 @@ SETTINGS: dict[str, Any] = {
     "PL_RESIZER_HOLD_SLACK_MARGIN": 0.05,
     "LAYERS_RC": wire_loads(),
     "GRT_ADJUSTMENT": 0.1,
-    # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the lowest
-    # metals, and wires planned there leave the detailed router many violations to work off.
-    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.3, 0.1, 0.1, 0.1],
     # The global routes only guide the detailed router, which has the last word.
     "GRT_ALLOW_CONGESTION": True,
     "GRT_OVERFLOW_ITERS": 10,
     # A wire that breaks an antenna rule only once it is routed costs another run of the router.
     "GRT_ANTENNA_REPAIR_MARGIN": 30,
+    "DRT_ANTENNA_REPAIR_MARGIN": 30,
     "PRIMARY_GDSII_STREAMOUT_TOOL": "klayout",
     # By default the cells' shapes are read under new names, which leaves every placed cell empty.
     "KLAYOUT_CONFLICT_RESOLUTION": "OverwriteCell",
@@ -87,19 +85,38 @@ SETTINGS: dict[str, Any] = {
 }
 
 # OpenROAD's detailed router needs much more room than ours, and global routes that leave it some.
-_FOR_OPENROAD_ROUTER: dict[str, Any] = {
+_FOR_OPENROAD_ROUTER = TECHNOLOGY.settings.for_openroad_router | {
     "FP_CORE_UTIL": "40.0",
-    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.8, 0.6, 0.1, 0.1, 0.1],
     "GRT_OVERFLOW_ITERS": 50,
+}
+_OF_OPENROAD_ROUTER = "DRT_* GRT_ANTENNA_* RT_CLOCK_* DIODE_CELL DIODE_PADDING"
+_OF_OPENROAD_PLACER = """
+    GPL_* PL_TARGET_* PL_SKIP_* PL_WIRE_* PL_*_PHI_* PL_KEEP_* PL_TIMING_DRIVEN PL_ROUTABILITY_*
+"""
+# To set a variable of one of OpenROAD's engines is to ask for that engine in the place of ours.
+_ASKED_FOR = {
+    _OF_OPENROAD_PLACER: {OWN_PLACER: False},
+    "GPL_CELL_PADDING": {FIXED_PADDING: True},
+    "CTS_*": {STOCK_TREE: True},
+    "GRT_*": {OWN_PLAN: False},
 }
 
 
 def fitted_to_router(variables: dict[str, Any], kept: Collection[str]) -> dict[str, Any]:
-    """Leaves to OpenROAD's router what ours is not made for. The variables `kept` are the user's."""
-    wanted = str(variables.get(OWN_ROUTER, True)).lower() not in ("false", "0")
-    other_rules = variables.get("RT_MIN_LAYER", "met1") != "met1" or variables.get("DRT_ASSIGN_NDR")
-    other_pins = variables.get("FFTFORGE_OUTSIDE_MACROS") or {"MACROS", "FP_TRACKS_INFO"} & set(kept)
-    if wanted and not other_rules and (OWN_ROUTER in kept or not other_pins):
-        return variables
-    changes = {name: value for name, value in _FOR_OPENROAD_ROUTER.items() if name not in kept}
-    return variables | changes | {OWN_ROUTER: False, OWN_PLAN: False}
+    """Leaves to OpenROAD's engines what ours are not made for. The variables `kept` are the user's."""
+    refuse_idle(variables, kept)
+    for patterns, changes in _ASKED_FOR.items():
+        variables = variables | (changes if among(kept, patterns) else {})
+    lowest = TECHNOLOGY.metals[0].name
+    beyond_ours = [
+        *["RT_MIN_LAYER"] * (variables.get("RT_MIN_LAYER", lowest) != lowest),
+        *["DRT_ASSIGN_NDR"] * bool(variables.get("DRT_ASSIGN_NDR")),
+        *["DIE_AREA"] * any(map(float, re.findall(r"[\d.]*\d", str(variables.get("DIE_AREA")))[:2])),
+    ]
+    other_pins = variables.get(OUTSIDE_MACROS) or among(kept, "MACROS FP_TRACKS_INFO")
+    if not variables.get(OWN_ROUTER, not (beyond_ours or other_pins)):
+        changes = {name: value for name, value in _FOR_OPENROAD_ROUTER.items() if name not in kept}
+        return variables | changes | {OWN_ROUTER: False, OWN_PLAN: False}
+    for name in (*beyond_ours, *among(kept, _OF_OPENROAD_ROUTER)):
+        raise InputError(f"librelane: the grid router cannot obey this {name}; --set router=openroad does")
+    return variables

@@ -1,6 +1,20 @@
 """Which cell, layer and corner of sky130 plays each role."""
 
-from fftforge.pdk_config.technology import Cell, Cells, Corners, Layer, Supplies, Technology
+from pathlib import Path
+
+from fftforge.pdk_config.technology import (
+    Cell,
+    Cells,
+    Corners,
+    Gds,
+    Grid,
+    Layer,
+    Loads,
+    Rules,
+    Settings,
+    Supplies,
+    Technology,
+)
 
 __all__ = ["LIBRARY", "SKY130", "VARIANT"]
 
@@ -23,6 +37,7 @@ SKY130 = Technology(
     cells=Cells(
         inverter=_cell("inv_1", "A", "Y"),
         and_gate=_cell("and2_1", "A B", "X"),
+        strong_and_gate=_cell("and2_2", "A B", "X"),
         or_gate=_cell("or2_1", "A B", "X"),
         xor_gate=_cell("xor2_1", "A B", "X"),
         multiplexer=_cell("mux2_1", "A0 A1 S", "X"),
@@ -31,22 +46,79 @@ SKY130 = Technology(
         flip_flop=_cell("dfxtp_1", "CLK D", "Q"),
         scan_flip_flop=_cell("sdfxtp_1", "CLK D SCD SCE", "Q"),
         latch=_cell("dlxtp_1", "GATE D", "Q"),
+        delay=_cell("dlygate4sd3_1", "A", "X"),
         buffers=_family("buf", (1, 2, 4, 6, 8, 12), "A", "X"),
         clock_buffers=_family("clkbuf", (1, 2, 4, 8, 16), "A", "X"),
         clock_gates=_family("dlclkp", (1, 4), "CLK GATE", "GCLK"),
         scan_clock_gates=_family("sdlclkp", (1, 4), "CLK GATE SCE", "GCLK"),
         input_driver=_cell("inv_2", "A", "Y"),
         physical=r"sky130_\w+?__(?:decap|fill|tap)",
+        strength=r"\d+$",
     ),
     layers=(
-        Layer("li1", "mcon", 67),
-        Layer("met1", "via", 68),
-        Layer("met2", "via2", 69),
-        Layer("met3", "via3", 70),
-        Layer("met4", "via4", 71),
-        Layer("met5", None, 72),
+        Layer("li1", "mcon", 67, router_via="L1M1_PR_MR"),
+        Layer("met1", "via", 68, 0.893, "M1M2_PR"),
+        Layer("met2", "via2", 69, 0.893, "M2M3_PR"),
+        Layer("met3", "via3", 70, 0.157, "M3M4_PR"),
+        Layer("met4", "via4", 71, 0.157),
+        Layer("met5", None, 72, 0.018),
     ),
     supplies=Supplies("VPWR", "VGND", ("VPWR", "VGND", "VPB", "VNB", "vccd1", "vssd1")),
     # Slow wires go with slow transistors and fast with fast, so that three analyses span the range.
-    corners=Corners("nom_tt_025C_1v80", "max_ss_100C_1v60", "min_ff_100C_1v95"),
+    corners=Corners("nom_tt_025C_1v80", "max_ss_100C_1v60", "min_ff_100C_1v95", "*_ss_*", "*_ff_*"),
+    gds=Gds(drawing=20, via=44, outline=(235, 4)),
+    # It matches grid_tracks.txt.
+    grid=Grid(
+        origin=(230, 170),
+        pitch=(460, 340),
+        finest=5,
+        tracks=((1, 1, 0, 0), (1, 1, 0, 0), (1, 2, 0, 1), (2, 2, 0, 1)),
+        capacity=((3.4, 1.0, 3.1), (3.0, 0.0, 2.0)),
+    ),
+    rules=Rules(
+        site_um=(0.46, 2.72),
+        end_cap_sites=3,
+        wide_metal=3000,
+        least_hole_area=140_000,
+        longest_small_hole=1200,
+        least_diode_area=23,
+        tap_reach_um=20,
+        spacing_reach_um=10,
+        block_reach_um=2,
+        well="nwell",
+        of_top_metal=("m5", "met5", "via4"),
+    ),
+    loads=Loads(
+        usual_wire=1.6e-4,
+        slow_wire=1.9e-4,
+        crowded_wire=2.3e-4,
+        pin=0.002,
+        output=0.0334,
+        most_slew_ns=1.5,
+        delay_ns=(0.9, 1.8),
+        drivers={
+            f"{LIBRARY}__clkbuf_8": (0.004, 0.16, 0.21, 2.6),
+            f"{LIBRARY}__buf_4": (0.0025, 0.14, 0.25, 4.9),
+            f"{LIBRARY}__buf_8": (0.008, 0.34, 0.25, 2.6),
+            f"{LIBRARY}__dlclkp_4": (0.005, 0.11, 0.6, 4.9),
+        },
+    ),
+    settings=Settings(
+        always={
+            # and2_0 beside a decap breaks rule npc.2, and the repair steps take the delay cells for buffers.
+            "EXTRA_EXCLUDED_CELLS": [f"{LIBRARY}__{name}" for name in ("and2_0", "clkdlybuf*", "dlymetal*")],
+            # OpenROAD's router searches a grid of every layer's tracks. Here all lie on those of met1 and
+            # met2, which leaves a fraction of the usual points.
+            "FP_TRACKS_INFO": str(Path(__file__).with_name("grid_tracks.txt")),
+            # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the
+            # lowest metals, and wires planned there leave the detailed router many violations to work off.
+            "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.3, 0.1, 0.1, 0.1],
+        },
+        for_openroad_router={"GRT_LAYER_ADJUSTMENTS": [0.99, 0.8, 0.6, 0.1, 0.1, 0.1]},
+        # The straps on met5 must cross the smallest macro's supply pins, and those on met4 the shortest rows.
+        # The first pair feeds the rows below the macros.
+        with_macros={"PDN_HPITCH": 40, "PDN_VPITCH": 50, "PDN_HOFFSET": 4},
+        # Most of the rows are left to wires. Filled with decaps alone, they would take far longer to check.
+        between_blocks={"DECAP_CELLS": [f"{LIBRARY}__decap_3", f"{LIBRARY}__decap_6"]},
+    ),
 )

@@ -18,7 +18,7 @@ static void add_to(Island *sum, Island part, int sign) {
 /* Above 1, the rule is broken. */
 static double load(Island island, const Layer *layer) {
     if (island.gates < 1) return 0;
-    double limit = island.diffusion < 23 ? layer->bare_ratio : layer->diode_ratio + layer->ratio_per_um2 * island.diffusion / 1000;
+    double limit = island.diffusion < LEAST_DIODE_AREA ? layer->bare_ratio : layer->diode_ratio + layer->ratio_per_um2 * island.diffusion / 1000;
     return island.outline * layer->thickness / 1000 / island.gates / (limit * ALLOWED_SHARE);
 }
 

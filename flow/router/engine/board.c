@@ -1,14 +1,12 @@
 /* The grid, and which of its links each shape rules out. */
 #include "router.h"
 
-#define WIDE_METAL 3000
 
 Board board;
 
 static void *or_exit(void *memory) {
     if (!memory) {
-        puts("The router ran out of memory.");
-        exit(1);
+        exit(OUT_OF_MEMORY);
     }
     return memory;
 }

@@ -1,6 +1,4 @@
 /* Finds a hole in a union of rectangles that is smaller than the rules allow. Needs Rect and bool. */
-#define LEAST_HOLE_AREA 140000
-#define HOLE_REACH 1200 /* No such hole, with the least spacing across it, is longer. */
 #define MOST_HOLE_RECTS 40
 
 static int add_edge(int *edges, int count, int edge) {

@@ -100,7 +100,7 @@ static void reroute(Net *net, const Points *trouble) {
     open_corridor(net, 8 + stubbornness);
     if (!connect_all(net) || (prune(), !mend_antennas(net))) {
         printf("No path reaches every pin of net %d.\n", (int)(net - board.nets.at));
-        exit(1);
+        exit(NO_PATH);
     }
     commit(net);
 }

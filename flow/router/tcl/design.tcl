@@ -32,7 +32,9 @@ proc grid_router::list_supply {file net} {
             }
             set via [expr {[$box getTechVia] eq "NULL" ? [$box getBlockVia] : [$box getTechVia]}]
             if {![info exists pads($via)]} {
-                set pads($via) [lsearch -all -inline [lmap part [$via getBoxes] {shape $part}] met*]
+                set pads($via) [lmap part [$via getBoxes] {
+                    expr {[[$part getTechLayer] getRoutingLevel] ? [shape $part] : [continue]}
+                }]
             }
             lassign [$box getViaXY] x y
             foreach pad $pads($via) {

@@ -1,12 +1,14 @@
-# Draws the routes that the engine wrote. Layer 0 is met1, and a via is named by the layer below it.
+# Draws the routes that the engine wrote. Layer 0 is the lowest metal, and a via is named by the layer below it.
 namespace eval grid_router {}
 
-# Returns a report of the nets that still break a rule, as a list with an entry for each.
-proc grid_router::draw_wires {path nets} {
+# Returns a report of the nets that still break a rule, as a list with an entry for each. `stack` is the
+# layers of the process.
+proc grid_router::draw_wires {path nets stack} {
     set tech [ord::get_db_tech]
-    foreach index {-1 0 1 2 3} layer {li1 met1 met2 met3 met4} via {L1M1_PR_MR M1M2_PR M2M3_PR M3M4_PR {}} {
-        set layers($index) [$tech findLayer $layer]
-        set vias($index) [$tech findVia $via]
+    set index -2
+    foreach layer $stack {
+        set layers([incr index]) [$tech findLayer [dict get $layer name]]
+        set vias($index) [$tech findVia [dict get $layer router_via]]
     }
     set encoder [odb::dbWireEncoder]
     set troubles {}

@@ -8,12 +8,13 @@ from pathlib import Path
 import klayout.db
 import klayout.rdb
 
+from fftforge.pdk_config import TECHNOLOGY
+
 __all__ = ["extent", "magic_markers_inside", "split_markers"]
 
-# The top's straps on met5 cross every macro. A macro has nothing on that layer, nor on the via below it.
-_STRAP_LAYERS = {(72, 20), (71, 44)}
-_STRAP_RULES = ("m5", "met5", "via4")
-_OUTLINE = (235, 4)
+# The top's highest straps cross every macro. A macro has nothing on that layer, nor on the via below it.
+_GDS = TECHNOLOGY.gds
+_STRAP_LAYERS = {(TECHNOLOGY.metals[-1].gds, _GDS.drawing), (TECHNOLOGY.metals[-2].gds, _GDS.via)}
 
 
 def split_markers(report: Path, gds: Path, macros: Collection[str]) -> tuple[Counter[str], Counter[str]]:
@@ -29,12 +30,12 @@ def split_markers(report: Path, gds: Path, macros: Collection[str]) -> tuple[Cou
     drawn = [
         index
         for index, layer in zip(layout.layer_indexes(), layout.layer_infos(), strict=True)
-        if (layer.layer, layer.datatype) not in {*_STRAP_LAYERS, _OUTLINE}
+        if (layer.layer, layer.datatype) not in {*_STRAP_LAYERS, _GDS.outline}
     ]
 
     def is_inside(item: klayout.rdb.RdbItem, rule: str) -> bool:
         cell = layout.cell(database.cell_by_id(item.cell_id()).name())
-        if cell is None or rule.lower().startswith(_STRAP_RULES):
+        if cell is None or rule.lower().startswith(TECHNOLOGY.rules.of_top_metal):
             return False
         if cell.cell_index() != top.cell_index():
             return cell.cell_index() in own

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
+from fftforge.pdk_config import TECHNOLOGY
+
 __all__ = ["GRID_X", "GRID_Y", "Outline", "Plan", "Spot", "plan_floor", "round_down", "round_up"]
 
 # A multiple of the track pitches, so that each macro's pins lie alike against the top's tracks.
-GRID_X, GRID_Y = 0.92, 2.72
+GRID_X, GRID_Y = 2 * TECHNOLOGY.rules.site_um[0], TECHNOLOGY.rules.site_um[1]
 # Logic does not route in a narrower strip. The one on the left always runs the whole height, so that its
 # power straps join those over every shelf.
 _NARROWEST_STRIP = 100.0

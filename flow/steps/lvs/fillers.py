@@ -6,9 +6,11 @@ Netgen would join them too, but its time grows with the square of their number.
 import re
 from collections import Counter
 
+from fftforge.pdk_config import TECHNOLOGY
+
 __all__ = ["miscounted", "thin_spice", "thin_verilog"]
 
-_FILLER = r"sky130_\w+?__(?:decap|fill|tap)\w*"
+_FILLER = rf"{TECHNOLOGY.cells.physical}\w*"
 _IN_SPICE = re.compile(rf"^X\S+((?:(?:\n\+)? \S+){{0,4}})(?:\n\+)? ({_FILLER})\n", re.MULTILINE)
 _IN_VERILOG = re.compile(rf"^ *({_FILLER}) +\S+ +(\([^;]*\));\n", re.MULTILINE)
 

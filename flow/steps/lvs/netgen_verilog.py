@@ -3,8 +3,11 @@
 import re
 from itertools import count
 
+from fftforge.pdk_config import TECHNOLOGY
+
 __all__ = ["with_both_tie_pins", "with_plain_names"]
 
+_TIE = TECHNOLOGY.cells.tie
 _KEPT = 60
 _ESCAPED = re.compile(r"\\\S+")
 _SHARED = re.compile(r"^\s*(?:input|output|inout|module)\s+(?:\[[^\]]*\]\s*)?(\\\S+)", re.M)
@@ -28,7 +31,7 @@ def with_both_tie_pins(verilog: str) -> str:
     numbers = count()
 
     def complete(found: re.Match[str]) -> str:
-        missing = [pin for pin in ("HI", "LO") if f".{pin}(" not in found[2]]
+        missing = [pin for pin in _TIE.outputs[::-1] if f".{pin}(" not in found[2]]
         return found[1] + "".join(f".{pin}(open_tie_pin{next(numbers)}), " for pin in missing) + found[2]
 
-    return re.sub(r"^(\s*\w+__conb_\d+\s+\S+\s+\()([^;]*;)", complete, verilog, flags=re.M)
+    return re.sub(rf"^(\s*{_TIE.name}\s+\S+\s+\()([^;]*;)", complete, verilog, flags=re.M)

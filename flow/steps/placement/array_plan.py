@@ -9,10 +9,12 @@ from statistics import fmean
 
 from fftforge.flow.netlist.model import Cell, Netlist
 from fftforge.hdl.memory.latch_ram import TILE_WORDS
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["plan_array"]
 
 _OUTPUT = "read_data"
+_GATE, _DATA = TECHNOLOGY.cells.latch.inputs
 _DEEPEST_LOGIC = 12
 
 
@@ -21,12 +23,12 @@ def plan_array(netlist: Netlist) -> list[list[list[Cell]]]:
     drivers = {cell.pins[pin]: cell for cell in netlist.cells for pin in cell.outputs}
     trees = [_read_tree(net, drivers) for net in netlist.ports[_OUTPUT].nets]
     # Words that meet early in the read tree become neighbours.
-    words = [cell.pins["GATE"] for cell in trees[0] if cell.kind == "latch"]
+    words = [cell.pins[_GATE] for cell in trees[0] if cell.kind == "latch"]
     row_of = {net: row for row, net in enumerate(words)}
     heights: dict[Cell, float] = {}
     for cell in (cell for tree in trees for cell in tree):
         below = [heights[source] for source in _sources(cell, drivers) if source in heights]
-        heights[cell] = row_of[cell.pins["GATE"]] if cell.kind == "latch" else fmean(below)
+        heights[cell] = row_of[cell.pins[_GATE]] if cell.kind == "latch" else fmean(below)
 
     column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, *_writers(tree, drivers))}
     readers = defaultdict(list)
@@ -76,7 +78,7 @@ def _read_tree(output: int, drivers: dict[int, Cell]) -> list[Cell]:
 
 def _writers(tree: list[Cell], drivers: dict[int, Cell]) -> list[Cell]:
     """The register that holds one bit's new value, and any gates that copy it to the latches."""
-    copies = list(dict.fromkeys(drivers[cell.pins["D"]] for cell in tree if cell.kind == "latch"))
+    copies = list(dict.fromkeys(drivers[cell.pins[_DATA]] for cell in tree if cell.kind == "latch"))
     if len(copies) == 1:
         return copies
     shared = set.intersection(*(set(_sources(copy, drivers)) for copy in copies))

@@ -1,7 +1,5 @@
-"""LibreLane's routing steps, with our grid router in front of OpenROAD's."""
+"""The two detailed routers: ours on its grid, and OpenROAD's. Neither hands over to the other."""
 
-import os
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +8,15 @@ from librelane.state import State
 from librelane.steps import OpenROAD
 
 from fftforge.flow import router
-from fftforge.flow.steps.repair.steps import LAZY_WIRES
+from fftforge.flow.steps.common.step import Script
 from fftforge.flow.steps.settings import OWN_PLAN, OWN_ROUTER
-from fftforge.flow.steps.wrapped import TCL, Wrapped
 
-__all__ = ["GlobalRouting", "Routing"]
-
-_ROUTER_FILES = sorted(
-    path for path in Path(router.__file__).parent.rglob("*") if path.suffix in (".py", ".tcl", ".c", ".h")
-)
+__all__ = ["GridRouting", "OpenRoadRouting"]
 
 
-class GlobalRouting(Wrapped, OpenROAD.GlobalRouting):
-    id = "Fftforge.GlobalRouting"
-    sources = LAZY_WIRES
-
-
-class Routing(Wrapped, OpenROAD.DetailedRouting):
-    id = "Fftforge.Routing"
-    sources = (TCL / "routing.tcl", TCL / "triton_route.tcl", *_ROUTER_FILES)
+class GridRouting(Script, OpenROAD.DetailedRouting):
+    id = "Fftforge.GridRouting"
+    script = Path(__file__).with_name("grid.tcl")
     config_vars = [  # noqa: RUF012
         *OpenROAD.DetailedRouting.config_vars,
         Variable(OWN_ROUTER, bool, "False leaves all detailed routing to OpenROAD's router.", default=True),
@@ -36,8 +24,9 @@ class Routing(Wrapped, OpenROAD.DetailedRouting):
     ]
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        return super().prepare_env(env, state) | {
-            "_ON_GRID": str(int(self.config[OWN_ROUTER])),
-            "_PYTHON": sys.executable,
-            "_PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-        }
+        return super().prepare_env(env, state) | {"_ROUTER": router.__path__[0]}
+
+
+class OpenRoadRouting(Script, OpenROAD.DetailedRouting):
+    id = "Fftforge.OpenRoadRouting"
+    script = Path(__file__).with_name("openroad.tcl")

@@ -16,16 +16,11 @@ from fftforge.flow.netlist.library import load_library
 from fftforge.flow.netlist.model import Netlist
 from fftforge.flow.netlist.reader import read_netlist
 from fftforge.flow.netlist.writer import netlist_text
+from fftforge.flow.steps.common.step import Script, Updates
 
 __all__ = ["SCAN", "ScanInsertion", "ScanOrder", "netlist_in"]
 
 SCAN = "FFTFORGE_SCAN"
-_HERE = Path(__file__).parent
-_DFT = _HERE.parents[1] / "dft"
-_NETLIST_CODE = tuple(
-    _HERE.parents[1] / "netlist" / f"{name}.py"
-    for name in ("functions", "library", "model", "reader", "writer")
-)
 
 
 def netlist_in(step: Step, state: State) -> Netlist:
@@ -37,7 +32,6 @@ def netlist_in(step: Step, state: State) -> Netlist:
 
 class ScanInsertion(Step):
     id = "Fftforge.ScanInsertion"
-    sources = (_DFT / "scan.py", _DFT / "chains.py", *_NETLIST_CODE)
     inputs = [DesignFormat.NETLIST]  # noqa: RUF012
     outputs = [DesignFormat.NETLIST]  # noqa: RUF012
     config_vars = [  # noqa: RUF012
@@ -49,7 +43,7 @@ class ScanInsertion(Step):
         ),
     ]
 
-    def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
+    def run(self, state_in: State, **kwargs: Any) -> Updates:
         netlist = netlist_in(self, state_in)
         cells = len(netlist.cells)
         report = insert_scan(netlist, self.config["CLOCK_PORT"], self.config["FFTFORGE_SCAN_CHAINS"])
@@ -62,15 +56,12 @@ class ScanInsertion(Step):
         }
 
 
-class ScanOrder(OpenROADStep):
+class ScanOrder(Script, OpenROADStep):
     id = "Fftforge.ScanOrder"
-    sources = (_HERE / "order.tcl", _DFT / "order.py", _DFT / "chains.py", *_NETLIST_CODE)
+    script = Path(__file__).with_name("order.tcl")
     inputs = [DesignFormat.ODB, DesignFormat.DEF, DesignFormat.NETLIST]  # noqa: RUF012
 
-    def get_script_path(self) -> str:
-        return str(self.sources[0])
-
-    def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
+    def run(self, state_in: State, **kwargs: Any) -> Updates:
         places = read_places(Path(str(state_in[DesignFormat.DEF])).read_text(encoding="utf-8"))
         ordering = order_chains(netlist_in(self, state_in), self.config["CLOCK_PORT"], places)
         with Path(self.step_dir, "links.txt").open("w", encoding="utf-8") as file:

@@ -10,10 +10,12 @@ from collections.abc import Iterator
 from itertools import count
 
 from fftforge.flow.steps.synthesis.yosys_json import Bit, Cell, Netlist
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["FULL_ADDER", "Adders"]
 
-FULL_ADDER = "sky130_fd_sc_hd__fa_1"
+_CELL = TECHNOLOGY.cells.full_adder
+FULL_ADDER = _CELL.name
 _WIDTH_FIELD = 16  # Bits per entry in the width lists of a $macc_v2 cell.
 
 
@@ -95,7 +97,7 @@ class Adders:
             if cell["type"] != FULL_ADDER or not name.startswith("$"):
                 continue
             pins = cell["connections"]
-            inputs, outputs = pins["A"] + pins["B"] + pins["CIN"], pins["SUM"] + pins["COUT"]
+            inputs, outputs = ([pins[pin][0] for pin in side] for side in (_CELL.inputs, _CELL.outputs))
             if not read.issuperset(inputs + outputs) or any(isinstance(bit, str) for bit in inputs):
                 del self._netlist.cells[name]
                 a, b, c = _known(inputs)
@@ -174,9 +176,7 @@ class Adders:
             key = frozenset((a, b, c))
             if key not in self._adders:
                 total, carry = self._adders[key] = self._netlist.net(), self._netlist.net()
-                self._netlist.add(
-                    FULL_ADDER, {"A": [a], "B": [b], "CIN": [c]}, {"SUM": [total], "COUT": [carry]}
-                )
+                self._netlist.add_cell(_CELL, (a, b, c), (total, carry))
             return self._adders[key]
         differ = self._xor(a, b)
         return self._xor(differ, c), self._or(self._and(a, b), self._and(differ, c))

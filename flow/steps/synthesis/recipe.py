@@ -1,17 +1,18 @@
-"""The synthesis recipe: LibreLane's own Yosys script, with a few of its passes changed to save area.
+"""python -m fftforge.flow.steps.synthesis.recipe FOLDER ABC_SCRIPT: Yosys's passes, from Verilog to cells.
 
-Run as a program, with the arguments of that script.
+FOLDER is the step's, with its variables in config.json and its libraries in extra.json.
 """
 
 import json
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from fftforge.flow.steps.synthesis.adders import Adders
 from fftforge.flow.steps.synthesis.yosys_json import Cell, Netlist
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["EFFORTS", "Effort"]
 
@@ -24,7 +25,7 @@ _FAST_LOGIC = (
 
 @dataclass(frozen=True)
 class Effort:
-    """How adders are built, and the ABC script that maps the rest; an empty one leaves LibreLane's."""
+    """How adders are built, and the ABC script that maps the rest."""
 
     trees: Literal["cells", "gates"]
     carries: Literal["cells", "gates", "prefix"]
@@ -39,15 +40,16 @@ EFFORTS = {
     "fastest": Effort(trees="gates", carries="prefix", abc=_FAST_LOGIC),
 }
 
-_CLOCK_PINS = {"CLK", "CLK_N", "GATE_N"}
-# The pins that a gate may drive, then those that each buffer may, weakest first. A clock is ideal before
+_CELLS = TECHNOLOGY.cells
+# The pins that a gate may drive, then those that a buffer of each strength may. A clock is ideal before
 # layout, so its buffers only keep each load within the tables of the timing library.
-_DATA_FANOUT = (10, {"buf_2": 32})
-_CLOCK_FANOUT = (40, {"buf_2": 64, "buf_4": 128})
+_DATA_FANOUT = (10, {2: 32})
+_CLOCK_FANOUT = (40, {2: 64, 4: 128})
 
 
 def _is_clock_pin(cell: Cell, port: str) -> bool:
-    return port in _CLOCK_PINS or (port == "GATE" and "clkp" not in cell["type"]) or "clk" in port.lower()
+    is_gate = _CELLS.clock_gates[1].output in cell["connections"]
+    return "clk" in port.lower() or (port.startswith(_CELLS.latch.inputs[0]) and not is_gate)
 
 
 def _buffer_fanout(netlist: Netlist) -> None:
@@ -62,46 +64,134 @@ def _buffer_fanout(netlist: Netlist) -> None:
                 branch, pins = netlist.net(), readers[group::groups]
                 for cell, port, index in pins:
                     cell["connections"][port][index] = branch
-                kind = next(f"sky130_fd_sc_hd__{name}" for name, most in drives.items() if len(pins) <= most)
-                buffer = netlist.add(kind, {"A": [net]}, {"X": [branch]}, prefix="fanout_estimate_")
-                buffers.append((buffer, "A", 0))
+                kind = next(_CELLS.buffers[size] for size, most in drives.items() if len(pins) <= most)
+                buffer = netlist.add_cell(kind, [net], [branch], prefix="fanout_estimate_")
+                buffers.append((buffer, kind.inputs[0], 0))
             readers = buffers
 
 
 class _Recipe:
-    """Stands between LibreLane's script and Yosys."""
+    def __init__(self, folder: Path, abc_script: str) -> None:
+        self._folder, self._abc_script = folder, abc_script
+        self._config, libraries = (
+            json.loads((folder / f"{name}.json").read_bytes()) for name in ("config", "extra")
+        )
+        self._black_boxes = libraries["blackbox_models"]
+        self._liberty = [word for path in libraries["libs_synth"] for word in ("-liberty", path)]
+        self._top = self._config["DESIGN_NAME"]
+        self._netlist = str(folder / f"{self._top}.nl.v")
+        self._effort = EFFORTS[self._config["FFTFORGE_EFFORT"]]
+        defines = [*(self._config["VERILOG_DEFINES"] or ()), "__librelane__", "__pnr__"]
+        defines += [f"PDK_{TECHNOLOGY.variant}", f"SCL_{TECHNOLOGY.library}"]
+        self._preprocessing = [f"-I{folder}" for folder in self._config["VERILOG_INCLUDE_DIRS"] or ()]
+        self._preprocessing += [f"-D{define}" for define in defines]
+        (folder / "reports").mkdir(exist_ok=True)
 
-    def __init__(self, effort: Effort, folder: Path, run: Callable[..., None]) -> None:
-        self._effort, self._folder, self._run = effort, folder, run
+    def synthesise(self) -> None:
+        self._start()
+        self._read_sources()
+        self._to_gates()
+        self._map_registers()
+        self._map_logic()
+        if self._config["SYNTH_HIERARCHY_MODE"] == "deferred_flatten":
+            self._start()
+            self._run("read_verilog -sv", self._netlist)
+            self._run("synth -flatten")
+            self._map_logic()
 
-    def run_pass(self, design: Any, *command: str) -> None:
-        def run(*words: str) -> None:
-            self._run(design, *words)
+    def _run(self, passes: str, *arguments: str) -> None:
+        """`arguments` go to the last of the `passes` as they are, so they may be any text."""
+        from pyosys import libyosys  # The step imports this module for its efforts alone.
 
-        match command:
-            case ("techmap",):
-                self._edit(run, self._map_arithmetic)
-                run("techmap")
-                run("opt", "-fast")
-                self._edit(run, lambda netlist: Adders(netlist).dissolve_idle_cells())
-                run("techmap")
-            case ("abc",):
-                pass  # A first mapping to generic gates takes time and gives a larger result.
-            case ("clockgate", *_):
-                # A register with a reset and an enable can be gated once its enable includes the reset.
-                run("dfflegalize", "-cell", "$_SDFFCE_????_", "01", "t:$_SDFFE_*")
-                run("opt_merge")
-                run("opt_clean")
-                run(*command)
-            case ("abc", "-script", script, *_) if self._effort.abc:
-                Path(script).write_text(self._effort.abc.replace("; ", "\n") + "\n")
-                run(*command)
-            case ("insbuf", *_):
-                self._edit(run, _buffer_fanout, Netlist.make_unsigned)
-                run("opt_clean", "-purge")
-                run(*command)
-            case _:
-                run(*command)
+        *first, last = (text.split() for text in passes.split(";"))
+        for words in (*first, [*last, *arguments]):
+            libyosys.Pass.call(self._design, words)
+
+    def _report(self, name: str, *command: str) -> None:
+        self._run("tee -o", str(self._folder / "reports" / name), *command)
+
+    def _start(self) -> None:
+        from pyosys import libyosys
+
+        self._design = libyosys.Design()
+        for path in self._black_boxes:
+            if ".lib" in Path(path).suffixes[-2:]:
+                self._run(
+                    "read_liberty -lib -ignore_miss_dir -setattr blackbox -setattr keep_hierarchy", path
+                )
+            else:
+                self._run("read_verilog -sv -lib -setattr keep_hierarchy", *self._preprocessing, path)
+
+    def _read_sources(self) -> None:
+        files, parameters = self._config["VERILOG_FILES"], self._config["SYNTH_PARAMETERS"] or ()
+        if self._config["USE_SLANG"]:
+            options = [*(f"-G{each}" for each in parameters), *(self._config["SLANG_ARGUMENTS"] or ())]
+            self._run("read_slang --top", self._top, *self._preprocessing, *options, *files)
+        else:
+            for file in files:
+                self._run("read_verilog -defer -noautowire -sv", *self._preprocessing, file)
+            for parameter in parameters:
+                self._run("chparam -set", *parameter.split("=", 1), self._top)
+        self._run("hierarchy -check -nokeep_prints -nokeep_asserts -top", self._top)
+        self._run("rename -top", self._top)
+        self._run("attrmap -remove single_bit_vector; proc -noopt")
+        self._report("pre_synth_chk.rpt", "check")
+
+    def _to_gates(self) -> None:
+        def run_if(variable: str, passes: str) -> None:
+            if self._config[variable]:
+                self._run(passes)
+
+        run_if("SYNTH_TRISTATE_MAP", "tribuf")
+        self._run("opt_expr; flatten" if self._config["SYNTH_HIERARCHY_MODE"] == "flatten" else "opt_expr")
+        # The result depends on the order of the cells, which `sort` makes that of their names.
+        self._run(
+            "opt_expr; opt_clean; opt -nodffe -nosdff; sort; fsm; opt; sort; wreduce; peepopt; opt_clean"
+        )
+        run_if("SYNTH_MUL_BOOTH", "booth")
+        self._run("alumacc; share; opt; sort; memory -nomap; opt_clean; opt -fast -full; sort")
+        self._run("memory_map; opt -full; sort")
+        self._edit(self._map_arithmetic)
+        self._run("techmap; opt -fast")
+        self._edit(lambda netlist: Adders(netlist).dissolve_idle_cells())
+        self._run("techmap; opt -fast; sort; opt -fast; sort")
+        run_if("SYNTH_ABC_DFF", "abc -dff")
+        self._run("opt -fast; delete t:$print t:$assert; opt; opt_clean -purge")
+
+    def _map_registers(self) -> None:
+        for name in ("SYNTH_TRISTATE_MAP", "SYNTH_LATCH_MAP", "SYNTH_EXTRA_MAPPING_FILE"):
+            if self._config[name]:
+                self._run("techmap -map", self._config[name])
+                self._run("simplemap")
+        if (width := self._config["SYNTH_CLOCKGATE_MIN_WIDTH"]) is not None:
+            gates = []
+            for edge in ("pos", "neg"):
+                if gate := self._config[f"SYNTH_CLOCKGATE_{edge.upper()}EDGE_ICG"]:
+                    cell, *pins = gate.split("/")
+                    gates += [f"-{edge}", cell, ":".join(pins)]
+            # A register with a reset and an enable can be gated once its enable includes the reset.
+            self._run("dfflegalize -cell $_SDFFCE_????_ 01 t:$_SDFFE_*; opt_merge; opt_clean")
+            self._run("clockgate -min_net_size", str(width), *gates)
+        self._run("dfflibmap", *self._liberty)
+
+    def _map_logic(self) -> None:
+        config, ports = self._config, self._folder / "ports.abc"
+        driver = config["SYNTH_DRIVING_CELL"].partition("/")[0]
+        ports.write_text(f"set_driving_cell {driver}\nset_load {config['OUTPUT_CAP_LOAD']}\n")
+        picoseconds = str(1000 * config["CLOCK_PERIOD"])
+        self._run("abc -script", self._abc_script, "-D", picoseconds, "-constr", str(ports), *self._liberty)
+        if level := config["SYNTH_TIE_UNDEFINED"]:
+            self._run("setundef", "-zero" if level == "low" else "-one")
+        high, low, buffer = (config[f"SYNTH_{kind}_CELL"].split("/") for kind in ("TIEHI", "TIELO", "BUFFER"))
+        self._run("hilomap -hicell", *high, "-locell", *low)
+        self._run("splitnets; opt_clean -purge")
+        self._edit(_buffer_fanout, Netlist.make_unsigned)
+        self._run("opt_clean -purge; insbuf -buf", *buffer)
+        self._report("chk.rpt", "check")
+        self._report("stat.json", "stat", "-json", *self._liberty)
+        self._report("stat.rpt", "stat", *self._liberty)
+        self._run("write_verilog -noattr -noexpr -nohex -nodec -defparam", self._netlist)
+        self._run("write_json", f"{self._netlist}.json")
 
     def _map_arithmetic(self, netlist: Netlist) -> None:
         adders = Adders(netlist)
@@ -109,31 +199,18 @@ class _Recipe:
         if self._effort.carries != "prefix":
             adders.map_carry_chains(cells=self._effort.carries == "cells")
 
-    def _edit(self, run: Callable[..., None], *changes: Callable[[Netlist], None]) -> None:
+    def _edit(self, *changes: Callable[[Netlist], None]) -> None:
         path = self._folder / "edit.json"
-        run("json", "-o", str(path), "*")
+        self._run("json -o", str(path), "*")
         design = json.loads(path.read_text(encoding="utf-8"))
         for name, module in design["modules"].items():
             for change in changes:
                 change(Netlist(module))
-            run("delete", name)
+            self._run("delete", name)
         path.write_text(json.dumps(design, ensure_ascii=False), encoding="utf-8")
-        run("read_json", str(path))
+        self._run("read_json", str(path))
         path.unlink()
 
 
-def _main() -> None:
-    import synthesize  # LibreLane's script, whose folder its step puts on PYTHONPATH.
-
-    config = Path(sys.argv[sys.argv.index("--config-in") + 1])
-    variables = json.loads(config.read_text(encoding="utf-8"))
-    effort = EFFORTS[variables["FFTFORGE_EFFORT"]]
-    if variables["FFTFORGE_STOCK_ABC"]:
-        effort = replace(effort, abc="")
-    recipe = _Recipe(effort, config.parent, synthesize.ys.Design.run_pass)
-    synthesize.ys.Design.run_pass = lambda design, *command: recipe.run_pass(design, *command)
-    synthesize.synthesize()
-
-
 if __name__ == "__main__":
-    _main()
+    _Recipe(Path(sys.argv[1]), sys.argv[2]).synthesise()

@@ -1,4 +1,4 @@
-"""LibreLane's synthesis step, run with our recipe and refusing a netlist that cannot be laid out."""
+"""The step that runs our recipe, and refuses a netlist that cannot be laid out."""
 
 import json
 import re
@@ -9,10 +9,12 @@ from typing import Any, Literal, Optional
 
 from librelane.common import Path as LibreLanePath
 from librelane.config import Variable
+from librelane.scripts.pyosys.construct_abc_script import ABCScriptCreator
 from librelane.state import State
 from librelane.steps import StepError, Yosys
 
 from fftforge.errors import InputError
+from fftforge.flow.steps.common.step import Updates
 from fftforge.flow.steps.synthesis import recipe
 
 __all__ = ["Synthesis"]
@@ -25,7 +27,6 @@ _BAD_SOURCE = re.compile(
 
 class Synthesis(Yosys.Synthesis):
     id = "Fftforge.Synthesis"
-    sources = tuple(Path(__file__).with_name(name) for name in ("recipe.py", "adders.py", "yosys_json.py"))
     config_vars = [  # noqa: RUF012
         *Yosys.Synthesis.config_vars,
         Variable(
@@ -42,10 +43,17 @@ class Synthesis(Yosys.Synthesis):
     ]
 
     def get_command(self, state_in: State) -> list[str]:
-        command = super().get_command(state_in)
-        return [sys.executable, "-P", "-m", recipe.__name__, *command[command.index("--") + 1 :]]
+        super().get_command(state_in)  # It lists the libraries in extra.json.
+        effort = recipe.EFFORTS[self.config["FFTFORGE_EFFORT"]]
+        script = Path(self.step_dir, "recipe.abc")
+        if self.config["FFTFORGE_STOCK_ABC"]:
+            writer = ABCScriptCreator(self.config)
+            script = Path(writer.generate_abc_script(self.step_dir, self.config["SYNTH_STRATEGY"]))
+        else:
+            script.write_text(effort.abc.replace("; ", "\n") + "\n", encoding="utf-8")
+        return [sys.executable, "-P", "-m", recipe.__name__, self.step_dir, str(script)]
 
-    def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
+    def run(self, state_in: State, **kwargs: Any) -> Updates:
         try:
             views, metrics = super().run(state_in, **kwargs)
         except subprocess.CalledProcessError:

@@ -1,8 +1,11 @@
 """Editing one module of a Yosys JSON netlist."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import count
 from typing import Any
+
+from fftforge.pdk_config import technology
 
 __all__ = ["Bit", "Cell", "Netlist"]
 
@@ -41,6 +44,16 @@ class Netlist:
             "connections": inputs | outputs,
         }
         return self.cells[name]
+
+    def add_cell(
+        self, kind: technology.Cell, inputs: Iterable[Bit], outputs: Iterable[Bit], prefix: str = "$added"
+    ) -> Cell:
+        """A standard cell, with a bit for each of its pins."""
+        read, driven = (
+            {pin: [bit] for pin, bit in zip(*side, strict=True)}
+            for side in ((kind.inputs, inputs), (kind.outputs, outputs))
+        )
+        return self.add(kind.name, read, driven, prefix=prefix)
 
     def connect(self, targets: list[Bit], sources: list[Bit]) -> None:
         width = len(targets)

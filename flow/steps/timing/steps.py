@@ -1,39 +1,26 @@
-"""LibreLane's static timing steps, extended by tcl/timing.tcl."""
+"""Static timing at each corner, before and after layout."""
 
-from typing import Any, Optional
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
 
-from librelane.common import Path
-from librelane.config import Variable
 from librelane.state import State
 from librelane.steps import OpenROAD
 
-from fftforge.flow.steps.settings import BLOCK_NETLISTS, BLOCK_PARASITICS
-from fftforge.flow.steps.wrapped import TCL, Wrapped
+from fftforge.flow import gatesim
+from fftforge.flow.steps.common.step import BLOCKS, Script, Updates
+from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["BLOCK_VARIABLES", "Estimate", "Signoff", "Timing"]
-
-BLOCK_VARIABLES = (
-    Variable(
-        BLOCK_NETLISTS,
-        Optional[dict[str, Path]],  # noqa: UP045
-        "The routed netlist of each macro that this flow has hardened and checked.",
-    ),
-    Variable(
-        BLOCK_PARASITICS,
-        Optional[dict[str, dict[str, Path]]],  # noqa: UP045
-        "The SPEF files of each of those macros, by pattern of corners.",
-    ),
-)
-_LISTED_VIOLATORS = 1000  # LibreLane's script would walk every path end in Tcl, for figures that go unused.
+__all__ = ["Estimate", "Signoff", "Timing"]
 
 
 def _slowest(corners: list[str]) -> list[str]:
-    slow = [corner for corner in corners if "ss_" in corner]
-    return slow or [corner for corner in corners if "ff_" not in corner] or corners
+    slow = [corner for corner in corners if fnmatchcase(corner, TECHNOLOGY.corners.any_slow)]
+    return slow or [each for each in corners if not fnmatchcase(each, TECHNOLOGY.corners.any_fast)] or corners
 
 
-class Timing(Wrapped, OpenROAD.MultiCornerSTA):
-    sources = (TCL / "timing.tcl", TCL / "../../gatesim/wires.tcl", TCL / "measures.tcl")
+class Timing(Script, OpenROAD.MultiCornerSTA):
+    script = Path(__file__).with_name("timing.tcl")
 
     def wanted_corners(self) -> list[str]:
         return list(self.config["STA_CORNERS"])
@@ -41,10 +28,10 @@ class Timing(Wrapped, OpenROAD.MultiCornerSTA):
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
         return super().prepare_env(env, state) | {
             "_SLOW_CORNERS": " ".join(_slowest(self.config["STA_CORNERS"])),
-            "STA_MAX_VIOLATOR_COUNT": str(self.config["STA_MAX_VIOLATOR_COUNT"] or _LISTED_VIOLATORS),
+            "_ESTIMATED_WIRES": str(Path(gatesim.__path__[0], "wires.tcl")),
         }
 
-    def run(self, state_in: State, **kwargs: Any) -> tuple[dict[Any, Any], dict[str, Any]]:
+    def run(self, state_in: State, **kwargs: Any) -> Updates:
         # LibreLane times only the first of the corners that share their files.
         distinct = {self._get_corner_files(corner)[1]: corner for corner in reversed(self.wanted_corners())}
         corners = sorted(distinct.values())
@@ -59,6 +46,7 @@ class Timing(Wrapped, OpenROAD.MultiCornerSTA):
 
 class Estimate(Timing, OpenROAD.STAPrePNR):
     id = "Fftforge.Estimate"
+    config_vars = [*OpenROAD.STAPrePNR.config_vars, BLOCKS]  # noqa: RUF012
 
     def wanted_corners(self) -> list[str]:
         # Hold means nothing without a clock tree, so the fast corner can wait.
@@ -66,12 +54,13 @@ class Estimate(Timing, OpenROAD.STAPrePNR):
 
 
 class Signoff(Timing, OpenROAD.STAPostPNR):
-    """Blocks are their models here. Another step then looks through them, and finds the fastest clock."""
+    """Blocks are their models here. Another step then times their cells, and finds the fastest clock."""
 
     id = "Fftforge.Signoff"
-    config_vars = [*OpenROAD.STAPostPNR.config_vars, BLOCK_VARIABLES[0]]  # noqa: RUF012
+    config_vars = [*OpenROAD.STAPostPNR.config_vars, BLOCKS]  # noqa: RUF012
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        return super().prepare_env(env, state) | (
-            {"_SLOW_CORNERS": ""} if self.config[BLOCK_NETLISTS] else {}
-        )
+        return super().prepare_env(env, state) | ({"_SLOW_CORNERS": ""} if self.blocks() else {})
+
+    def filter_unannotated_report(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        return {}  # The script counts the nets without wires itself.

@@ -4,12 +4,14 @@ from pathlib import Path
 
 from fftforge.errors import InputError
 from fftforge.files import replacing
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["draw_layout"]
 
 _PIXELS = 1600
 # Wires and their vias. Wells and implants would cover every cell in one colour.
-_LAYERS = {(layer, 20) for layer in range(67, 73)} | {(layer, 44) for layer in range(68, 72)}
+_LAYERS = {(layer.gds, TECHNOLOGY.gds.drawing) for layer in TECHNOLOGY.layers}
+_LAYERS |= {(metal.gds, TECHNOLOGY.gds.via) for metal in TECHNOLOGY.metals[:-1]}
 
 
 def draw_layout(gds: Path, colours: Path, png: Path) -> None:

@@ -20,9 +20,9 @@ from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.staleness import code_digest
-from fftforge.flow.steps.drc.hollow import hollow_out
-from fftforge.flow.steps.drc.window_reports import join_klayout, join_magic
-from fftforge.flow.steps.drc.windows import read_layout, write_windows
+from fftforge.flow.steps.drc.block_edges import trim_blocks
+from fftforge.flow.steps.drc.tile_reports import join_klayout, join_magic
+from fftforge.flow.steps.drc.tiles import read_layout, write_tiles
 from fftforge.flow.steps.lvs import fillers
 from fftforge.flow.steps.timing.spef import write_joined
 
@@ -43,7 +43,7 @@ def too_close(layout):
 
 @settings(max_examples=30)
 @given(SPOTS, st.integers(1, 9))
-def test_windows_find_just_what_the_whole_layout_has(tmp_path_factory, spots, most):
+def test_tiles_find_just_what_the_whole_layout_has(tmp_path_factory, spots, most):
     layout = Layout()
     top, *kinds = map(layout.create_cell, ("top", "gate", "VIA_12"))
     for cell in kinds:
@@ -52,35 +52,35 @@ def test_windows_find_just_what_the_whole_layout_has(tmp_path_factory, spots, mo
         top.insert(CellInstArray(kinds[number % 2].cell_index(), Trans(1000 * x, 1000 * y)))
     top.shapes(layout.layer(*MET2)).insert(Box(0, -900, 121_000, -200))
     expected, found = too_close(layout), set()
-    for window in write_windows(layout, "top", tmp_path_factory.mktemp("windows"), most, 0.4):
-        markers = too_close(read_layout(window.gds))
-        found |= {box for box in markers if box.to_dtype(0.001).touches(window.box)}
+    for tile in write_tiles(layout, "top", tmp_path_factory.mktemp("tiles"), most, 0.4):
+        markers = too_close(read_layout(tile.gds))
+        found |= {box for box in markers if box.to_dtype(0.001).touches(tile.box)}
     assert found == expected
 
 
-def test_only_markers_that_touch_their_window_count_and_each_counts_once(tmp_path):
+def test_only_markers_that_touch_their_tile_count_and_each_counts_once(tmp_path):
     layout = Layout()
     top, *cells = map(layout.create_cell, ("top", "left", "right"))
     for cell, x in zip(cells, (0, 10_000), strict=True):
         cell.shapes(layout.layer(*MET2)).insert(Box(0, 0, 1000, 1000))
         top.insert(CellInstArray(cell.cell_index(), Trans(x, 0)))
-    left, right = write_windows(layout, "top", tmp_path, 1, 20)
-    cut, reports = left.box.right, {window: window.gds.with_suffix(".report") for window in (left, right)}
+    left, right = write_tiles(layout, "top", tmp_path, 1, 20)
+    cut, reports = left.box.right, {tile: tile.gds.with_suffix(".report") for tile in (left, right)}
 
-    for window, starts in ((left, (0, cut - 0.5, cut + 5)), (right, (cut - 5, cut - 0.5))):
+    for tile, starts in ((left, (0, cut - 0.5, cut + 5)), (right, (cut - 5, cut - 0.5))):
         boxes = "".join(f" {x:.3f}um 0.000um {x + 1:.3f}um 1.000um\n" for x in starts)
-        reports[window].write_text(f"top\n{'-' * 40}\nToo narrow\n{'-' * 40}\n{boxes}")
+        reports[tile].write_text(f"top\n{'-' * 40}\nToo narrow\n{'-' * 40}\n{boxes}")
     assert join_magic(reports, "top", tmp_path / "joined") == 2
     assert "Too narrow" in (tmp_path / "joined").read_text()
 
-    for window, markers in ((left, ("left", "top", "unknown")), (right, ("left", "top"))):
+    for tile, markers in ((left, ("left", "top", "unknown")), (right, ("left", "top"))):
         database = klayout.rdb.ReportDatabase()
         for cell in markers:
-            rule = database.create_category(f"in_{cell}_of_{window.gds.stem}")
+            rule = database.create_category(f"in_{cell}_of_{tile.gds.stem}")
             database.create_item(database.create_cell(cell), rule).add_value(DBox(0, 0, 1, 1))
-        database.save(str(reports[window]))
+        database.save(str(reports[tile]))
     assert join_klayout(reports, "top", tmp_path / "joined") == 3
-    assert "window1" not in (tmp_path / "joined").read_text()
+    assert "tile1" not in (tmp_path / "joined").read_text()
 
 
 @pytest.fixture
@@ -101,30 +101,30 @@ def around_a_block(tmp_path):
     for place in places:
         top.insert(CellInstArray(block.cell_index(), place))
     top.shapes(layout.layer(72, 20)).insert(Box(0, 20_000, 200_000, 22_000))
-    return layout, places[1], lambda: hollow_out(layout, "top", {"block": tmp_path / "block.gds"})
+    return layout, places[1], lambda: trim_blocks(layout, "top", {"block": tmp_path / "block.gds"})
 
 
 @pytest.mark.parametrize("wire", [Box(-400, 2000, -100, 3000), Box(25_400, 40_000, 25_700, 41_000)])
-def test_a_hollow_block_keeps_just_what_a_wire_comes_near(around_a_block, wire):
-    layout, place, hollow = around_a_block
+def test_a_trimmed_block_keeps_just_what_a_wire_comes_near(around_a_block, wire):
+    layout, place, trim = around_a_block
     layout.cell("top").shapes(layout.layer(*MET2)).insert(place * wire)
     expected = too_close(layout)
-    hollow()
+    trim()
     assert too_close(layout) == expected != set()
     assert [shapes(layout, layer, "block").merged().count() for layer in (MET2, VIA2, MET3)] == [1, 0, 0]
 
 
-def test_a_via_in_a_hollow_block_keeps_its_metals(around_a_block):
-    layout, place, hollow = around_a_block
+def test_a_via_in_a_trimmed_block_keeps_its_metals(around_a_block):
+    layout, place, trim = around_a_block
     layout.cell("top").shapes(layout.layer(*VIA2)).insert(place * Box(25_350, 20_050, 25_550, 20_250))
-    hollow()
+    trim()
     assert [shapes(layout, layer, "block").merged().count() for layer in (MET2, VIA2, MET3)] == [1, 1, 1]
 
 
 def test_a_block_that_differs_from_the_one_checked_stays_whole(around_a_block):
-    layout, _, hollow = around_a_block
+    layout, _, trim = around_a_block
     layout.cell("block").shapes(layout.layer(*MET2)).insert(Box(25_400, 40_000, 25_700, 41_000))
-    hollow()
+    trim()
     assert len(too_close(layout)) == 2
 
 
@@ -252,7 +252,7 @@ def test_a_wire_of_the_top_too_close_to_one_deep_in_a_block_fails_drc(copy, plan
     database = klayout.rdb.ReportDatabase()
     database.load(str(copy / "steps/klayout_drc/reports/drc.klayout.lyrdb"))
     assert "m2.2" in [rule.name() for rule in database.each_category()]
-    assert (copy / "steps/klayout_drc/window1.gds").is_file()
+    assert (copy / "steps/klayout_drc/tile1.gds").is_file()
 
 
 @pytest.mark.long

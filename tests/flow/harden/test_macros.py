@@ -11,7 +11,7 @@ import fftforge
 from fftforge.flow import tools
 from fftforge.flow.harden.latch_macros import with_banks
 from fftforge.flow.steps.drc.markers import magic_markers_inside, split_markers
-from fftforge.flow.steps.floorplan.band_plan import plan_band
+from fftforge.flow.steps.floorplan.block_plan import plan_blocks
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.flow.steps.lvs.buses import split_in_spice, split_in_verilog
 from fftforge.hdl.emit.single_memory import SingleMemory
@@ -34,8 +34,8 @@ def test_macros_keep_apart_and_leave_room_for_the_cells(sizes, room):
 
 
 @given(st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=12), st.floats(0, 1e6))
-def test_blocks_face_the_band_and_leave_room_for_the_cells(sizes, room):
-    plan = plan_band([Outline(str(at), *size) for at, size in enumerate(sizes)], room, 15)
+def test_blocks_face_the_logic_and_leave_room_for_the_cells(sizes, room):
+    plan = plan_blocks([Outline(str(at), *size) for at, size in enumerate(sizes)], room, 15)
     assert sorted(int(spot.name) for spot in plan.spots) == list(range(len(sizes)))
     die = klayout.db.DBox(0, 0, plan.width, plan.height)
     boxes = [klayout.db.DBox(0, 0, *sizes[int(spot.name)]).moved(spot.x, spot.y) for spot in plan.spots]

@@ -89,7 +89,7 @@ def finish(tmp_path_factory):
         (folder / name).write_text((run._ENGINE / name).read_text())
     (folder / "shapes.h").write_text((run._ENGINE / "shapes.c").read_text())
     (folder / "main.c").write_text(MAIN)
-    program = compiled("shapes", sorted(folder.iterdir()), "-std=gnu11")
+    program = compiled("shapes", sorted(folder.iterdir()), *run.OPTIONS)
 
     def judge(shapes):
         text = "".join(f"{kind} {box.left} {box.bottom} {box.right} {box.top}\n" for kind, box in shapes)

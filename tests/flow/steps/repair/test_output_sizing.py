@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from fftforge.flow.steps.repair.output_sizing import OutputSizing
+from fftforge.flow.steps.repair.steps import OutputSizing
 
 NETLIST = """
 module top(a, one_size, two_sizes, relaxed);
@@ -22,6 +22,8 @@ proc read_current_odb {} {
     read_liberty $::env(LIBERTY)
     read_verilog top.v
     link_design top
+    set ::block [ord::get_db_block]
+    set ::dbu 1000
     initialize_floorplan -die_area {0 0 60 60} -core_area {5 5 55 55} -site unithd
     make_tracks
     place_pins -hor_layers met3 -ver_layers met2
@@ -36,7 +38,7 @@ proc write_views {} {write_verilog sized.v}
 """
 COMMON = {
     "io": READ_AND_WRITE,
-    "resizer": "",
+    "resizer": "proc set_dont_touch_objects {} {}; proc unset_dont_touch_objects {} {}",
     "set_rc": "set_wire_rc -layer met2",
     "dpl": "detailed_placement",
 }
@@ -49,7 +51,7 @@ def test_only_slow_gates_on_tight_paths_are_helped(openroad, tmp_path, excluded,
     for name, text in COMMON.items():
         (common / f"{name}.tcl").write_text(text)
     printed = openroad(
-        OutputSizing.sources[0],
+        OutputSizing.script,
         SCRIPTS_DIR=str(tmp_path),
         CLOCK_PERIOD="10",
         _PNR_EXCLUDED_CELLS=f"sky130_fd_sc_hd__nor4_2 {excluded}",

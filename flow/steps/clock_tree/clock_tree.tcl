@@ -1,0 +1,60 @@
+source $::env(_COMMON)/openroad.tcl
+source $::env(_COMMON)/word_gates.tcl
+source $::env(_COMMON)/trees.tcl
+
+proc tree_options {} {
+    # Clock gates and macros are clustered apart from flip-flops, and a cluster size above their number crashes that.
+    set clustered 0
+    foreach pin [[clock_net] getITerms] {
+        incr clustered [expr {[[[$pin getInst] getMaster] isBlock] || [is_clock_gate [$pin getInst]]}]
+    }
+    set chosen [list -macro_clustering_size [expr {min($::env(CTS_MACRO_CLUSTERING_SIZE), max(2, $clustered - 1))}]]
+    lappend chosen -buf_list [lsort -unique [lmap each [get_lib_cells $::env(CTS_CLK_BUFFERS)] {get_name $each}]]
+    if {$::env(CTS_DISTANCE_BETWEEN_BUFFERS)} {
+        lappend chosen -distance_between_buffers $::env(CTS_DISTANCE_BETWEEN_BUFFERS)
+    }
+    concat $chosen [options {
+        -root_buf CTS_ROOT_BUFFER  -apply_ndr CTS_APPLY_NDR
+        -sink_clustering_size CTS_SINK_CLUSTERING_SIZE  -sink_clustering_max_diameter CTS_SINK_CLUSTERING_MAX_DIAMETER
+        -macro_clustering_max_diameter CTS_MACRO_CLUSTERING_MAX_DIAMETER
+    }] [options {
+        -sink_buffer_max_cap_derate CTS_SINK_BUFFER_MAX_CAP_DERATE_PCT  -delay_buffer_derate CTS_DELAY_BUFFER_DERATE_PCT
+    } 0.01] [switches {
+        -sink_clustering_enable CTS_SINK_CLUSTERING_ENABLE  -post_cts_disable CTS_DISABLE_POST_PROCESSING
+        -obstruction_aware CTS_OBSTRUCTION_AWARE  -balance_levels CTS_BALANCE_LEVELS
+    }]
+}
+
+proc build_openroads_tree {} {
+    configure_cts_characterization {*}[options {-max_cap CTS_MAX_CAP} 1e-12] {*}[options {-max_slew CTS_MAX_SLEW} 1e-9]
+    # Each word of latches would get a tree of three buffers. It has half a cycle of margin against skew, and
+    # does without: its latches are hidden while the tree is built.
+    set words [word_gates]
+    foreach latch [concat {*}[dict values $words]] {
+        $latch disconnect
+    }
+    estimate_parasitics -placement
+    # Dummy loads cost area, and netgen miscounts their unconnected outputs.
+    log_cmd clock_tree_synthesis {*}[tree_options] -dont_use_dummy_load
+    dict for {gate latches} $words {
+        foreach latch $latches {
+            $latch connect [[$gate getFirstOutput] getNet]
+        }
+    }
+    set_propagated_clock [all_clocks]
+    estimate_parasitics -placement
+    repair_clock_nets -max_wire_length $::env(CTS_CLK_MAX_WIRE_LENGTH)
+    report_cts
+}
+
+read_current_odb
+helper set_rc
+repair_clock_inverters
+# The skew of OpenROAD's tree grows with the design, until hold cannot be repaired.
+if {!$::env(FFTFORGE_STOCK_TREE) && ([llength $::env(_BLOCKS)] || [llength [all_registers -edge_triggered]] > 2000)} {
+    trees::build_clock [clock_net] $::env(_BLOCK_CLOCKS)
+} else {
+    build_openroads_tree
+}
+legalise
+write_views

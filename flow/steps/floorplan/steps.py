@@ -1,0 +1,81 @@
+"""The steps that size the die, place the macros, and cut the rows around them."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from librelane.state import DesignFormat, State
+from librelane.steps import OpenROAD
+
+from fftforge.errors import InputError
+from fftforge.flow.steps.common.latch_array import ARRAY_ROWS, PORT_ROWS
+from fftforge.flow.steps.common.step import BLOCKS, Script, Updates
+from fftforge.flow.steps.floorplan.block_plan import plan_blocks
+from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
+from fftforge.pdk_config import TECHNOLOGY
+from fftforge.pdk_config.formats.lef import macro_sizes
+
+__all__ = ["Floorplan", "RowsAroundMacros"]
+
+_SMALLEST_CORE_UM2 = 60 * 60  # Room for one pair of power straps each way.
+
+
+class Floorplan(Script, OpenROAD.Floorplan):
+    id = "Fftforge.Floorplan"
+    script = Path(__file__).with_name("floorplan.tcl")
+    config_vars = [  # noqa: RUF012
+        *OpenROAD.Floorplan.config_vars,
+        *(each for each in OpenROAD.CutRows.config_vars if each.name == "FP_MACRO_HORIZONTAL_HALO"),
+        ARRAY_ROWS,
+        BLOCKS,
+    ]
+
+    def run(self, state_in: State, **kwargs: Any) -> Updates:
+        area = float(state_in.metrics["design__instance__area"])
+        room = 100 * area / float(self.config["FP_CORE_UTIL"])
+        kwargs, env = self.extract_env(kwargs)
+        env["_MACRO_SPOTS"] = ""
+        if outlines := self._unplaced_macros(state_in):
+            if self.config["DIE_AREA"] or self.config["FP_ASPECT_RATIO"] != 1:
+                raise InputError(
+                    f"librelane: the flow shapes the die around the macro {outlines[0].name}. To choose "
+                    "the shape, list every macro's instances under MACROS, and set DIE_AREA"
+                )
+            planner = plan_blocks if all(each.name in self.blocks() for each in outlines) else plan_floor
+            plan = planner(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
+            env["_MACRO_SPOTS"] = " ".join(
+                f"{spot.name} {spot.x} {spot.y} {'MX' if spot.flipped else 'R0'}" for spot in plan.spots
+            )
+            self._size_die(plan.width, plan.height)
+        elif rows := self.config[ARRAY_ROWS.name]:
+            site, height = TECHNOLOGY.rules.site_um
+            sites = self.config["LEFT_MARGIN_MULT"] + self.config["RIGHT_MARGIN_MULT"]
+            sites += 2 * TECHNOLOGY.rules.end_cap_sites
+            spare_rows = PORT_ROWS + float(self.config["BOTTOM_MARGIN_MULT"] + self.config["TOP_MARGIN_MULT"])
+            width = round(room / (rows * height * site) + float(sites)) * site
+            self._size_die(width, (rows + spare_rows) * height + 0.01)
+        else:
+            fullest = Decimal(f"{100 * area / _SMALLEST_CORE_UM2:.3f}")
+            self.config = self.config.copy(FP_CORE_UTIL=min(self.config["FP_CORE_UTIL"], fullest))
+        return super().run(state_in, env=env, **kwargs)
+
+    def _size_die(self, width: float, height: float) -> None:
+        corners = tuple(Decimal(f"{length:.3f}") for length in (0, 0, width, height))
+        self.config = self.config.copy(DIE_AREA=corners)
+
+    def _unplaced_macros(self, state: State) -> list[Outline]:
+        """One for each instance of the macros whose instances the user has not listed."""
+        netlist = Path(str(state[DesignFormat.NETLIST])).read_text(encoding="utf-8")
+        outlines = []
+        for name, macro in (self.config["MACROS"] or {}).items():
+            if not macro.instances:
+                size = macro_sizes(Path(macro.lef[0]).read_text(encoding="utf-8"))[name]
+                count = len(re.findall(rf"^\s*{re.escape(name)}\s", netlist, re.M))
+                outlines += [Outline(name, *size)] * count
+        return outlines
+
+
+class RowsAroundMacros(Script, OpenROAD.CutRows):
+    id = "Fftforge.RowsAroundMacros"
+    script = Path(__file__).with_name("rows.tcl")

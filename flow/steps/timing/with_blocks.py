@@ -1,0 +1,71 @@
+"""Final timing of a design with blocks, with each block's own cells and wires in the place of its model."""
+
+import re
+import shutil
+from pathlib import Path
+from typing import Any, Optional
+
+from librelane.common import Path as LibreLanePath
+from librelane.config import Variable
+from librelane.state import DesignFormat, State
+from librelane.steps import OpenROAD
+
+from fftforge.flow.steps.common.step import BLOCKS, Updates
+from fftforge.flow.steps.settings import BLOCK_NETLISTS, BLOCK_PARASITICS
+from fftforge.flow.steps.timing import spef
+from fftforge.flow.steps.timing.steps import Timing
+
+__all__ = ["TimingWithBlocks"]
+
+_CORNERS_AT_ONCE = 1  # Each holds every cell of every block, which is 5 GB for wimax2048.
+_WITHOUT_PINS = re.compile(r"^ *\S+ +\S+ +\(\);\n", re.MULTILINE)
+
+
+class TimingWithBlocks(Timing):
+    id = "Fftforge.TimingWithBlocks"
+    config_vars = [  # noqa: RUF012
+        *OpenROAD.STAPostPNR.config_vars,
+        BLOCKS,
+        Variable(
+            BLOCK_PARASITICS,
+            Optional[dict[str, dict[str, LibreLanePath]]],  # noqa: UP045
+            "The SPEF files of each block, by pattern of corners.",
+        ),
+    ]
+    inputs = [DesignFormat.NETLIST, DesignFormat.SPEF]  # noqa: RUF012
+    outputs = []  # noqa: RUF012
+
+    def wanted_corners(self) -> list[str]:
+        # What holds at the slow and the fast corners holds at the typical one.
+        corners = super().wanted_corners()
+        return [corner for corner in corners if corner != self.config["DEFAULT_CORNER"]] or corners
+
+    def run(self, state_in: State, **kwargs: Any) -> Updates:
+        blocks = self.config[BLOCK_NETLISTS]
+        texts = [Path(str(path)).read_text("utf-8") for path in (*blocks.values(), state_in["nl"])]
+        self._netlist = Path(self.step_dir, "hierarchy.v")
+        self._netlist.write_text(_WITHOUT_PINS.sub("", "".join(texts)), encoding="utf-8")
+        found = re.findall(r"^ *(\w+) +\\?(\S+) +\(", texts[-1], re.MULTILINE)
+        self._instances = {name: module for module, name in found if module in blocks}
+        self.config = self.config.copy(
+            MACROS={name: macro for name, macro in self.config["MACROS"].items() if name not in blocks},
+            STA_THREADS=self.config["STA_THREADS"] or _CORNERS_AT_ONCE,
+        )
+        views, metrics = super().run(state_in, **kwargs)
+        return views, metrics | {"fftforge__blocks": len(self._instances)}
+
+    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
+        env = super().prepare_env(env, state) | {"CURRENT_NL": str(self._netlist)}
+        sdc = self.config["SIGNOFF_SDC_FILE"] or env["_SDC_IN"]
+        return env | {"_SDC_IN": str(sdc), "OPENLANE_SDC_IDEAL_CLOCKS": "0"}
+
+    def run_corner(self, state_in: State, current_env: dict[str, Any], corner: str, corner_dir: str) -> Any:
+        blocks = {
+            name: Path(str(self.toolbox.filter_views(self.config, files, corner)[0]))
+            for name, files in self.config[BLOCK_PARASITICS].items()
+        }
+        (folder := Path(corner_dir, "parasitics")).mkdir()
+        spef.write_joined(Path(current_env["_CURRENT_SPEF_BY_CORNER"]), blocks, self._instances, folder)
+        metrics = super().run_corner(state_in, current_env | {"_SPEFS": str(folder)}, corner, corner_dir)
+        shutil.rmtree(folder)
+        return metrics
