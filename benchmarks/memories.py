@@ -15,9 +15,9 @@ from fftforge.flow.harden.design import verilog_design
 from fftforge.flow.harden.run import synth
 from fftforge.flow.memories.openram import cpu_seconds
 from fftforge.flow.memories.views import macro_views
-from fftforge.hdl.conversion import convert
+from fftforge.hdl.emit.conversion import convert
 from fftforge.hdl.emit.single_memory import SingleMemory
-from fftforge.hdl.emit.verilog import to_verilog, verilog_file
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.memory.macro import Macro
 from fftforge.hdl.registry import make_core
@@ -51,7 +51,7 @@ def ring_area(depth: int, width: int) -> float:
     top = convert(
         lambda: delay_line(ctx, **ports, depth=depth), name, {"clk": ctx.clk, "rst": ctx.rst} | ports
     )
-    return cell_area(name, verilog_file(top, name, "a delay line"))
+    return cell_area(name, top.verilog("a delay line"))
 
 
 def core_area(preset: str, values: dict, bist: bool) -> float:

@@ -60,7 +60,10 @@ def bits_for(count: int) -> int:
 
 
 def named(name: str, instance: Block) -> Block:
-    """Give a block the name that prefixes its signals in the Verilog, and so in area and power reports."""
+    """Make a block a Verilog module, whose ports are the signals that cross its edge.
+
+    Blocks that one parent gives the same name form one module. Area and power are reported by these names.
+    """
     instance.label = name
     return instance
 
@@ -91,6 +94,7 @@ class Context:
 
     `memory` and `optimize` are the config keys. `for_verilog` is true when the blocks will be converted.
     `macros` lets `auto` pick OpenRAM macros. `testing` exists with `bist`, and is high during the self-test.
+    A latch RAM of `latch_macro_bits` or more is built from blocks.
     `core_rst` is the reset from outside, where `rst` is high at other times too.
     Derive a context with `dataclasses.replace`, so that it keeps all of these.
     """
@@ -103,3 +107,4 @@ class Context:
     testing: Sig | None = None
     optimize: str = "speed"
     core_rst: Sig | None = None
+    latch_macro_bits: int | None = None

@@ -9,9 +9,9 @@ from myhdl import block
 from fftforge.errors import InputError
 from fftforge.hdl.bist.ports import bist_ports
 from fftforge.hdl.bist.self_test import self_test
-from fftforge.hdl.conversion import elaborate
 from fftforge.hdl.core import Core
 from fftforge.hdl.memory.inventory import Memory, find_memories
+from fftforge.hdl.myhdl_internals import elaborate
 from fftforge.hdl.ports import Port, signals_for
 from fftforge.hdl.signals import Block, Context, Sig, bit, named, words
 from fftforge.hdl.stream import Sink, Source
@@ -87,10 +87,16 @@ def port_signals(core: Core) -> dict[str, Sig]:
 
 @block
 def core_block(
-    core: Core, ports: Mapping[str, Sig], *, for_verilog: bool = False, macros: bool = False
+    core: Core,
+    ports: Mapping[str, Sig],
+    *,
+    for_verilog: bool = False,
+    macros: bool = False,
+    latch_macro_bits: int | None = None,
 ) -> Block:
     """The whole core, on signals such as `port_signals` makes. `macros` lets `auto` pick OpenRAM macros."""
     ctx = _context(core, ports, for_verilog=for_verilog, macros=macros)
+    ctx = replace(ctx, latch_macro_bits=latch_macro_bits)
     processor = _processor(core, ctx, ports)
     if ctx.testing is None:
         return processor
@@ -98,8 +104,7 @@ def core_block(
     for memory in find_memories(processor):
         assert memory.tester, f"{memory.name} was built in a context that has lost `testing`"
         testers.append(memory.tester)
-    # Its parts are returned one by one, to have the same names with a self-test as without.
-    return processor.subs, named("bist", self_test(ports, ctx.testing, testers))
+    return processor, named("bist", self_test(ports, ctx.testing, testers))
 
 
 def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool, macros: bool) -> Context:

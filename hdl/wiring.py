@@ -11,6 +11,8 @@ __all__ = [
     "complement",
     "complement_word",
     "connect",
+    "cut",
+    "join",
     "pack",
     "register",
     "register_word",
@@ -57,6 +59,32 @@ def any_of(flags: Sequence[Sig], result: Sig) -> Block:
         result.next = first or others
 
     return merge, any_of(tuple(flags[1:]), others)
+
+
+@block
+def join(pieces: Sequence[Sig], whole: Sig) -> Block:
+    """Unsigned pieces side by side, the first lowest."""
+    if len(pieces) == 1:
+        return connect(pieces[0], whole)
+    top, lower = pieces[-1], unsigned(len(whole) - len(pieces[-1]))
+
+    @always_comb
+    def stack() -> None:
+        whole.next = concat(top, lower)
+
+    return stack, join(pieces[:-1], lower)
+
+
+@block
+def cut(whole: Sig, low: int, piece: Sig) -> Block:
+    """The bits from `low` up, with zeros beyond the top."""
+    high = min(len(whole), low + len(piece))
+
+    @always_comb
+    def take() -> None:
+        piece.next = whole[high:low]
+
+    return take
 
 
 @block

@@ -11,9 +11,9 @@ from fftforge.flow.memories.views import MacroViews, macro_views
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.tools import program
 from fftforge.hdl.bist.march import march_cycles
+from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.memory.macro import macros_in
-from fftforge.hdl.memory.modules import with_real_latches
 from fftforge.sim.benches.memory_bench import contract_failures, with_flops_attached
 from fftforge.sim.benches.self_test import run_memory_self_test
 

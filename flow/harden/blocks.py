@@ -21,7 +21,7 @@ __all__ = ["BlockRun", "covered", "harden_blocks"]
 _GIGABYTES = 4.0
 _THROUGH = "the top with the cells and wires of every block in place, at every corner but the typical one"
 _COVERED = {
-    "rtl_sim": "the whole design as Verilog, before its RAMs become blocks",
+    "rtl_sim": "the Verilog that is hardened, with the model that it holds for each block",
     "equivalence": "the top up to the blocks' pins, and each block in its own run",
     "setup": _THROUGH,
     "hold": _THROUGH,

@@ -1,21 +1,17 @@
 """Large latch RAMs as macros: each distinct bank is hardened once, in the cache, as a regular array."""
 
-import re
-from dataclasses import dataclass
-from pathlib import Path
-
 from fftforge.files import write_text
 from fftforge.flow import tools
+from fftforge.flow.harden.blocks import BlockRun
 from fftforge.flow.harden.design import VerilogDesign
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.steps.settings import wire_loads
 from fftforge.flow.tools.cache import cache_dir
-from fftforge.hdl.memory.banked_latch_ram import bank_for, banked_module
+from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.latch_bank import LatchBank
 
-__all__ = ["Banked", "bank_design", "with_banks"]
+__all__ = ["bank_run"]
 
-_FEWEST_WORDS = 32  # Tall enough for a pair of the top's power straps to cross it.
 _UTILIZATION = 85.0
 _SETTINGS = {
     "SYNTH_HIERARCHY_MODE": "deferred_flatten",
@@ -39,34 +35,10 @@ _SETTINGS = {
 }
 
 
-@dataclass(frozen=True)
-class Banked:
-    """`verilog` instantiates `banks`, and has no module for them."""
-
-    verilog: str
-    banks: list[LatchBank]
-
-
-def with_banks(verilog: str, top: str, fewest_bits: int) -> Banked:
-    """A core's Verilog, with each latch RAM of at least `fewest_bits` built from banks."""
-    shapes = set()
-
-    def rename(instance: re.Match[str]) -> str:
-        depth, width = int(instance[1]), int(instance[2])
-        if depth < _FEWEST_WORDS or depth * width < fewest_bits:
-            return instance[0]
-        shapes.add((depth, width))
-        return f"{top}_ram_banks_{depth}x{width} "
-
-    text = re.sub(rf"^{top}_ram_latches_(\d+)x(\d+) ", rename, verilog, flags=re.M)
-    for depth, width in sorted(shapes):
-        text += banked_module(f"{top}_ram_banks_{depth}x{width}", depth, width)
-    return Banked(text, sorted({bank_for(*shape) for shape in shapes}))
-
-
-def bank_design(bank: LatchBank, clock_mhz: float, pdk_fingerprint: str) -> tuple[VerilogDesign, Path]:
-    """What to harden, and the folder of runs in the cache that is named after it."""
-    verilog = bank.verilog()
+def bank_run(module: Module, clock_mhz: float, pdk_fingerprint: str) -> BlockRun:
+    """How to harden one of a design's `blocks`, in a folder of the cache that is named after its Verilog."""
+    bank, verilog = module.macro, module.verilog()
+    assert isinstance(bank, LatchBank)
     runs = cache_dir() / "blocks" / tools.digest(verilog, repr(float(clock_mhz)), pdk_fingerprint)
     source = runs / f"{bank.name}.v"
     write_text(source, verilog)
@@ -74,6 +46,5 @@ def bank_design(bank: LatchBank, clock_mhz: float, pdk_fingerprint: str) -> tupl
     # of its own clock tree, so only timing through the blocks can judge the outputs.
     write_text(signoff := runs / "signoff.sdc", sdc_text("clk", clock_mhz, budget_outputs=False))
     variables = _SETTINGS | {"FFTFORGE_ARRAY_ROWS": bank.words, "SIGNOFF_SDC_FILE": str(signoff)}
-    return VerilogDesign(
-        bank.name, (source,), bank.name, "clk", False, clock_mhz, _UTILIZATION, variables
-    ), runs
+    design = VerilogDesign(bank.name, (source,), bank.name, "clk", False, clock_mhz, _UTILIZATION, variables)
+    return BlockRun(design, runs, bank.words * bank.width)

@@ -17,10 +17,10 @@ from fftforge.flow.harden.design import VerilogDesign, chosen_variables
 from fftforge.flow.harden.folder import FINAL, publish
 from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
-from fftforge.flow.harden.latch_macros import bank_design, with_banks
+from fftforge.flow.harden.latch_macros import bank_run
 from fftforge.flow.harden.macros import adopt_block, adopt_openram, copy_block, with_macros
 from fftforge.flow.harden.netlist_checks import check_final_netlist, simulate_gates
-from fftforge.flow.harden.rtl import verified_verilog
+from fftforge.flow.harden.rtl import verified_blocks, verified_verilog
 from fftforge.flow.memories.policy import MacroPolicy, macro_policy
 from fftforge.flow.record import CHECKS, LAST_TRY, RECORD_NAME, STEPS, Depth, Record
 from fftforge.flow.runtime.job import Job, Outcome, run_job
@@ -198,19 +198,16 @@ def _add_macros(
     files = [Path(name) for name in variables["VERILOG_FILES"]]
     verilog = "".join(file.read_text(encoding="utf-8", errors="replace") for file in files)
     macros = [adopt_openram(record, macro) for macro in macros_in(verilog)]
-    if record.depth == "harden" and core and isinstance(design, Config):
-        banked = with_banks(verilog, design.name, design.latch_macro_bits)
-        blocks = [
-            BlockRun(*bank_design(bank, design.clock_mhz, pdk_fingerprint), bank.words * bank.width)
-            for bank in banked.banks
-        ]
+    if record.depth == "harden" and core:
+        modules = verified_blocks(record, core, verilog)
+        blocks = [bank_run(module, design.clock_mhz, pdk_fingerprint) for module in modules]
         if blocks:
             for line in forecast(core, blocks, record.tools):
                 progress.note(line)
             built = harden_blocks(record, blocks, _harden_block, progress)
             macros += [adopt_block(record, block) for block in built]
-            write_text(source := files[0].with_suffix(".banked.v"), banked.verilog)
-            variables = variables | {"VERILOG_FILES": [str(source)]}
+            guards = [module.guard for module in modules]
+            variables = variables | {"VERILOG_DEFINES": [*variables["VERILOG_DEFINES"], *guards]}
     chosen = [*chosen_variables(design), *(["FP_CORE_UTIL"] if design.utilization else [])]
     return fitted_to_router(with_macros(variables, macros, chosen), chosen)
 

@@ -10,7 +10,7 @@ __all__ = ["GROUPS", "SHARED", "Place", "places"]
 
 GROUPS = ("clock", "memory", "arithmetic", "registers")
 SHARED = "(shared)"
-_MEMORY = re.compile(r"(delay_line|tapped_line|latch_ring|store|(\w+_)?(ram|memory))\d*")
+_MEMORY = re.compile(r"(delay_line|tapped_line|store|(\w+_)?(ram|memory))\d*")
 _ARRAY_BIT = re.compile(r"\[\d+\]\[\d+\]$")
 
 _Path = tuple[str, ...]
@@ -25,7 +25,7 @@ class Place:
 
 
 def _path(name: str) -> _Path | None:
-    """The blocks around a net. MyHDL's levels are joined by two underscores, and modules by a dot."""
+    """The blocks around a net. A dot follows a module, and two underscores the one that drives the net."""
     if name.startswith(("clknet_", "delaynet_", "scan_")):
         return None
     return tuple(re.split(r"__|[./]", name)[:-1]) or None
@@ -93,5 +93,5 @@ def places(netlist: Netlist, clock: str) -> dict[Cell, Place]:
         else:
             group = "registers" if cell.kind == "flop" else "arithmetic"
         levels = [level for at, level in enumerate(path or ()) if (at, level) != (0, "fft")]
-        found[cell] = Place(group, levels[0] if levels else SHARED)
+        found[cell] = Place(group, levels[0].rstrip("_") if levels else SHARED)
     return found

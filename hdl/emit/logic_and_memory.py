@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from myhdl import Constant
 
-from fftforge.hdl.conversion import convert, elaborate
 from fftforge.hdl.core import Core
-from fftforge.hdl.emit.resources import arguments
-from fftforge.hdl.emit.verilog import verilog_file
+from fftforge.hdl.emit.conversion import convert
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.memory.ram import ram
+from fftforge.hdl.modules import arguments
+from fftforge.hdl.myhdl_internals import elaborate
 from fftforge.hdl.signals import Block, Sig
 from fftforge.hdl.top import core_block, port_signals
 
@@ -50,7 +50,7 @@ def logic_alone(core: Core) -> Part:
     for number, memory in enumerate(memories):
         memory.parent.subs.remove(memory.instance)
         _add_ports(ports, {f"memory{number}_{port}": signal for port, signal in memory.signals.items()})
-    verilog = verilog_file(convert(lambda: top, name, ports), name, "a core without its memories")
+    verilog = convert(lambda: top, name, ports).verilog("a core without its memories")
     return Part(name, verilog, sum(memory.bits for memory in memories))
 
 
@@ -65,9 +65,7 @@ def sample_memory(core: Core) -> Part | None:
     ports: dict[str, Sig] = {}
     resets = {"rst": ctx.rst} | ({} if ctx.core_rst is None else {"core_rst": ctx.core_rst})
     _add_ports(ports, {"clk": ctx.clk} | resets | chosen.signals)
-    return Part(
-        name, verilog_file(convert(lambda: chosen.instance, name, ports), name, "a memory"), chosen.bits
-    )
+    return Part(name, convert(lambda: chosen.instance, name, ports).verilog("a memory"), chosen.bits)
 
 
 def _add_ports(ports: dict[str, Sig], signals: dict[str, Sig]) -> None:

@@ -1,25 +1,24 @@
 """Counting the parts of an elaborated core."""
 
-import inspect
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from typing import Any
 
 from fftforge.hdl.arithmetic.butterfly import butterfly, inverted_sum_butterfly
 from fftforge.hdl.arithmetic.constant import constant_products
 from fftforge.hdl.arithmetic.multiplier import complex_multiplier
 from fftforge.hdl.arithmetic.twiddle import word_rom
-from fftforge.hdl.conversion import elaborate, walk
 from fftforge.hdl.core import Core
 from fftforge.hdl.counting import Resources
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.memory.ram import ram
+from fftforge.hdl.modules import arguments, walk
+from fftforge.hdl.myhdl_internals import elaborate
 from fftforge.hdl.signals import Block
 from fftforge.hdl.top import core_block, port_signals
 from fftforge.hdl.wiring import pack, unpack
 
-__all__ = ["Resources", "arguments", "count_resources"]
+__all__ = ["Resources", "count_resources"]
 
 
 def count_resources(core: Core) -> Resources:
@@ -31,11 +30,6 @@ def count_resources(core: Core) -> Resources:
     for found in _find(top, lanes):
         total.update(asdict(found))
     return Resources(**total)
-
-
-def arguments(instance: Block) -> dict[str, Any]:
-    """What a block was built from, by name."""
-    return inspect.signature(instance.func).bind(*instance.args, **instance.kwargs).arguments
 
 
 def _find(instance: Block, lanes: Mapping[int, int]) -> Iterator[Resources]:

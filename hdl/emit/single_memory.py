@@ -8,8 +8,7 @@ from myhdl import block
 from fftforge.errors import InputError
 from fftforge.hdl.bist.ports import bist_ports
 from fftforge.hdl.bist.self_test import self_test
-from fftforge.hdl.conversion import convert
-from fftforge.hdl.emit.verilog import verilog_file
+from fftforge.hdl.emit.conversion import Module, convert
 from fftforge.hdl.memory.choice import ram_kind
 from fftforge.hdl.memory.inventory import Memory, find_memories
 from fftforge.hdl.memory.ram import RamPorts, ram, share_ports
@@ -37,6 +36,7 @@ class SingleMemory:
     kind: str = "auto"
     bist: bool = False
     macros: bool = False
+    latch_macro_bits: int | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -77,12 +77,14 @@ class SingleMemory:
             ports += bist_ports(self.memories())
         return ports
 
-    def verilog(self) -> str:
+    def module(self) -> Module:
         signals = signals_for(self.ports())
         body = _around_external if self.kind == "external" else _single
-        top = convert(lambda: body(self, signals), self.name, signals)
+        return convert(lambda: body(self, signals), self.name, signals)
+
+    def verilog(self) -> str:
         description = f"{self.depth} x {self.width} memory ({self.memories()[0].kind})"
-        return verilog_file(top, self.name, description + " with self-test" * self.bist)
+        return self.module().verilog(description + " with self-test" * self.bist)
 
 
 def _towards_memory(port: Port) -> Port:
@@ -110,6 +112,7 @@ def _around_external(design: SingleMemory, signals: Mapping[str, Sig]) -> Block:
 def _single(design: SingleMemory, signals: Mapping[str, Sig]) -> Block:
     testing = bit() if design.bist else None
     ctx = Context(signals["clk"], signals.get("rst"), design.kind, True, design.macros, testing)
+    ctx = replace(ctx, latch_macro_bits=design.latch_macro_bits)
     memory = named("memory", ram(ctx, _ram_ports(design.depth, signals)))
     if testing is None:
         return memory

@@ -2,25 +2,28 @@
 
 from dataclasses import replace
 
-from myhdl import ConcatSignal, always, always_comb, block
+from myhdl import always, always_comb, block
 
-from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.hdl.memory.latch_bank import LatchBank, bank_instance
 from fftforge.hdl.memory.merge import merge
-from fftforge.hdl.memory.modules import ram_module
 from fftforge.hdl.memory.ports import RamPorts, connect_ports
-from fftforge.hdl.signals import Block, Sig, bit, bits_for, named, unsigned
-from fftforge.hdl.tech.submodule import submodule
+from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
+from fftforge.hdl.wiring import cut, join
 
-__all__ = ["bank_for", "banked_module"]
+__all__ = ["bank_for", "banked_latch_ram"]
 
 # A word takes one row of cells, so these banks are 0.7 and 1.4 mm tall.
 _USUAL_WORDS, _MOST_WORDS = 256, 512
 # One clock gate drives a whole word. A wider word is cut into slices of about the usual width.
 _USUAL_WIDTH, _WIDEST = 32, 48
 _MOST_SPARE_WORDS = 4
+_FEWEST_WORDS = 32  # Tall enough for a pair of the top's power straps to cross it.
 
 
-def bank_for(depth: int, width: int) -> LatchBank:
+def bank_for(depth: int, width: int, fewest_bits: int | None) -> LatchBank | None:
+    """None for a RAM that is too small to be built from banks."""
+    if fewest_bits is None or depth < _FEWEST_WORDS or depth * width < fewest_bits:
+        return None
     # A delay line keeps a few words in registers. With as many spare ones, it can share others' banks.
     if (whole := 1 << bits_for(depth)) - depth <= _MOST_SPARE_WORDS:
         depth = whole
@@ -29,43 +32,23 @@ def bank_for(depth: int, width: int) -> LatchBank:
     return LatchBank(depth if depth <= _USUAL_WORDS else words, -(-width // slices))
 
 
-def banked_module(name: str, depth: int, width: int) -> str:
-    """Has the ports and the behaviour of a latch RAM's own module."""
-    return ram_module(_slices, name, depth, width)
-
-
 @block
-def _slices(clk: Sig, ports: RamPorts) -> Block:
-    shape = bank_for(ports.depth, ports.width)
+def banked_latch_ram(clk: Sig, ports: RamPorts, shape: LatchBank) -> Block:
     if shape.width == ports.width:
         return _banks(clk, ports, shape)
     parts, slices = [], []
-    for index, low in enumerate(range(0, ports.width, shape.width)):
+    for low in range(0, ports.width, shape.width):
         part = replace(ports, write_data=unsigned(shape.width), read_data=unsigned(shape.width))
-        parts.append(_cut(ports.write_data, low, part.write_data))
-        parts.append(named(f"slice{index}", _banks(clk, part, shape)))
+        parts += [cut(ports.write_data, low, part.write_data), _banks(clk, part, shape)]
         slices.append(part.read_data)
-    return parts, _cut(ConcatSignal(*reversed(slices)), 0, ports.read_data)
-
-
-@block
-def _cut(word: Sig, low: int, part: Sig) -> Block:
-    high = min(len(word), low + len(part))
-
-    @always_comb
-    def take() -> None:
-        part.next = word[high:low]
-
-    return take
+    word = unsigned(len(slices) * shape.width)
+    return parts, join(tuple(slices), word), cut(word, 0, ports.read_data)
 
 
 @block
 def _banks(clk: Sig, ports: RamPorts, shape: LatchBank) -> Block:
     banks = [RamPorts.of(shape.words, shape.width) for _ in range(-(-ports.depth // shape.words))]
-    parts = [
-        named(f"bank{index}", submodule(shape.name, {"clk": clk} | bank.inputs(), bank.outputs()))
-        for index, bank in enumerate(banks)
-    ]
+    parts = [bank_instance(clk, bank, shape) for bank in banks]
     if len(banks) == 1:
         return parts, connect_ports(ports, banks[0])
     taps = tuple(unsigned(ports.width) for _ in banks)

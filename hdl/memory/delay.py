@@ -7,6 +7,7 @@ from myhdl import always, always_comb, block
 from fftforge.hdl.memory.choice import ram_kind
 from fftforge.hdl.memory.latch_ring import latch_ring, ring_shape
 from fftforge.hdl.memory.ram import RamPorts, ram
+from fftforge.hdl.modules import always_a_module
 from fftforge.hdl.signals import Block, Context, Sig, unsigned
 from fftforge.hdl.wiring import connect, register
 
@@ -21,6 +22,7 @@ _SHORTEST_TESTED = 4
 
 
 @block
+@always_a_module(lambda incoming, depth, **_: f"delay_line_{depth}x{len(incoming)}")
 def delay_line(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: int) -> Block:
     """`outgoing` is the unsigned word that came in `depth` shifts ago, and changes only after a shift.
 

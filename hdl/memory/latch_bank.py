@@ -6,22 +6,21 @@ itself, synthesis would join other words in every bit, and the wires between the
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
-from myhdl import ConcatSignal, always_comb, block
+from myhdl import always_comb, block
 
-from fftforge.hdl.conversion import convert
-from fftforge.hdl.emit.verilog import verilog_file
+from fftforge.hdl.memory.flop_ram import flop_ram
 from fftforge.hdl.memory.latch_ram import TILE_WORDS
 from fftforge.hdl.memory.merge import merge
-from fftforge.hdl.memory.modules import ram_module
-from fftforge.hdl.memory.ports import RamPorts
-from fftforge.hdl.signals import Block, Sig, bit, bits_for, named, unsigned
-from fftforge.hdl.tech.cells import MODULE_PREFIX, gate_instance, latch_word
-from fftforge.hdl.tech.submodule import submodule
-from fftforge.hdl.wiring import connect, register
+from fftforge.hdl.memory.ports import RamPorts, on_pins
+from fftforge.hdl.modules import Definition, submodule
+from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
+from fftforge.hdl.tech.cells import gate_instance, latch_word
+from fftforge.hdl.wiring import complement, connect, cut, join, register
 
-__all__ = ["LatchBank"]
+__all__ = ["LatchBank", "bank_instance"]
 
 # The most inputs that one of the library's smallest gates takes.
 _WORDS_PER_SELECTOR = 3
@@ -41,14 +40,11 @@ class LatchBank:
     def name(self) -> str:
         return f"{self.PREFIX}{self.words}x{self.width}"
 
-    def verilog(self) -> str:
-        text = ram_module(_bank, self.name, self.words, self.width)
-        for kind in ("select", "nand", "nor"):
-            for count in range(1, _WORDS_PER_JOIN + 1):
-                if f"{_module(kind, count)} " in text:
-                    text += _gate_module(kind, count, self.width)
-        text += _and_module()
-        return verilog_file(text, self.name, f"{self.words} x {self.width} latch RAM")
+
+@block
+def bank_instance(clk: Sig, ports: RamPorts, bank: LatchBank) -> Block:
+    definition = Definition(bank.name, on_pins(_bank, bank.words), on_pins(flop_ram, bank.words), macro=bank)
+    return submodule("bank", definition, {"clk": clk} | ports.inputs(), ports.outputs())
 
 
 @block
@@ -58,7 +54,7 @@ def _bank(clk: Sig, ports: RamPorts) -> Block:
     copies = [value]
     if ports.depth > _WORDS_PER_COPY:
         copies = [unsigned(ports.width) for _ in range(0, ports.depth, _WORDS_PER_COPY)]
-        parts.append(named("copy", _copies(clk, ports, value, copies)))
+        parts.append(_copies(clk, ports, value, copies))
     places = [bit() for _ in range(min(TILE_WORDS, ports.depth))]
     parts += [_place(clk, ports, place, signal) for place, signal in enumerate(places)]
     words = []
@@ -68,22 +64,27 @@ def _bank(clk: Sig, ports: RamPorts) -> Block:
         for index in range(first, min(first + TILE_WORDS, ports.depth)):
             held, chosen = unsigned(ports.width), bit()
             word = _word(tile_clk, ports, index, copies[index // _WORDS_PER_COPY], held)
-            parts += [named(f"word{index}", word), _and(tile_shown, places[index - first], chosen)]
+            parts += [word, _and(tile_shown, places[index - first], chosen)]
             words.append({"word": held, "chosen": chosen})
-    return parts, named("read", _read_tree(words, ports.read_data))
+    return parts, _read_tree(words, ports.read_data)
 
 
 @block
 def _copies(clk: Sig, ports: RamPorts, value: Sig, copies: Sequence[Sig]) -> Block:
     written = unsigned(len(ports.write_address))
     parts = [register(clk, ports.write, ports.write_address, written)]
-    bits = [value(at) for at in range(len(value))]
     for index, copy in enumerate(copies):
-        wanted, copied = bit(), [bit() for _ in bits]
-        parts += [_and(wanted, *pair) for pair in zip(bits, copied, strict=True)]
-        joined = ConcatSignal(*reversed(copied)) if len(bits) > 1 else copied[0]
-        parts += [_wants_copy(written, index, wanted), connect(joined, copy)]
+        inputs = {"wanted": bit(), "value": value}
+        parts.append(_wants_copy(written, index, inputs["wanted"]))
+        parts.append(submodule("copy", Definition("copy", _copy), inputs, {"copy": copy}))
     return parts
+
+
+@block
+def _copy(wanted: Sig, value: Sig, copy: Sig) -> Block:
+    bits, copied = (tuple(bit() for _ in range(len(value))) for _ in range(2))
+    parts = [(cut(value, at, one), _and(wanted, one, copied[at])) for at, one in enumerate(bits)]
+    return parts, join(copied, copy)
 
 
 @block
@@ -141,47 +142,29 @@ def _read_tree(words: Sequence[dict[str, Sig]], result: Sig) -> Block:
         words = [{"word": unsigned(len(result))} for _ in groups]
         for group, joined in zip(groups, words, strict=True):
             pins = {f"{name}{at}": signal for at, each in enumerate(group) for name, signal in each.items()}
-            parts.append(submodule(_module(kind, len(group)), pins, {"joined": joined["word"]}))
+            gate = Definition(f"{kind}{len(group)}", partial(_gate, kind))
+            parts.append(submodule("read", gate, pins, {"joined": joined["word"]}))
         kind, fan_in = "nor" if kind == "nand" else "nand", _WORDS_PER_JOIN
     return parts, connect(words[0]["word"], result)
-
-
-def _module(kind: str, count: int) -> str:
-    return f"{MODULE_PREFIX}_{kind}{count}"
 
 
 @block
 def _and(chosen: Sig, word: Sig, tap: Sig) -> Block:
     """A module, so that each of the array's long lines has an AND gate of its own to drive it."""
-    return submodule(_module("and", 2), {"chosen": chosen, "word": word}, {"tap": tap})
-
-
-def _and_module() -> str:
-    ports = {"chosen": bit(), "word": bit(), "tap": bit()}
-    return convert(lambda: _keep_if(*ports.values()), _module("and", 2), ports)
-
-
-def _gate_module(kind: str, count: int, width: int) -> str:
-    words = tuple(unsigned(width) for _ in range(count))
-    selects = tuple(bit() for _ in range(count if kind == "select" else 0))
-    joined = unsigned(width)
-    ports = {f"word{at}": word for at, word in enumerate(words)}
-    ports |= {f"chosen{at}": select for at, select in enumerate(selects)}
-    return convert(
-        lambda: _gate(kind, words, selects, joined), _module(kind, count), ports | {"joined": joined}
-    )
+    return submodule("driver", Definition("and2", _keep_if), {"chosen": chosen, "word": word}, {"tap": tap})
 
 
 @block
-def _gate(kind: str, words: tuple[Sig, ...], selects: tuple[Sig, ...], joined: Sig) -> Block:
+def _gate(kind: str, joined: Sig, **pins: Sig) -> Block:
     """`select` is the inverted OR of the chosen words."""
+    words, selects = (tuple(pins[pin] for pin in pins if pin.startswith(stem)) for stem in ("word", "chosen"))
     taps = tuple(unsigned(len(joined)) for _ in words)
     if kind == "select":
         parts = [_keep_if(*signals) for signals in zip(selects, words, taps, strict=True)]
     else:
-        parts = [(_invert if kind == "nand" else connect)(*pair) for pair in zip(words, taps, strict=True)]
+        parts = [(complement if kind == "nand" else connect)(*pair) for pair in zip(words, taps, strict=True)]
     merged = unsigned(len(joined))
-    return parts, merge(taps, merged), (connect if kind == "nand" else _invert)(merged, joined)
+    return parts, merge(taps, merged), (connect if kind == "nand" else complement)(merged, joined)
 
 
 @block
@@ -194,12 +177,3 @@ def _keep_if(chosen: Sig, word: Sig, tap: Sig) -> Block:
             tap.next = 0
 
     return select
-
-
-@block
-def _invert(word: Sig, inverted: Sig) -> Block:
-    @always_comb
-    def invert() -> None:
-        inverted.next = ~word
-
-    return invert

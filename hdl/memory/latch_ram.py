@@ -7,16 +7,16 @@ is AND-OR with one select line per word, which maps to the smallest gates and is
 
 from dataclasses import dataclass
 
-from myhdl import always_comb, block
+from myhdl import Constant, always_comb, block
 
 from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.memory.ports import RamPorts
-from fftforge.hdl.signals import Block, Sig, bit, bits_for, constant, named, unsigned
-from fftforge.hdl.tech.cells import MODULE_PREFIX, gate_instance, latch_word
-from fftforge.hdl.tech.submodule import submodule
+from fftforge.hdl.modules import Definition, submodule
+from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
+from fftforge.hdl.tech.cells import gate_instance, latch_word
 from fftforge.hdl.wiring import register
 
-__all__ = ["TILE_WORDS", "ArrayPorts", "latch_array", "latch_ram", "part_depths"]
+__all__ = ["TILE_WORDS", "latch_ram"]
 
 TILE_WORDS = 16
 _MOST_PARTS = 16
@@ -34,13 +34,8 @@ class ArrayPorts:
     shown: Sig
     word: Sig
 
-    @classmethod
-    def of(cls, depth: int, width: int) -> "ArrayPorts":
-        bits = bits_for(depth)
-        return cls(bit(), bit(), unsigned(bits), unsigned(width), bit(), unsigned(bits), unsigned(width))
 
-
-def part_depths(depth: int) -> list[int]:
+def _part_depths(depth: int) -> list[int]:
     """How an array of more than one tile divides. All parts but the last are the same power of two."""
     step = TILE_WORDS
     while step * _MOST_PARTS < depth:
@@ -51,33 +46,35 @@ def part_depths(depth: int) -> list[int]:
 @block
 def latch_ram(clk: Sig, ports: RamPorts) -> Block:
     value, shown = unsigned(ports.width), unsigned(len(ports.read_address))
-    array = ArrayPorts(clk, ports.write, ports.write_address, value, constant(1, 1), shown, ports.read_data)
+    array = ArrayPorts(clk, ports.write, ports.write_address, value, Constant(True), shown, ports.read_data)
     return (
         register(clk, ports.write, ports.write_data, value),
         register(clk, ports.read, ports.read_address, shown),
-        named("array", _array_instance(array, ports.depth)),
+        _array_instance(array, ports.depth),
     )
 
 
 @block
 def _array_instance(ports: ArrayPorts, depth: int) -> Block:
     inputs = {name: signal for name, signal in vars(ports).items() if name != "word"}
-    return submodule(f"{MODULE_PREFIX}_latch_array_{depth}x{len(ports.word)}", inputs, {"word": ports.word})
+    array = Definition(
+        f"latch_array_{depth}x{len(ports.word)}", lambda **pins: _latch_array(ArrayPorts(**pins), depth)
+    )
+    return submodule("array", array, inputs, {"word": ports.word})
 
 
 @block
-def latch_array(ports: ArrayPorts, depth: int) -> Block:
+def _latch_array(ports: ArrayPorts, depth: int) -> Block:
     """The body of a module. Its parts are modules too, so a deep RAM converts as fast as a shallow one."""
     if depth <= TILE_WORDS:
         clk, taps = bit(), tuple(unsigned(len(ports.word)) for _ in range(depth))
         parts = [gate_instance(ports.clk, ports.write, clk)]
-        parts += [named(f"word{index}", _word(ports, clk, index, tap)) for index, tap in enumerate(taps)]
+        parts += [_word(ports, clk, index, tap) for index, tap in enumerate(taps)]
     else:
-        depths = part_depths(depth)
+        depths = _part_depths(depth)
         taps = tuple(unsigned(len(ports.word)) for _ in depths)
         parts = [
-            named(f"part{index}", _part(ports, index, bits_for(depths[0]), depths[index], tap))
-            for index, tap in enumerate(taps)
+            _part(ports, index, bits_for(depths[0]), depths[index], tap) for index, tap in enumerate(taps)
         ]
     return parts, merge(taps, ports.word)
 

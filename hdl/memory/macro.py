@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from myhdl import always, block
 
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["FEWEST_WORDS", "MACRO_PREFIX", "Macro", "MacroPins", "macro_for", "macro_model", "macros_in"]
 
-MACRO_PREFIX = "sky130_sram_1rw1r"
+MACRO_PREFIX = f"{TECHNOLOGY.name}_sram_1rw1r"
 FEWEST_WORDS = 16  # OpenRAM builds no fewer rows.
 _MOST_WORDS, _WIDEST = 512, 48
 # Widths come in steps, so that stages whose words differ by a bit or two can share a macro.
@@ -43,7 +44,7 @@ def macro_for(depth: int, width: int) -> Macro:
 
 
 def macros_in(verilog: str) -> list[Macro]:
-    """Each distinct macro that a design or a netlist instantiates."""
+    """Each distinct macro that anyone's Verilog instantiates."""
     shapes = re.findall(rf"^\s*{MACRO_PREFIX}_(\d+)x(\d+) ", verilog, re.M)
     return sorted({Macro(int(words), int(width)) for words, width in shapes})
 
@@ -62,12 +63,6 @@ class MacroPins:
     csb1: Sig
     addr1: Sig
     dout1: Sig
-
-    @classmethod
-    def of(cls, macro: Macro) -> "MacroPins":
-        addr0, addr1 = (unsigned(bits_for(macro.words)) for _ in range(2))
-        din0, dout0, dout1 = (unsigned(macro.width) for _ in range(3))
-        return cls(bit(), bit(), bit(), addr0, din0, dout0, bit(), bit(), addr1, dout1)
 
 
 @block

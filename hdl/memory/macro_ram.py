@@ -4,14 +4,14 @@ A macro's word appears after the falling edge and lasts only to the next rising 
 Logic behind `read_data` has less than half a cycle.
 """
 
-from myhdl import always, always_comb, block, concat
+from myhdl import always, always_comb, block
 
-from fftforge.hdl.memory.macro import Macro, macro_for
+from fftforge.hdl.memory.macro import Macro, MacroPins, macro_for, macro_model
 from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.memory.ports import RamPorts
-from fftforge.hdl.signals import Block, Sig, bit, bits_for, named, unsigned
-from fftforge.hdl.tech.submodule import submodule
-from fftforge.hdl.wiring import connect
+from fftforge.hdl.modules import Definition, submodule
+from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
+from fftforge.hdl.wiring import cut, join
 
 __all__ = ["macro_ram"]
 
@@ -36,7 +36,7 @@ def macro_ram(clk: Sig, ports: RamPorts) -> Block:
         else:
             ports.read_data.next = kept
 
-    parts = [named(f"bank{index}", _bank(clk, ports, macro, index, tap)) for index, tap in enumerate(taps)]
+    parts = [_bank(clk, ports, macro, index, tap) for index, tap in enumerate(taps)]
     return keep, show, parts, merge(taps, fetched)
 
 
@@ -70,32 +70,12 @@ def _bank(clk: Sig, ports: RamPorts, macro: Macro, index: int, tap: Sig) -> Bloc
 
     pins = {"clk0": clk, "csb0": no_write, "web0": no_write, "addr0": addr0}
     pins |= {"clk1": clk, "csb1": no_read, "addr1": addr1}
-    parts = [
-        named(f"slice{number}", _slice(macro, pins, ports.write_data, number * macro.width, piece))
-        for number, piece in enumerate(pieces)
-    ]
-    return decode, note, select, parts, _join(pieces, word)
-
-
-@block
-def _slice(macro: Macro, pins: dict[str, Sig], data: Sig, low: int, piece: Sig) -> Block:
-    high, din0 = min(low + macro.width, len(data)), unsigned(macro.width)
-
-    @always_comb
-    def cut() -> None:
-        din0.next = data[high:low]
-
-    return cut, submodule(macro.name, pins | {"din0": din0}, {"dout0": unsigned(macro.width), "dout1": piece})
-
-
-@block
-def _join(pieces: tuple[Sig, ...], word: Sig) -> Block:
-    if len(pieces) == 1:
-        return connect(pieces[0], word)
-    top, lower = pieces[-1], unsigned(len(word) - len(pieces[-1]))
-
-    @always_comb
-    def stack() -> None:
-        word.next = concat(top, lower)
-
-    return stack, _join(pieces[:-1], lower)
+    definition = Definition(
+        macro.name, model=lambda **ports: macro_model(MacroPins(**ports), macro.words), macro=macro
+    )
+    parts = []
+    for number, piece in enumerate(pieces):
+        din0, outputs = unsigned(macro.width), {"dout0": unsigned(macro.width), "dout1": piece}
+        parts.append(cut(ports.write_data, number * macro.width, din0))
+        parts.append(submodule("macro", definition, pins | {"din0": din0}, outputs))
+    return decode, note, select, parts, join(pieces, word)

@@ -1,12 +1,13 @@
 """The ports of a memory with one write port and one read port, and the contract behind them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from myhdl import always_comb, block
 
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
 
-__all__ = ["RamPorts", "connect_ports"]
+__all__ = ["RamPorts", "connect_ports", "on_pins"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,11 @@ class RamPorts:
 
     def outputs(self) -> dict[str, Sig]:
         return {"read_data": self.read_data}
+
+
+def on_pins(hardware: Callable[..., Block], depth: int, *others: object) -> Callable[..., Block]:
+    """A block of a clock and RamPorts, in the form that a Definition takes."""
+    return lambda clk, **pins: hardware(clk, RamPorts(depth, **pins), *others)
 
 
 @block

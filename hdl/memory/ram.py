@@ -2,17 +2,20 @@
 
 from myhdl import always_comb, block
 
+from fftforge.hdl.memory.banked_latch_ram import bank_for, banked_latch_ram
 from fftforge.hdl.memory.choice import ram_kind
-from fftforge.hdl.memory.flop_ram import ram_model
-from fftforge.hdl.memory.ports import RamPorts, connect_ports
-from fftforge.hdl.signals import Block, Context, Sig, named
-from fftforge.hdl.tech.cells import MODULE_PREFIX
-from fftforge.hdl.tech.submodule import submodule
+from fftforge.hdl.memory.flop_ram import flop_ram, ram_model
+from fftforge.hdl.memory.latch_ram import latch_ram
+from fftforge.hdl.memory.macro_ram import macro_ram
+from fftforge.hdl.memory.ports import RamPorts, connect_ports, on_pins
+from fftforge.hdl.modules import Definition, always_a_module, submodule
+from fftforge.hdl.signals import Block, Context, Sig
 
 __all__ = ["RamPorts", "ram", "share_ports", "storage"]
 
 
 @block
+@always_a_module(lambda ports, **_: f"ram_{ports.depth}x{ports.width}")
 def ram(ctx: Context, ports: RamPorts) -> Block:
     """A memory of the kind that the context asks for. Its contents survive a reset."""
     inner = RamPorts.of(ports.depth, ports.width)
@@ -20,16 +23,22 @@ def ram(ctx: Context, ports: RamPorts) -> Block:
         front = connect_ports(ports, inner)
     else:
         front = share_ports(ctx.testing, ports, RamPorts.of(ports.depth, ports.width), inner)
-    return front, named("store", storage(ctx, inner, ram_kind(ctx, ports.depth, ports.width)))
+    return front, storage(ctx, inner, ram_kind(ctx, ports.depth, ports.width))
 
 
 @block
 def storage(ctx: Context, ports: RamPorts, kind: str) -> Block:
-    """In Verilog, an instance of a module that `modules.py` writes."""
     if not ctx.for_verilog:
         return ram_model(ctx.clk, ports)
-    module = f"{MODULE_PREFIX}_ram_{kind}_{ports.depth}x{ports.width}"
-    return submodule(module, {"clk": ctx.clk} | ports.inputs(), ports.outputs())
+    depth, shape = ports.depth, f"{ports.depth}x{ports.width}"
+    if kind != "latches":
+        store = Definition(f"ram_{kind}_{shape}", on_pins(flop_ram if kind == "flops" else macro_ram, depth))
+    elif bank := bank_for(depth, ports.width, ctx.latch_macro_bits):
+        store = Definition(f"ram_banks_{shape}", on_pins(banked_latch_ram, depth, bank))
+    else:
+        # A simulator gets an array: the same at every rising edge, and far quicker than a process per word.
+        store = Definition(f"ram_latches_{shape}", on_pins(latch_ram, depth), on_pins(flop_ram, depth))
+    return submodule("store", store, {"clk": ctx.clk} | ports.inputs(), ports.outputs())
 
 
 @block

@@ -1,20 +1,18 @@
-"""The clock gate and the word of latches.
-
-Each becomes a Verilog module of its own, which `library.py` writes. Synthesis for sky130 defines
-FFTFORGE_SKY130 and gets the foundry's clock gate; all else is converted from the blocks here.
-"""
+"""The clock gate and the word of latches, each a Verilog module of its own."""
 
 from dataclasses import replace
 from typing import TypeVar
 
 from myhdl import always, always_comb, block
 
+from fftforge.hdl.modules import Definition, submodule
 from fftforge.hdl.signals import Block, Context, Sig, bit
+from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["MODULE_PREFIX", "clock_gate", "gate_instance", "gate_model", "gated", "latch_model", "latch_word"]
+__all__ = ["FOUNDRY_CELLS", "clock_gate", "gate_instance", "gated", "latch_word"]
 
-# Stands for the top module's name, so that two cores can share a design.
-MODULE_PREFIX = "fftforge__top"
+# Where this Verilog macro is defined, the clock gate is the foundry's cell.
+FOUNDRY_CELLS = f"FFTFORGE_{TECHNOLOGY.name.upper()}"
 
 AnyContext = TypeVar("AnyContext", bound=Context)
 
@@ -46,19 +44,19 @@ def clock_gate(ctx: Context, enable: Sig, behind: Context) -> Block:
 
 @block
 def gate_instance(clk: Sig, enable: Sig, gated_clk: Sig) -> Block:
-    clk.read = enable.read = True
-    gated_clk.driven = "wire"
-    cell = bit()  # noqa: F841 - lends the instance a unique name
-    return gate_model(clk, enable, gated_clk)
-
-
-gate_instance.verilog_code = (
-    MODULE_PREFIX + "_clock_gate $cell (.clk($clk), .enable($enable), .gated_clk($gated_clk));"
-)
+    gate = Definition("clock_gate", _foundry_gate, _gate_model, FOUNDRY_CELLS)
+    return submodule("clock_gate", gate, {"clk": clk, "enable": enable}, {"gated_clk": gated_clk})
 
 
 @block
-def gate_model(clk: Sig, enable: Sig, gated_clk: Sig) -> Block:
+def _foundry_gate(clk: Sig, enable: Sig, gated_clk: Sig) -> Block:
+    cell = TECHNOLOGY.cells.clock_gates[1]
+    inputs = dict(zip(cell.inputs, (clk, enable), strict=True))
+    return submodule("gate", Definition(cell.name), inputs, {cell.output: gated_clk})
+
+
+@block
+def _gate_model(clk: Sig, enable: Sig, gated_clk: Sig) -> Block:
     held = bit()
 
     @always(clk, enable)
@@ -79,20 +77,25 @@ def latch_word(clk: Sig, enable: Sig, value: Sig, held: Sig) -> Block:
 
     `value` must come from a register, or from latches that are closed at that time.
     """
-    clk.read = enable.read = value.read = True
-    held.driven = "wire"
-    latches, width = bit(), len(held)  # noqa: F841 - the Verilog text below reads them
-    return latch_model(clk, enable, value, held)
-
-
-latch_word.verilog_code = (
-    MODULE_PREFIX
-    + "_latch_word_$width $latches (.clk($clk), .enable($enable), .value($value), .held($held));"
-)
+    word = Definition(f"latch_word_{len(held)}", _gated_latches, _latch_model)
+    inputs = {"clk": clk, "enable": enable, "value": value}
+    return submodule("word", word, inputs, {"held": held}, simulated=True)
 
 
 @block
-def latch_model(clk: Sig, enable: Sig, value: Sig, held: Sig) -> Block:
+def _gated_latches(clk: Sig, enable: Sig, value: Sig, held: Sig) -> Block:
+    pulse = bit()
+
+    @always(pulse, value)
+    def store() -> None:
+        if pulse:
+            held.next = value
+
+    return gate_instance(clk, enable, pulse), store
+
+
+@block
+def _latch_model(clk: Sig, enable: Sig, value: Sig, held: Sig) -> Block:
     """Takes `value` as the latches close: the same at every rising edge, and a race in no simulator."""
     is_open = bit()
 

@@ -1,15 +1,14 @@
 """Memory faults, and the Verilog that plants them in the storage of a converted design."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.inventory import Memory
-from fftforge.hdl.memory.latch_ram import TILE_WORDS, part_depths
-from fftforge.hdl.memory.macro import macro_for
-from fftforge.hdl.memory.modules import with_real_latches
+from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.hdl.memory.macro import Macro, macro_for
 
 __all__ = ["MODELS", "Fault", "Saboteur", "sample_faults"]
 
@@ -23,12 +22,14 @@ _IN_CELLS = {
     "set by a level": ("coupling", "if ({a} === {s}) {v} = {x};"),
     "also written": ("address decoder", "if (before_change !== {aggressor}) {victim} = {aggressor};"),
 }
-# These sit on the memory's pins: what they do to the aggressor's address on a write and on a read.
+# These sit on the memory's `{pins}`, where `{a}` is the aggressor's address and `{v}` the victim's.
+_WRITE_MOVED = "if ({pins}_write_address == {a}) {pins}_write_address = {v};"
+_READ_MOVED = "if ({pins}_read_address == {a}) {pins}_read_address = {v};"
 _ON_PINS = {
-    "never written": ("dropped", "kept"),
-    "written elsewhere": ("moved", "kept"),
-    "read elsewhere": ("kept", "moved"),
-    "aliased": ("moved", "moved"),
+    "never written": "if ({pins}_write_address == {a}) {pins}_write = 0;",
+    "written elsewhere": _WRITE_MOVED,
+    "read elsewhere": _READ_MOVED,
+    "aliased": _WRITE_MOVED + _READ_MOVED,
 }
 MODELS = {name: kind for name, (kind, _) in _IN_CELLS.items()} | dict.fromkeys(_ON_PINS, "address decoder")
 
@@ -71,55 +72,35 @@ def sample_faults(memories: Sequence[Memory], each: int, seed: int = 0) -> Itera
 
 
 class Saboteur:
-    """Plants faults in the design `top`, as seen from `scope`, a module in which it is the instance `dut`.
+    """Plants faults in the design `top`, from a module in which it is the instance `dut`.
 
-    Fault n is present while the scope's integer `fault` is n; it must be 0 between two faults.
+    Fault n is present while that module's integer `fault` is n; it must be 0 between two faults. The
+    simulator must see the real latches.
     """
 
-    def __init__(self, verilog: str, top: str, memories: Sequence[Memory], scope: str) -> None:
-        self._verilog, self._memories, self._scope = verilog, memories, scope
-        self._rams = self._instances(top, f"{top}_ram_")
+    def __init__(self, top: Module, memories: Sequence[Memory]) -> None:
+        self._memories = memories
+        self._rams = [(f"dut.{path}", ram) for path, ram in top.paths() if "store" in ram.instances]
         assert len(self._rams) == len(memories)
 
-    def design(self) -> str:
-        """The design with its real latches, and with the decoder faults' switches on each memory's pins."""
-        verilog = with_real_latches(self._verilog)
-        for index, (module, instance) in enumerate(self._rams):
-            line = re.findall(rf"^{module} {instance} .*", verilog, re.M)[0]
-            pins = dict(re.findall(r"\.(\w+)\((\w+)\)", line))
-            at = f"{self._scope}.memory == {index} && {self._scope}.from"
-            write, read = pins["write_address"], pins["read_address"]
-            pins["write"] += f" && !({self._scope}.write_dropped && {at} == {write})"
-            pins["write_address"] = (
-                f"{self._scope}.write_moved && {at} == {write} ? {self._scope}.to : {write}"
-            )
-            pins["read_address"] = f"{self._scope}.read_moved && {at} == {read} ? {self._scope}.to : {read}"
-            connections = ", ".join(f".{pin}({net})" for pin, net in pins.items())
-            verilog = verilog.replace(line, f"{module} {instance} ({connections});")
-        return verilog
-
     def process(self, faults: Sequence[Fault]) -> str:
-        """What goes into the scope."""
+        """What goes into that module."""
         cases = "".join(
             f"        {number}: begin {self._plant(fault, number)} end\n"
             for number, fault in enumerate(faults, 1)
         )
         widest = max(max(each.width, macro_for(each.depth, each.width).width) for each in self._memories)
         return (
-            "integer memory = -1, from = 0, to = 0;\n"
-            "reg write_dropped = 0, write_moved = 0, read_moved = 0;\n"
             f"reg [{widest - 1}:0] before_change;\n"
-            "always @(fault) begin\n"
-            "    {write_dropped, write_moved, read_moved} = 0;\n"
-            f"    case (fault)\n{cases}    endcase\n"
-            "end\n"
+            f"always @(fault) begin\n    case (fault)\n{cases}    endcase\nend\n"
         )
 
     def _plant(self, fault: Fault, number: int) -> str:
         if fault.model in _ON_PINS:
-            changes = zip(("write", "read"), _ON_PINS[fault.model], strict=True)
-            switches = " ".join(f"{port}_{change} = 1;" for port, change in changes if change != "kept")
-            return f"memory = {fault.memory}; from = {fault.aggressor[0]}; to = {fault.victim[0]}; {switches}"
+            pins = f"{self._rams[fault.memory][0]}.share_ports_memory"
+            effect = _ON_PINS[fault.model].format(pins=pins, a=fault.aggressor[0], v=fault.victim[0])
+            wait = f"@({pins}_write, {pins}_write_address, {pins}_read_address, fault);"
+            return f"while (fault == {number}) begin {effect} {wait} end"
         aggressor, aggressor_bit = self._cell(fault.memory, *fault.aggressor)
         victim, victim_bit = self._cell(fault.memory, *fault.victim)
         effect = _IN_CELLS[fault.model][1]
@@ -138,28 +119,16 @@ class Saboteur:
 
     def _cell(self, index: int, word: int, bit: int) -> tuple[str, int]:
         """The register that holds a bit, and the bit's place in it."""
-        memory, (module, instance) = self._memories[index], self._rams[index]
-        path = f"dut.{instance}"
+        memory, (path, ram) = self._memories[index], self._rams[index]
         if memory.kind == "flops":
-            return f"{path}.cells[{word}]", bit
+            return f"{path}.store.cells[{word}]", bit
+        inside = [(f"{path}.{name}", module) for name, module in ram.paths()]
+        macros = [(name, module.macro) for name, module in inside if module.macro]
+        shape = macros[0][1] if macros else LatchBank(memory.depth, memory.width)
+        assert isinstance(shape, Macro | LatchBank)
+        (bank, row), (piece, column) = divmod(word, shape.words), divmod(bit, shape.width)
+        banks, pieces = -(-memory.depth // shape.words), -(-memory.width // shape.width)
         if memory.kind == "openram":
-            macro = macro_for(memory.depth, memory.width)
-            _, slices = macro.count_for(memory.depth, memory.width)
-            _, name = self._instances(module, macro.name)[word // macro.words * slices + bit // macro.width]
-            return f"{path}.{name}.mem[{word % macro.words}]", bit % macro.width
-        depth, part = memory.depth, 0
-        while True:
-            module, name = self._instances(module, r"\w+_latch_array_")[part]
-            path += f".{name}"
-            if depth <= TILE_WORDS:
-                _, name = self._instances(module, r"\w+_latch_word_")[word]
-                return f"{path}.{name}.held", bit
-            depths = part_depths(depth)
-            part, word = divmod(word, depths[0])
-            depth = depths[part]
-
-    def _instances(self, module: str, prefix: str) -> list[tuple[str, str]]:
-        """The module and the name of each instance inside `module` whose module starts with `prefix`."""
-        start = self._verilog.index(f"module {module} (")
-        body = self._verilog[start : self._verilog.index("\nendmodule", start)]
-        return re.findall(rf"^({prefix}\w*) (\w+) \(", body, re.M)
+            return f"{macros[bank * pieces + piece][0]}.mem[{row}]", column
+        words = [name for name, module in inside if module.name.endswith(f"__latch_word_{shape.width}")]
+        return f"{words[(piece * banks + bank) * shape.words + row]}.held", column

@@ -7,10 +7,8 @@ from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
-from fftforge.hdl.emit.library import with_primitives
 from fftforge.hdl.emit.single_memory import EXTERNAL_PREFIX, SingleMemory
 from fftforge.hdl.signals import bits_for
-from fftforge.hdl.tech.cells import MODULE_PREFIX
 from fftforge.processes import run_tool
 from fftforge.sim.benches.simulators import Program
 
@@ -56,16 +54,17 @@ def run_icarus(verilog: str, top: str, folder: Path, program: Program) -> str:
 def with_flops_attached(wrapper: SingleMemory, verilog: str) -> tuple[SingleMemory, str]:
     """An `external` wrapper with a memory on its ports: a design of the same name, and its Verilog."""
     whole, name = replace(wrapper, kind="flops"), wrapper.name
+    store = replace(whole, name=f"{name}_store", bist=False)
     inner = [port for port in wrapper.ports() if port.name.startswith(EXTERNAL_PREFIX)]
     ports = ", ".join(f"{port.direction} [{port.width - 1}:0] {port.name}" for port in whole.ports())
     wires = "".join(f"wire [{port.width - 1}:0] {port.name};\n" for port in inner)
     pins = ", ".join(f".{port.name.removeprefix(EXTERNAL_PREFIX)}({port.name})" for port in inner)
     top = (
         f"`timescale 1ns/1ps\nmodule {name} ({ports});\n{wires}{name}_wrapper wrapper (.*);\n"
-        f"{MODULE_PREFIX}_ram_flops_{whole.depth}x{whole.width} store (.clk(clk), {pins});\nendmodule\n"
+        f"{store.name} store (.clk(clk), {pins});\nendmodule\n"
     )
     renamed = verilog.replace(f"module {name} (", f"module {name}_wrapper (", 1)
-    return whole, with_primitives(top, name) + renamed
+    return whole, top + store.verilog() + renamed
 
 
 def _traffic(depth: int, width: int) -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from myhdl import StopSimulation, block, delay, instance
 
-from fftforge.hdl.conversion import elaborate
+from fftforge.hdl.myhdl_internals import elaborate
 from fftforge.hdl.signals import Block, Sig
 from fftforge.hdl.top import core_block, port_signals
 from fftforge.sim.benches.bench import result_width

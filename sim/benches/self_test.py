@@ -9,8 +9,9 @@ from typing import Any
 
 from fftforge.hdl.bist.march import march_cycles
 from fftforge.hdl.core import Core
+from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.single_memory import SingleMemory
-from fftforge.hdl.emit.verilog import to_verilog
+from fftforge.hdl.emit.verilog import core_module, to_verilog
 from fftforge.hdl.memory.inventory import Memory
 from fftforge.hdl.ports import Port
 from fftforge.hdl.top import memories, port_list
@@ -83,7 +84,8 @@ def run_core_self_test(
 ) -> SelfTestReport:
     """The self-test must pass good memories and find each fault; then the core must transform frames."""
     name, tested = core.spec.name, memories(core)
-    design = _harnessed(verilog or to_verilog(core), name, port_list(core), tested, faults)
+    planting = Saboteur(core_module(core), tested).process(faults) if faults else ""
+    design = _harnessed(verilog or to_verilog(core), name, port_list(core), tested, faults, planting)
     scenario = short_scenario(core)
     scenario.script.cycle_limit += (len(faults) + 2) * (self_test_cycles(tested) + 10)
     engine = engine or ("icarus" if self_test_cycles(tested) <= _MOST_ICARUS_CYCLES else "verilator")
@@ -107,7 +109,8 @@ def run_memory_self_test(
         f"{name} dut (.clk(clk), {', '.join(idle)});\n"
         "initial begin wait (dut.busy === 0); $finish; end\nendmodule\n"
     )
-    design = _harnessed(verilog or memory.verilog(), name, ports, tested, faults)
+    planting = Saboteur(memory.module(), tested).process(faults) if faults else ""
+    design = _harnessed(verilog or memory.verilog(), name, ports, tested, faults, planting)
     with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
         folder = Path(scratch)
         run_icarus(bench + design, f"{name}_tb", folder, program)
@@ -123,13 +126,15 @@ def _runs(faults: Sequence[Fault]) -> list[Fault | None]:
 
 
 def _harnessed(
-    verilog: str, name: str, ports: Sequence[Port], tested: Sequence[Memory], faults: Sequence[Fault]
+    verilog: str,
+    name: str,
+    ports: Sequence[Port],
+    tested: Sequence[Memory],
+    faults: Sequence[Fault],
+    planting: str,
 ) -> str:
     """The design inside a module of the same name and ports, which first runs the self-test."""
-    planting = ""
-    if faults:
-        saboteur = Saboteur(verilog, name, tested, f"{name}_tb.dut")
-        verilog, planting = saboteur.design(), saboteur.process(faults)
+    verilog = with_real_latches(verilog) if faults else verilog
     runs, cycles = len(_runs(faults)), self_test_cycles(tested)
     runner = bench_template("self_test.v", RUNS=runs, FAULTS=len(faults), MOST_CYCLES=cycles)
     nets = {port.name: port.name for port in ports}

@@ -12,6 +12,7 @@ from fftforge.hdl.architectures.multistream.multiplier import factor_table, fact
 from fftforge.hdl.architectures.multistream.plan import FIRST_ROTATING_STAGE, MultistreamPlan
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.memory.delay import delay_line
+from fftforge.hdl.modules import always_a_module
 from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
 from fftforge.hdl.pipeline.stage import feedback_stage
 from fftforge.hdl.signals import Block, Sig, bit, named, unsigned
@@ -78,6 +79,7 @@ def _rotator(pipe: Pipeline, incoming: Link, outgoing: Link, block_bits: int, pl
 
 
 @block
+@always_a_module(lambda incoming, depth, **_: f"tapped_line_{depth}x{len(incoming)}")
 def _tapped_line(
     pipe: Pipeline, shift: Sig, incoming: Sig, outgoing: Sig, depth: int, shortest: int
 ) -> Block:

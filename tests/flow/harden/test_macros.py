@@ -9,14 +9,13 @@ from hypothesis import strategies as st
 
 import fftforge
 from fftforge.flow import tools
-from fftforge.flow.harden.latch_macros import with_banks
 from fftforge.flow.steps.drc.markers import magic_markers_inside, split_markers
 from fftforge.flow.steps.floorplan.block_plan import plan_blocks
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.flow.steps.lvs.buses import split_in_spice, split_in_verilog
+from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.memory.latch_bank import LatchBank
-from fftforge.hdl.memory.modules import with_real_latches
 from fftforge.sim.benches.memory_bench import contract_failures
 
 SIDES = st.floats(40, 700)
@@ -50,21 +49,16 @@ def test_blocks_face_the_logic_and_leave_room_for_the_cells(sizes, room):
 
 
 def banked(depth, width):
-    design = SingleMemory("ram", depth, width, "latches")
-    result = with_banks(design.verilog(), "ram", fewest_bits=1)
-    return (
-        design,
-        result,
-        with_real_latches(result.verilog + "".join(bank.verilog() for bank in result.banks)),
-    )
+    design = SingleMemory("ram", depth, width, "latches", latch_macro_bits=1)
+    return design, design.module().blocks(), with_real_latches(design.verilog())
 
 
 @pytest.mark.parametrize(
     ("depth", "width", "bank"), [(37, 3, (37, 3)), (63, 1, (64, 1)), (520, 2, (256, 2)), (32, 51, (32, 26))]
 )
 def test_banks_behave_as_the_ram_that_they_replace(depth, width, bank):
-    design, result, verilog = banked(depth, width)
-    assert result.banks == [LatchBank(*bank)]
+    design, blocks, verilog = banked(depth, width)
+    assert [block.macro for block in blocks] == [LatchBank(*bank)]
     assert contract_failures(design, tools.program, verilog) == []
 
 

@@ -12,7 +12,6 @@ from fftforge.flow.dft.atpg.output import BENCH_TOP, write_bench
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.self_test import gate_self_test_failures
 from fftforge.flow.harden.design import verilog_design
-from fftforge.flow.harden.latch_macros import with_banks
 from fftforge.flow.harden.netlist_checks import check_final_netlist
 from fftforge.flow.harden.run import synth
 from fftforge.flow.netlist.model import Cell
@@ -20,7 +19,7 @@ from fftforge.flow.netlist.writer import netlist_text
 from fftforge.flow.power.cores import affordable_modes
 from fftforge.flow.record import read_record
 from fftforge.flow.runtime.progress import Progress
-from fftforge.hdl.emit.verilog import to_verilog
+from fftforge.hdl.emit.verilog import core_module
 from fftforge.hdl.registry import make_core
 from fftforge.processes import run_tool
 
@@ -30,11 +29,11 @@ QUICK = {"clock_mhz": 10, "librelane": {"STA_CORNERS": ["nom_tt_025C_1v80"]}}
 
 
 def build(folder):
-    banked = with_banks(to_verilog(CORE), "top", 1)
-    (bank,) = banked.banks
+    top = core_module(CORE, latch_macro_bits=256)
+    (bank,) = top.blocks()
     (folder / "bank.v").write_text(bank.verilog())
-    boxed = bank.verilog().replace(f"module {bank.name} (", f"(* blackbox *) module {bank.name} (")
-    (folder / "top.v").write_text(banked.verilog + boxed)
+    boxed = top.verilog().replace(f"module {bank.name} (", f"(* blackbox *) module {bank.name} (")
+    (folder / "top.v").write_text(boxed)
     record = synth(verilog_design([folder / "top.v"], "top", "clk", QUICK | {"scan": True}), folder)
     synth(verilog_design([folder / "bank.v"], bank.name, "clk", QUICK | {"name": "bank"}), folder)
     record.blocks["bank"] = "../bank/result.json"

@@ -15,7 +15,7 @@ from fftforge.hdl.arithmetic.constant import constant_products, signed_digits
 from fftforge.hdl.arithmetic.multiplier import ProductPlan, complex_multiplier, recode
 from fftforge.hdl.arithmetic.rounding import requantize
 from fftforge.hdl.arithmetic.twiddle import twiddle_table, twiddles
-from fftforge.hdl.conversion import convert
+from fftforge.hdl.emit.conversion import convert
 from fftforge.hdl.signals import Word, bit, signed, unsigned
 from fftforge.processes import run_tool
 from fftforge.sim.models.arithmetic import Datapath, round_off
@@ -36,7 +36,9 @@ def simulate(folder, build, inputs, outputs):
     for row in zip(*(values for _, values in inputs), strict=True):
         drives = (f"{name} = 80'd{int(value) % 2**80};" for name, value in zip(names, row, strict=False))
         lines.append(f"{' '.join(drives)} #1 {show}")
-    (folder / "bench.v").write_text(convert(build, "dut", ports) + "\n".join([*lines, "end endmodule\n"]))
+    (folder / "bench.v").write_text(
+        convert(build, "dut", ports).verilog() + "\n".join([*lines, "end endmodule\n"])
+    )
     run_tool([program("iverilog"), "-o", "bench", "bench.v"], folder)
     printed = run_tool([program("vvp"), "bench"], folder)
     return [

@@ -3,9 +3,9 @@
 import pytest
 
 from fftforge.flow.tools import program
+from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.memory.macro import macros_in
-from fftforge.hdl.memory.modules import with_real_latches
 from fftforge.hdl.spec import ARCHITECTURES
 from fftforge.hdl.top import memories
 from fftforge.sim.benches.faults import sample_faults

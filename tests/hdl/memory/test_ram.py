@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fftforge.flow.tools import program
+from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.memory.macro import Macro, macro_for, macros_in
-from fftforge.hdl.memory.modules import with_real_latches
 from fftforge.sim.benches.memory_bench import contract_failures
 
 SHAPES = [(2, 1), (5, 3), (16, 8), (17, 4), (48, 33), (273, 2)]

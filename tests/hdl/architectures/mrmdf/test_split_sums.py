@@ -6,7 +6,7 @@ from fftforge.hdl.architectures.mrmdf.split_sums import Split, join, split_const
 from fftforge.hdl.arithmetic.constant import constant_products
 from fftforge.hdl.arithmetic.multiplier import ProductPlan, complex_multiplier, recode
 from fftforge.hdl.arithmetic.twiddle import twiddles
-from fftforge.hdl.conversion import elaborate
+from fftforge.hdl.myhdl_internals import elaborate
 from fftforge.hdl.signals import Word, bit, words
 
 PLANS = st.builds(

@@ -12,7 +12,7 @@ from fftforge.hdl.architectures.mrmdf.twiddles import (
 )
 from fftforge.hdl.arithmetic.constant import signed_digits
 from fftforge.hdl.arithmetic.twiddle import twiddles
-from fftforge.hdl.conversion import elaborate
+from fftforge.hdl.myhdl_internals import elaborate
 from fftforge.hdl.pipeline.link import Pipeline
 from fftforge.hdl.signals import Context, bit, unsigned, words
 from fftforge.sim.models.mrmdf import module_twiddles
