@@ -49,9 +49,12 @@ def ring_area(depth: int, width: int) -> float:
     name, ctx = f"ring_{depth}x{width}", Context(bit(), bit(), "latches", for_verilog=True)
     ports = {"shift": bit(), "incoming": unsigned(width), "outgoing": unsigned(width)}
     top = convert(
-        lambda: delay_line(ctx, **ports, depth=depth), name, {"clk": ctx.clk, "rst": ctx.rst} | ports
+        lambda: delay_line(ctx, **ports, depth=depth),
+        name,
+        {"clk": ctx.clk, "rst": ctx.rst} | ports,
+        "a delay line",
     )
-    return cell_area(name, top.verilog("a delay line"))
+    return cell_area(name, top.verilog())
 
 
 def core_area(preset: str, values: dict, bist: bool) -> float:

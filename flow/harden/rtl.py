@@ -4,25 +4,25 @@ from typing import Any
 
 from fftforge.flow import tools
 from fftforge.flow.memories.models import openram_model_failures
-from fftforge.flow.memories.policy import macro_policy
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.reuse import Check
 from fftforge.hdl.core import Core
 from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.emit.resources import count_resources
-from fftforge.hdl.emit.verilog import core_module, to_verilog
+from fftforge.hdl.emit.verilog import core_module
 from fftforge.sim.verify import verify
 
-__all__ = ["verified_blocks", "verified_verilog"]
+__all__ = ["verified_design"]
 
 _RTL_SIM = Check("rtl_sim", "RTL simulation", "`fftforge verify` with the same config")
 
 
-def verified_verilog(record: Record, core: Core, progress: Progress, *, macros: bool) -> str:
+def verified_design(record: Record, core: Core, progress: Progress, *, macros: bool) -> Module:
     """`macros` lets `memory: auto` pick OpenRAM macros."""
     progress.start("Writing Verilog")
-    verilog = to_verilog(core, macros=macros, latch_macro_bits=record.config["latch_macro_bits"])
+    top = core_module(core, macros=macros, latch_macro_bits=record.config["latch_macro_bits"])
+    verilog = top.verilog()
     record.metrics["memory_bits"] = count_resources(core).memory_bits
     progress.finish()
 
@@ -39,12 +39,4 @@ def verified_verilog(record: Record, core: Core, progress: Progress, *, macros: 
 
     inputs = (verilog, core.spec, tools.versions("iverilog", "verilator"))
     record.metrics |= _RTL_SIM.run(record, progress, inputs, simulate).get("metrics", {})
-    return verilog
-
-
-def verified_blocks(record: Record, core: Core, verilog: str) -> list[Module]:
-    """The modules of `verilog` that are hardened on their own."""
-    bits = record.config["latch_macro_bits"]
-    blocks = core_module(core, macros=macro_policy(core).allowed, latch_macro_bits=bits).blocks()
-    assert all(block.verilog() in verilog for block in blocks)
-    return blocks
+    return top

@@ -20,7 +20,7 @@ from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.harden.latch_macros import bank_run
 from fftforge.flow.harden.macros import adopt_block, adopt_openram, copy_block, with_macros
 from fftforge.flow.harden.netlist_checks import check_final_netlist, simulate_gates
-from fftforge.flow.harden.rtl import verified_blocks, verified_verilog
+from fftforge.flow.harden.rtl import verified_design
 from fftforge.flow.memories.policy import MacroPolicy, macro_policy
 from fftforge.flow.record import CHECKS, LAST_TRY, RECORD_NAME, STEPS, Depth, Record
 from fftforge.flow.runtime.job import Job, Outcome, run_job
@@ -38,6 +38,7 @@ from fftforge.flow.steps.settings import (
 from fftforge.flow.steps.timing.metrics import shortest_period
 from fftforge.flow.tools.pdk import find_pdk
 from fftforge.hdl.core import Core
+from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.registry import make_core
 from fftforge.pdk_config import TECHNOLOGY
@@ -100,9 +101,10 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
         claim.begin(record)
         try:
             variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
-            variables |= _sources(record, design, core, progress, macros=policy.allowed)
+            top = core and verified_design(record, core, progress, macros=policy.allowed)
+            variables |= _sources(record, design, top)
             if not record.failures:
-                variables = _add_macros(record, design, core, variables, pdk.fingerprint, progress)
+                variables = _add_macros(record, design, core, top, variables, pdk.fingerprint, progress)
                 # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
                 versions = record.tools | tools.versions(*_TOOLS["harden"])
                 job = Job(depth, folder, pdk.root, variables, versions)
@@ -154,17 +156,15 @@ def _concluded(record: Record) -> Record:
     return record
 
 
-def _sources(
-    record: Record, design: Design, core: Core | None, progress: Progress, *, macros: bool
-) -> dict[str, Any]:
-    """Write and verify the Verilog, write the constraints, and give LibreLane's variables."""
+def _sources(record: Record, design: Design, module: Module | None) -> dict[str, Any]:
+    """Write the Verilog and the constraints, and give LibreLane's variables."""
     final = record.path.parent / FINAL
     if isinstance(design, VerilogDesign):
         top, clock, files, included = design.top, design.clock, design.files, design.included_files()
     else:
-        assert core
+        assert module
         top, clock, files, included = design.name, "clk", (final / f"{design.name}.v",), []
-        write_text(files[0], verified_verilog(record, core, progress, macros=macros))
+        write_text(files[0], module.verilog())
         record.files["verilog"] = f"{FINAL}/{top}.v"
     write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz))
     record.files["sdc"] = f"{FINAL}/{top}.sdc"
@@ -190,6 +190,7 @@ def _add_macros(
     record: Record,
     design: Design,
     core: Core | None,
+    top: Module | None,
     variables: dict[str, Any],
     pdk_fingerprint: str,
     progress: Progress,
@@ -198,8 +199,8 @@ def _add_macros(
     files = [Path(name) for name in variables["VERILOG_FILES"]]
     verilog = "".join(file.read_text(encoding="utf-8", errors="replace") for file in files)
     macros = [adopt_openram(record, macro) for macro in macros_in(verilog)]
-    if record.depth == "harden" and core:
-        modules = verified_blocks(record, core, verilog)
+    if record.depth == "harden" and core and top:
+        modules = top.blocks()
         blocks = [bank_run(module, design.clock_mhz, pdk_fingerprint) for module in modules]
         if blocks:
             for line in forecast(core, blocks, record.tools):

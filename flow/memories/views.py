@@ -1,7 +1,7 @@
 """A macro's files in the form that the other tools need. OpenRAM's own are not usable as they are."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 from fftforge.errors import ToolError
@@ -9,6 +9,7 @@ from fftforge.flow.memories.liberty import timing_library
 from fftforge.flow.memories.openram import compiled
 from fftforge.flow.tools import cached_folder, digest
 from fftforge.hdl.memory.macro import Macro, MacroPins
+from fftforge.hdl.signals import bits_for
 from fftforge.pdk_config import openram
 from fftforge.pdk_config.formats.lef import macro_sizes
 
@@ -83,6 +84,7 @@ def _black_box(macro: Macro) -> str:
         bits = f"[{width - 1}:0] " if width > 1 else ""
         return f"    {'output' if name.startswith('dout') else 'input'} {bits}{name}"
 
-    ports = ",\n".join(port(name, len(pin)) for name, pin in vars(MacroPins.of(macro)).items())
+    buses = {"addr": bits_for(macro.words), "din": macro.width, "dout": macro.width}
+    ports = ",\n".join(port(pin.name, buses.get(pin.name[:-1], 1)) for pin in fields(MacroPins))
     supplies = f"`ifdef USE_POWER_PINS\n    inout {POWER_PIN},\n    inout {GROUND_PIN},\n`endif\n"
     return f"/// sta-blackbox\n(* blackbox *)\nmodule {macro.name} (\n{supplies}{ports}\n);\nendmodule\n"

@@ -94,7 +94,7 @@ _OF_OPENROAD_PLACER = """
     GPL_* PL_TARGET_* PL_SKIP_* PL_WIRE_* PL_*_PHI_* PL_KEEP_* PL_TIMING_DRIVEN PL_ROUTABILITY_*
 """
 # To set a variable of one of OpenROAD's engines is to ask for that engine in the place of ours.
-_ASKED_FOR = {
+_ASKED_FOR: dict[str, dict[str, bool]] = {
     _OF_OPENROAD_PLACER: {OWN_PLACER: False},
     "GPL_CELL_PADDING": {FIXED_PADDING: True},
     "CTS_*": {STOCK_TREE: True},
@@ -115,8 +115,8 @@ def fitted_to_router(variables: dict[str, Any], kept: Collection[str]) -> dict[s
     ]
     other_pins = variables.get(OUTSIDE_MACROS) or among(kept, "MACROS FP_TRACKS_INFO")
     if not variables.get(OWN_ROUTER, not (beyond_ours or other_pins)):
-        changes = {name: value for name, value in _FOR_OPENROAD_ROUTER.items() if name not in kept}
-        return variables | changes | {OWN_ROUTER: False, OWN_PLAN: False}
+        roomy = {name: value for name, value in _FOR_OPENROAD_ROUTER.items() if name not in kept}
+        return variables | roomy | {OWN_ROUTER: False, OWN_PLAN: False}
     for name in (*beyond_ours, *among(kept, _OF_OPENROAD_ROUTER)):
         raise InputError(f"librelane: the grid router cannot obey this {name}; --set router=openroad does")
     return variables

@@ -50,7 +50,7 @@ def logic_alone(core: Core) -> Part:
     for number, memory in enumerate(memories):
         memory.parent.subs.remove(memory.instance)
         _add_ports(ports, {f"memory{number}_{port}": signal for port, signal in memory.signals.items()})
-    verilog = convert(lambda: top, name, ports).verilog("a core without its memories")
+    verilog = convert(lambda: top, name, ports, "a core without its memories").verilog()
     return Part(name, verilog, sum(memory.bits for memory in memories))
 
 
@@ -65,7 +65,7 @@ def sample_memory(core: Core) -> Part | None:
     ports: dict[str, Sig] = {}
     resets = {"rst": ctx.rst} | ({} if ctx.core_rst is None else {"core_rst": ctx.core_rst})
     _add_ports(ports, {"clk": ctx.clk} | resets | chosen.signals)
-    return Part(name, convert(lambda: chosen.instance, name, ports).verilog("a memory"), chosen.bits)
+    return Part(name, convert(lambda: chosen.instance, name, ports, "a memory").verilog(), chosen.bits)
 
 
 def _add_ports(ports: dict[str, Sig], signals: dict[str, Sig]) -> None:

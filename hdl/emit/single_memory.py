@@ -80,11 +80,12 @@ class SingleMemory:
     def module(self) -> Module:
         signals = signals_for(self.ports())
         body = _around_external if self.kind == "external" else _single
-        return convert(lambda: body(self, signals), self.name, signals)
+        description = f"{self.depth} x {self.width} memory ({self.memories()[0].kind})"
+        description += " with self-test" * self.bist
+        return convert(lambda: body(self, signals), self.name, signals, description)
 
     def verilog(self) -> str:
-        description = f"{self.depth} x {self.width} memory ({self.memories()[0].kind})"
-        return self.module().verilog(description + " with self-test" * self.bist)
+        return self.module().verilog()
 
 
 def _towards_memory(port: Port) -> Port:

@@ -14,6 +14,7 @@ def core_module(core: Core, *, macros: bool = False, latch_macro_bits: int | Non
         lambda: core_block(core, ports, for_verilog=True, macros=macros, latch_macro_bits=latch_macro_bits),
         core.spec.name,
         ports,
+        f"{core.title}, {core.spec.size} points",
     )
     outputs = [port.name for port in port_list(core) if port.direction == "output"]
     assert top.text.partition(");")[0].count(" output ") == len(outputs), (
@@ -23,6 +24,4 @@ def core_module(core: Core, *, macros: bool = False, latch_macro_bits: int | Non
 
 
 def to_verilog(core: Core, *, macros: bool = False, latch_macro_bits: int | None = None) -> str:
-    return core_module(core, macros=macros, latch_macro_bits=latch_macro_bits).verilog(
-        f"{core.title}, {core.spec.size} points"
-    )
+    return core_module(core, macros=macros, latch_macro_bits=latch_macro_bits).verilog()

@@ -39,7 +39,7 @@ class Script(TclStep):
         return list(self.config.get(BLOCK_NETLISTS) or ())
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        return super().prepare_env(env, state) | {
+        return dict(super().prepare_env(env, state)) | {
             "_COMMON": str(Path(__file__).parent),
             "_TECHNOLOGY": self.value_to_tcl(TECHNOLOGY),
             "_BLOCKS": self.value_to_tcl(self.blocks()),

@@ -24,6 +24,9 @@ class Extraction(MagicScript, Magic.SpiceExtraction):
 class Lvs(Netgen.LVS):
     id = "Fftforge.Lvs"
 
+    def get_script_path(self) -> str:
+        return str(Path(self.step_dir, "netgen.tcl"))
+
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         (reports := Path(self.step_dir, "reports")).mkdir(exist_ok=True)
         miscounted = self._write_netlists(state_in)

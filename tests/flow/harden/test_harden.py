@@ -158,8 +158,8 @@ def test_an_impossible_clock_and_hold_margin_fail_final_timing(runs, tmp_path):
 
 def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_the_passed_layout(hardened, runs, monkeypatch, build_core):
     # With two bits fewer, the rotation by 45 degrees multiplies by 0.75 where the model does by 0.72.
-    coarse = rtl.to_verilog(build_core("tiny8", twiddle_width=TINY8.spec.twiddle_width - 2))
-    monkeypatch.setattr(rtl, "to_verilog", lambda core, macros: coarse)
+    coarse = rtl.core_module(build_core("tiny8", twiddle_width=TINY8.spec.twiddle_width - 2))
+    monkeypatch.setattr(rtl, "core_module", lambda core, **options: coarse)
     record = harden(TINY8, runs)
     assert failed(record) == {"rtl_sim"}
     assert [step["name"] for step in record.steps] == ["rtl_sim"]

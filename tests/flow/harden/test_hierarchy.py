@@ -273,4 +273,4 @@ def test_faults_in_a_blocks_wires_are_found_only_by_looking_through_it(copy, mon
     assert re.match(r"setup: Timing through the blocks: slack is -\S+ ns at max_\w+\n", late)
     assert "2 nets lack their parasitics" in unwired
     assert record.metrics["fmax_mhz"] < CONFIG.clock_mhz
-    assert [step["name"] for step in record.steps if not step["reused"]] == ["look_through"]
+    assert [step["name"] for step in record.steps if not step["reused"]] == ["timing_with_blocks"]

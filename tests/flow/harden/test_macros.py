@@ -70,9 +70,11 @@ def test_a_wrong_read_select_in_a_bank_is_seen():
 
 
 def test_a_small_ram_stays_as_it_is():
-    verilog = SingleMemory("ram", 64, 8, "latches").verilog()
-    assert with_banks(verilog, "ram", 64 * 8).banks
-    assert with_banks(verilog, "ram", 64 * 8 + 1).verilog == verilog
+    plain, small, large = (
+        SingleMemory("ram", 64, 8, "latches", latch_macro_bits=bits).module() for bits in (None, 513, 512)
+    )
+    assert large.blocks()
+    assert small.verilog() == plain.verilog()
 
 
 def test_only_a_macros_own_markers_are_excused(tmp_path):

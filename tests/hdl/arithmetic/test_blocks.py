@@ -37,7 +37,7 @@ def simulate(folder, build, inputs, outputs):
         drives = (f"{name} = 80'd{int(value) % 2**80};" for name, value in zip(names, row, strict=False))
         lines.append(f"{' '.join(drives)} #1 {show}")
     (folder / "bench.v").write_text(
-        convert(build, "dut", ports).verilog() + "\n".join([*lines, "end endmodule\n"])
+        convert(build, "dut", ports, "a test").verilog() + "\n".join([*lines, "end endmodule\n"])
     )
     run_tool([program("iverilog"), "-o", "bench", "bench.v"], folder)
     printed = run_tool([program("vvp"), "bench"], folder)
