@@ -49,6 +49,8 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
     common["streams"] = common["streams"] or chosen.default_streams
     if common["min_size"] > common["size"]:
         raise InputError(f"min_size: must be at most size ({common['size']}), not {common['min_size']}")
+    if common["optimize"] != "speed" and not chosen.streaming:
+        raise InputError(f"optimize: only pipelines take it, and {architecture} is none; remove the key")
     options = {key.name: key.parse(values.get(key.name)) for key in chosen.keys}
     if options.get("cyclic_prefix") and common["inverse"] and values.get("output_order") is None:
         common["output_order"] = "natural"

@@ -113,6 +113,7 @@ class Loads:
     usual_wire: float  # For each um, with the neighbouring wires that a technology LEF leaves out.
     slow_wire: float  # At the slow corner.
     crowded_wire: float  # At the slow corner, with wires on both sides.
+    array_wire: float  # At the slow corner, in a latch array.
     pin: float
     output: float  # What the constraints hang on each output.
     most_slew_ns: float
@@ -130,6 +131,7 @@ class Settings:
     for_openroad_router: dict[str, Any]
     with_macros: dict[str, Any]
     between_blocks: dict[str, Any]
+    in_latch_array: dict[str, Any]
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def _explained(error: OSError) -> FftforgeError:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="fftforge")
 def cli() -> None:
-    """FFT/IFFT processors, from a few lines of YAML to a sky130 layout."""
+    """FFT/IFFT processors, from a few lines of YAML to a checked layout."""
 
 
 def main(arguments: list[str] | None = None) -> None:

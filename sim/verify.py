@@ -10,6 +10,7 @@ from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.framing.core import FramedCore
 from fftforge.hdl.spec import Mode
 from fftforge.sim.accuracy import check_accuracy, measure_sqnr
+from fftforge.sim.advice import helpful_keys
 from fftforge.sim.benches.scenario import Burst, Scenario
 from fftforge.sim.benches.script import Trace
 from fftforge.sim.benches.self_test import self_test_failures
@@ -20,6 +21,7 @@ from fftforge.sim.stimulus import SIGMA, corner_cases, noise
 
 __all__ = ["ModeReport", "Verification", "add_varied_frames", "verify"]
 
+LEAST_SQNR_DB = 10
 _TIMED_FRAMES = 3
 # Icarus shows X and starts at once; Verilator compiles for seconds and then is far faster.
 _MOST_ICARUS_WORK = 60_000
@@ -87,6 +89,7 @@ def verify(
     for mode in core.modes():
         sqnr = round(measure_sqnr(core, mode, seed), 2)
         reports[mode] = ModeReport(mode, sqnr, failures=check_accuracy(core, mode, seed))
+    _refuse_noise(core, list(reports.values()))
     scenario = Scenario(core, seed)
     timed = [_add_steady_frames(scenario, mode) for mode in reports]
     add_varied_frames(scenario)
@@ -115,6 +118,16 @@ def verify(
     return Verification(
         engine, list(reports.values()), complaints, self_test_failures(core, program, verilog)
     )
+
+
+def _refuse_noise(core: Core, reports: list[ModeReport]) -> None:
+    """A schedule that is set at run time is the user's to answer for."""
+    own = (report for report in reports if report.mode.scaling_schedule is None)
+    if (worst := min(own, key=lambda report: report.sqnr_db)).sqnr_db < LEAST_SQNR_DB:
+        gains = [f"{change} gives {sqnr:.1f} dB" for change, sqnr in helpful_keys(core, worst.mode)]
+        advice = "; ".join(gains[:3]) or "raise data_width and twiddle_width together"
+        cause = f"the SQNR is {worst.sqnr_db:.1f} dB, and under {LEAST_SQNR_DB} dB a result is mostly noise"
+        worst.failures.append(f"{cause}: {advice}")
 
 
 def _add_steady_frames(scenario: Scenario, mode: Mode) -> Burst:

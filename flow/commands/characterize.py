@@ -1,4 +1,4 @@
-"""Rewrite the kit's Liberty and extraction rules in pdk_config/sky130/data. `make characterize` runs this."""
+"""Rewrite the kit's Liberty and extraction rules in pdk_config. `make characterize` runs this."""
 
 import ast
 import gzip
@@ -17,6 +17,7 @@ from fftforge.files import replacing, write_text
 from fftforge.flow import tools
 from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.pdk import packages
+from fftforge.pdk_config import cells, kit, sources, views
 from fftforge.pdk_config.characterize import (
     checks,
     circuit,
@@ -28,12 +29,8 @@ from fftforge.pdk_config.characterize import (
     wires,
 )
 from fftforge.pdk_config.formats.lef import macro_sizes
-from fftforge.pdk_config.sky130 import kit, sources, views
-from fftforge.pdk_config.sky130.cells import CELLS, PHYSICAL
 
 __all__ = ["characterise_cell", "extracted", "main"]
-
-_WITHOUT_TRANSISTORS = ("conb_1", *PHYSICAL)
 
 
 @cache
@@ -42,12 +39,12 @@ def _method(*modules: ModuleType) -> str:
     return tools.digest(*(ast.dump(ast.parse(inspect.getsource(module))) for module in modules))
 
 
-def extracted(cells: tuple[str, ...]) -> Path:
+def extracted(names: tuple[str, ...]) -> Path:
     """A folder with these cells' extracted netlists."""
-    name = tools.digest(_method(extraction), packages().name, repr(tools.versions("magic")), *cells)
+    name = tools.digest(_method(extraction), packages().name, repr(tools.versions("magic")), *names)
     return tools.cached_folder(
         f"characterize/extracted-{name}",
-        lambda folder: extraction.extract(tools.program("magic"), packages(), cells, folder),
+        lambda folder: extraction.extract(tools.program("magic"), packages(), names, folder),
     )
 
 
@@ -56,7 +53,7 @@ def characterise_cell(netlists: Path, cell: str, corner: circuit.Corner) -> libe
     lef = views.cell_file(packages() / kit.CELL_LIBRARY, cell, "lef").read_text()
     [(width, height)] = macro_sizes(lef).values()
     inputs, outputs = (circuit.pins(packages(), cell, direction) for direction in ("input", "output"))
-    measured = {} if cell in _WITHOUT_TRANSISTORS else _measure(netlists, cell, corner)
+    measured = {} if cell in cells.WITHOUT_TRANSISTORS else _measure(netlists, cell, corner)
     return liberty.Cell(cell, width * height, inputs, outputs, measured)
 
 
@@ -82,12 +79,15 @@ def _measure(netlists: Path, cell: str, corner: circuit.Corner) -> Any:
 
 def main() -> None:
     ours = sources.characterised()
-    netlists = extracted(CELLS)
+    netlists = extracted(cells.CELLS)
     pool = ThreadPoolExecutor(len(os.sched_getaffinity(0)))
     corners = {path: circuit.Corner(name.partition("_")[2]) for name, path in ours.liberty.items()}
     try:
         jobs = {
-            path: [pool.submit(characterise_cell, netlists, cell, corner) for cell in CELLS + PHYSICAL]
+            path: [
+                pool.submit(characterise_cell, netlists, cell, corner)
+                for cell in cells.CELLS + cells.PHYSICAL
+            ]
             for path, corner in corners.items()
         }
         failures = [str(error) for each in jobs.values() for job in each if (error := job.exception())]

@@ -6,7 +6,6 @@ extracted and whose timing and power are analysed again with each set of data.
 
 import os
 import re
-import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -18,11 +17,10 @@ import numpy as np
 from fftforge.errors import FftforgeError, InputError, ToolError
 from fftforge.flow import tools
 from fftforge.flow.tools.pdk import kit_pdk
-from fftforge.pdk_config import Pdk
+from fftforge.pdk_config import Pdk, sources
 from fftforge.pdk_config.characterize.accuracy import Difference, differences
 from fftforge.pdk_config.formats.liberty import read_liberty
-from fftforge.pdk_config.sky130 import sources
-from fftforge.pdk_config.sky130.technology import VARIANT
+from fftforge.processes import run
 
 __all__ = ["Analysis", "analyse", "main"]
 
@@ -45,17 +43,17 @@ def analyse(pdk: Pdk, corner: str, layout: Path, constraints: Path) -> Analysis:
             "TECHNOLOGY_LEF": pdk.technology_lef,
             "CELLS_LEF": pdk.cell_lefs[0],
             "LIBERTY": pdk.liberty(corner),
-            "RULES": pdk.root / VARIANT / f"libs.tech/librelane/rules.openrcx.{VARIANT}.{corner[:3]}",
+            "RULES": pdk.extraction_rules(corner),
             "DEF": layout,
             "SDC": constraints,
             "SPEF": spef,
         }
         environment = os.environ | {name: str(path) for name, path in paths.items()}
         command = [str(tools.program("openroad")), "-exit", "-no_splash", str(script)]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True)
-        figures = re.search(r"(?ms)^slowest (\S+)$.*^Total(?: +\S+){3} +(\S+)", done.stdout)
-        if done.returncode or not figures:
-            raise ToolError(f"OpenROAD could not time {layout}: {(done.stdout + done.stderr)[-1000:]}")
+        done = run(command, environment=environment)
+        figures = re.search(r"(?ms)^slowest (\S+)$.*^Total(?: +\S+){3} +(\S+)", done.output)
+        if done.status or not figures:
+            raise ToolError(f"OpenROAD could not time {layout}: {done.output[-1000:]}")
         wires = sum(map(float, re.findall(r"^\*D_NET \S+ (\S+)", spef.read_text(), re.MULTILINE)))
     return Analysis(float(figures[1]), wires, float(figures[2]) * 1e3)
 
@@ -71,10 +69,12 @@ def _table_row(corner: str, kind: str, found: list[Difference]) -> str:
     )
 
 
-def _only(run: Path, suffix: str) -> Path:
-    found = sorted(run.glob(f"final/*{suffix}"))
+def _only(folder: Path, suffix: str) -> Path:
+    found = sorted(folder.glob(f"final/*{suffix}"))
     if len(found) != 1:
-        raise InputError(f"RUN must be a finished run with one final/*{suffix}, and {run} has {len(found)}")
+        raise InputError(
+            f"RUN must be a finished run with one final/*{suffix}, and {folder} has {len(found)}"
+        )
     return found[0]
 
 
@@ -96,14 +96,14 @@ def main() -> None:
             print(_table_row(corner, kind, found[kind]))
         for missing in found.get("missing", []):
             print(f"{corner} lacks {missing.place}", file=sys.stderr)
-    if not (run := os.environ.get("RUN")):
+    if not (name := os.environ.get("RUN")):
         return
-    layout, constraints = _only(Path(run), ".def"), _only(Path(run), ".sdc")
+    layout, constraints = _only(Path(name), ".def"), _only(Path(name), ".sdc")
     print("\n| Corner | Figure | Foundry's | Ours | Difference |\n" + "|---" * 5 + "|")
     for corner in corners:
         theirs, mine = (vars(analyse(kit_pdk(data), corner, layout, constraints)) for data in (foundry, ours))
-        for name, value in theirs.items():
-            print(f"| {corner} | {name} | {value:.4g} | {mine[name]:.4g} | {mine[name] / value - 1:+.1%} |")
+        for what, value in theirs.items():
+            print(f"| {corner} | {what} | {value:.4g} | {mine[what]:.4g} | {mine[what] / value - 1:+.1%} |")
 
 
 if __name__ == "__main__":

@@ -9,21 +9,14 @@ from fftforge.flow.steps.settings import wire_loads
 from fftforge.flow.tools.cache import cache_dir
 from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["bank_run"]
 
 _UTILIZATION = 85.0
-_SETTINGS = {
+_SETTINGS = TECHNOLOGY.settings.in_latch_array | {
     "SYNTH_HIERARCHY_MODE": "deferred_flatten",
-    # met5 is left to the top, whose straps feed the macro's own on met4.
-    "PDN_MULTILAYER": False,
-    "RT_MAX_LAYER": "met4",
-    "PDN_VPITCH": 100,
-    "FP_TAPCELL_DIST": 10,  # They move a little, and no transistor may be over 15 um from one.
-    # Straight wires pack more closely than the global router expects.
-    "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.1, 0.01, 0.01, 0.01],
-    "GRT_ADJUSTMENT": 0.01,
-    "LAYERS_RC": wire_loads(at_slow_corner=2.5e-4),
+    "LAYERS_RC": wire_loads(at_slow_corner=TECHNOLOGY.loads.array_wire),
     # The rows have little room for buffers, so repair keeps smaller margins.
     "DESIGN_REPAIR_MAX_SLEW_PCT": 20,
     "DESIGN_REPAIR_MAX_CAP_PCT": 10,

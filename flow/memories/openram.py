@@ -2,10 +2,10 @@
 
 import os
 import re
-import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 
 from fftforge.errors import ToolError
 from fftforge.flow.memories.bit_cells import BitCells, require_bit_cells
@@ -15,6 +15,7 @@ from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.packages import install_conda, read_lock
 from fftforge.hdl.memory.macro import Macro
 from fftforge.pdk_config import openram
+from fftforge.processes import started
 
 __all__ = ["VERSION", "compiled", "cpu_seconds", "run_openram"]
 
@@ -88,25 +89,13 @@ def _follow(
 ) -> int:
     with (
         log.open("w", encoding="utf-8", buffering=1) as file,
-        subprocess.Popen(
-            command,
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            errors="replace",
-        ) as process,
+        started(command, environment, cwd=folder, stdout=PIPE, stderr=STDOUT, errors="replace") as process,
     ):
         assert process.stdout
-        try:
-            for line in process.stdout:
-                file.write(line)
-                see(line)
-        except BaseException:
-            process.kill()
-            raise
-    return process.returncode
+        for line in process.stdout:
+            file.write(line)
+            see(line)
+        return process.wait()
 
 
 def _reporter(macro: Macro) -> Callable[[str], None]:

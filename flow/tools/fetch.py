@@ -2,7 +2,6 @@
 
 import hashlib
 import ssl
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,6 +16,7 @@ import httpx
 
 from fftforge.errors import ToolError
 from fftforge.flow.tools.cache import cached_folder, tell
+from fftforge.processes import run
 
 __all__ = ["Wheel", "download", "download_wheel", "unpack_wheel"]
 
@@ -66,10 +66,10 @@ def download_wheel(wheel: Wheel) -> Path:
         if wheel.platform:
             command += ["--platform", wheel.platform]
         with tempfile.TemporaryDirectory() as elsewhere:  # `-m pip` would import from the user's folder.
-            done = subprocess.run(command, capture_output=True, text=True, cwd=elsewhere)
-        if done.returncode:
+            done = run(command, elsewhere)
+        if done.status:
             raise ToolError(
-                f"pip cannot download {wheel.name} {wheel.version}: {done.stderr.strip()[-600:]}\n"
+                f"pip cannot download {wheel.name} {wheel.version}: {done.output.strip()[-600:]}\n"
                 "Behind a firewall, name your PyPI mirror in PIP_INDEX_URL or pip.conf."
             )
         _check(next(folder.glob("*.whl")), wheel.sha256)

@@ -3,13 +3,14 @@
 import os
 import re
 import shutil
-import subprocess
 import tempfile
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from fftforge.errors import ToolError
 from fftforge.flow.tools.cache import cache_dir
+from fftforge.processes import run
 
 __all__ = ["OwnTool", "find_own", "try_out"]
 
@@ -119,17 +120,10 @@ def _answers(path: Path, flags: tuple[str, ...], language: str, text: str) -> bo
 
 def _ask(path: Path, *arguments: str) -> tuple[bool, str]:
     try:
-        done = subprocess.run(
-            [path, *arguments],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=_PROBE_SECONDS,
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
+        done = run([path, *arguments], timeout=_PROBE_SECONDS)
+    except (OSError, ToolError) as error:
         return False, str(error)
-    return done.returncode == 0, done.stdout + done.stderr
+    return done.status == 0, done.output
 
 
 def _ordered(version: str) -> tuple[int, ...]:

@@ -6,7 +6,7 @@ from fftforge.hdl.pipeline.plan import SdfPlan
 
 __all__ = ["area_estimate"]
 
-# um2 per bit, from the sky130 cells that each is mostly built of.
+# um2 per bit, from the standard cells that each is mostly built of.
 _STORED, _REGISTER, _ADDER, _MULTIPLEXER, _PARTIAL_PRODUCT, _TABLE = 18.0, 20.0, 22.0, 8.0, 31.0, 1.3
 
 

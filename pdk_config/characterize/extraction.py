@@ -1,13 +1,13 @@
 """Extracting the cells' transistors and parasitics from the foundry's GDS."""
 
 import re
-import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import klayout.db
 
+from fftforge import processes
 from fftforge.errors import ToolError
 from fftforge.pdk_config.sky130 import kit, views
 from fftforge.pdk_config.sky130.technology import LIBRARY
@@ -47,10 +47,10 @@ def extract(magic: Path, packages: Path, cells: tuple[str, ...], folder: Path) -
         (work / "magicrc").write_text(kit.magicrc(technology))
         (work / "extract.tcl").write_text("\n".join([*lines, "quit -noprompt\n"]))
         command = [str(magic), "-dnull", "-noconsole", "-rcfile", "magicrc", "extract.tcl"]
-        done = subprocess.run(command, cwd=work, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        done = processes.run(command, work)
         for cell in cells:
             if not (work / f"{cell}.spice").is_file():
-                raise ToolError(f"Magic did not extract {cell}: {(done.stdout + done.stderr)[-600:]}")
+                raise ToolError(f"Magic did not extract {cell}: {done.output[-600:]}")
             geometry = _Geometry(
                 work / f"{cell}.gds", (work / f"{LIBRARY}__{cell}.ext").read_text(), contact_ohms
             )

@@ -1,6 +1,5 @@
 """Running one transient analysis of a cell, and reading its waveforms. Units: ns, pF, V, pC and pJ."""
 
-import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fftforge import processes
 from fftforge.errors import ToolError
 from fftforge.pdk_config.characterize.circuit import Circuit
 
@@ -79,11 +79,11 @@ class Bench:
             (work / ".spiceinit").write_text("set num_threads=1\n")
             (work / "cell.cir").write_text(self._deck(changes, end, load, longest_step))
             command = [str(self.ngspice), "-b", "-r", "cell.raw", "cell.cir"]
-            done = subprocess.run(command, cwd=work, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+            done = processes.run(command, work)
             columns = _read_raw(work / "cell.raw")
         time = columns.get("time", np.zeros(0)) * 1e9
         if not len(time) or time[-1] < end * 0.9999:
-            said = (done.stdout + done.stderr)[-800:]
+            said = done.output[-800:]
             raise ToolError(f"ngspice did not finish {circuit.cell} at {circuit.corner.name}: {said}")
         levels = {pin: columns[f"v({pin.lower()})"] / circuit.corner.volts for pin in circuit.outputs}
         return Trace(

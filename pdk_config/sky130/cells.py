@@ -1,6 +1,6 @@
 """Which standard cells the kit offers to synthesis and repair. These are the ones characterised."""
 
-__all__ = ["CELLS", "NOT_FOR_SYNTHESIS", "PHYSICAL"]
+__all__ = ["CELLS", "NOT_FOR_SYNTHESIS", "PHYSICAL", "WITHOUT_TRANSISTORS"]
 
 
 def _names(strengths: dict[tuple[int, ...], str]) -> tuple[str, ...]:
@@ -30,5 +30,6 @@ CELLS = _names(
     }
 )
 PHYSICAL = _names({(1,): "tapvpwrvgnd", (1, 2, 4, 8): "fill", (3, 4, 6, 8, 12): "decap"})
+WITHOUT_TRANSISTORS = ("conb_1", *PHYSICAL)
 # Patterns of cells that only clock-tree building and hold repair should pick.
 NOT_FOR_SYNTHESIS = ("clkbuf_*", "dlygate*")

@@ -12,9 +12,9 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from fftforge.errors import InputError
-from fftforge.pdk_config.pdk import liberty_path
 from fftforge.pdk_config.sky130 import views
 from fftforge.pdk_config.sky130.cells import CELLS, NOT_FOR_SYNTHESIS, PHYSICAL
+from fftforge.pdk_config.sky130.folder import liberty_path, rules_path
 from fftforge.pdk_config.sky130.sources import CORNERS, ProcessData
 from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
 
@@ -121,7 +121,7 @@ def assemble(packages: Path, data: ProcessData, root: Path) -> None:
     for corner in CORNERS:
         wires = corner.partition("_")[0]
         _write(liberty_path(root, corner), liberty[corner])
-        _write(flow / f"rules.openrcx.{VARIANT}.{wires}", _read(data.rules[corner]))
+        _write(rules_path(root, corner), _read(data.rules[corner]))
         technology_lef = f"{LIBRARY}__{wires}.tlef"
         _write(cells / "techlef" / technology_lef, _read(library / "tech" / technology_lef))
     (cells / "gds").mkdir()

@@ -92,6 +92,7 @@ SKY130 = Technology(
         usual_wire=1.6e-4,
         slow_wire=1.9e-4,
         crowded_wire=2.3e-4,
+        array_wire=2.5e-4,
         pin=0.002,
         output=0.0334,
         most_slew_ns=1.5,
@@ -120,5 +121,15 @@ SKY130 = Technology(
         with_macros={"PDN_HPITCH": 40, "PDN_VPITCH": 50, "PDN_HOFFSET": 4},
         # Most of the rows are left to wires. Filled with decaps alone, they would take far longer to check.
         between_blocks={"DECAP_CELLS": [f"{LIBRARY}__decap_3", f"{LIBRARY}__decap_6"]},
+        in_latch_array={
+            # met5 is left to the top, whose straps feed the macro's own on met4.
+            "PDN_MULTILAYER": False,
+            "RT_MAX_LAYER": "met4",
+            "PDN_VPITCH": 100,
+            "FP_TAPCELL_DIST": 10,  # They move a little, and no transistor may be over 15 um from one.
+            # Straight wires pack more closely than the global router expects.
+            "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.1, 0.01, 0.01, 0.01],
+            "GRT_ADJUSTMENT": 0.01,
+        },
     ),
 )

@@ -3,12 +3,15 @@
 import numpy as np
 import pytest
 
+from fftforge.errors import InputError
+from fftforge.flow.config import presets
 from fftforge.hdl.registry import make_core, make_spec
 from fftforge.hdl.spec import ARCHITECTURES
 from fftforge.sim.accuracy import measure_sqnr, reference
 from fftforge.sim.frames import Frames
 from fftforge.sim.model import run_model
-from fftforge.sim.stimulus import noise
+from fftforge.sim.stimulus import noise, quantize
+from fftforge.sim.verify import LEAST_SQNR_DB
 
 
 def core_of(architecture, size=64, **values):
@@ -42,3 +45,27 @@ def test_block_scaling_is_as_accurate_as_sqrt(architecture):
     block, fixed = (core_of(architecture, scaling=scaling) for scaling in ("block", "sqrt"))
     for mode in block.modes():
         assert measure_sqnr(block, mode) >= measure_sqnr(fixed, mode), mode
+
+
+@pytest.mark.parametrize("preset", presets())
+def test_every_preset_is_above_the_floor(build_core, preset):
+    core = build_core(preset)
+    assert min(measure_sqnr(core, mode) for mode in core.modes()[:2]) > LEAST_SQNR_DB + 1
+
+
+@pytest.mark.parametrize("preset", ["sdf64", "sdf1024", "mdc64", "wlan64"])
+def test_full_scaling_does_not_overflow_inside_the_stated_margin(build_core, preset):
+    core = build_core(preset)
+    spec, mode, rng = core.spec, core.modes()[0], np.random.default_rng(0)
+    narrowest = min(spec.data_width, *spec.options.get("stage_widths") or [spec.data_width])
+    level = 1 - spec.log2_size * (2.0 ** (3 - narrowest) + 2.0 ** (2 - spec.twiddle_width))
+    turns = np.arange(spec.size)[:, None, None] * np.arange(spec.size) / spec.size
+    for phase in (0, 0.125, 0.25, rng.random((spec.size, 1, 1))):
+        tones = quantize(core, mode, level * np.exp(2j * np.pi * (turns + phase)))
+        assert not run_model(core, mode, tones).overflow.any()
+
+
+@pytest.mark.parametrize("architecture", ["banked", "inplace", "fewbins"])
+def test_optimize_is_refused_where_it_would_do_nothing(architecture):
+    with pytest.raises(InputError, match="optimize: only pipelines"):
+        core_of(architecture, optimize="area")

@@ -131,3 +131,13 @@ def test_verilog_is_the_same_in_another_process(build_core):
 def test_bits_round_trip(case):
     width, value = case
     assert from_bits(to_bits(np.array([[value, -1]]), width), width, signed=True).tolist() == [[value, -1]]
+
+
+def test_a_core_that_gives_mostly_noise_fails_with_keys_that_help(fftforge, tmp_path):
+    (config := tmp_path / "zero.yaml").write_text("architecture: sdf\nsize: 64\ndata_width: 4\n")
+    done = fftforge("verify", config)
+    assert done.status == 1
+    change, promised = re.search(r"under 10 dB .*?: (--set \S+) gives (\S+) dB", done.err).groups()
+    mended = fftforge("verify", config, *change.split())
+    assert mended.status == 0
+    assert promised in mended.out

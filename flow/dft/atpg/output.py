@@ -2,7 +2,6 @@
 
 import csv
 import re
-import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -16,6 +15,7 @@ from fftforge.flow.dft.atpg.stil import stil_lines
 from fftforge.flow.gatesim.timed import TimedNetlist
 from fftforge.flow.netlist.sdf import Delays
 from fftforge.flow.netlist.writer import escaped, joined
+from fftforge.processes import run
 
 __all__ = ["BENCH_TOP", "REPLAYED_PATTERNS", "pattern_files", "replay", "write_bench", "write_tests"]
 
@@ -106,11 +106,9 @@ def replay(program: Program, delays: Delays | None = None, *, routed: bool = Fal
         folder = Path(scratch)
         timed = TimedNetlist(netlist, folder, clock=program.clock, delays=delays, routed=routed)
         command = timed.compile([write_bench(program, folder)[0]], BENCH_TOP)
-        done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-        lines = done.stdout.splitlines()
+        done = run(command, folder)
+        lines = done.output.splitlines()
         failures = [*timed.violations()[:1], *(line for line in lines if line.startswith("FAIL"))]
         if not failures and "PASS" not in lines:
-            raise ToolError(
-                f"the scan bench stopped with status {done.returncode}:\n{done.stdout}{done.stderr}"
-            )
+            raise ToolError(f"the scan bench stopped with status {done.status}:\n{done.output}")
         return failures

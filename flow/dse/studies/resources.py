@@ -11,6 +11,7 @@ from fftforge.flow.dse.studies.area import APART_METHOD, Area, area_apart, check
 from fftforge.flow.dse.studies.table import table_text
 from fftforge.hdl.emit.resources import Resources, count_resources
 from fftforge.hdl.registry import make_core
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Entry", "ResourceStudy", "Verdict", "study_resources"]
 
@@ -117,7 +118,7 @@ class ResourceStudy:
             text += f" (about {_share(verdict.estimated_whole_saving)} with memories)"
         if verdict.holds is None:
             return f"{text}."
-        return f"{text}. The saving {'holds' if verdict.holds else 'does not hold'} on sky130."
+        return f"{text}. The saving {'holds' if verdict.holds else 'does not hold'} on {TECHNOLOGY.name}."
 
 
 def study_resources(

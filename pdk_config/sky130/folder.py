@@ -7,12 +7,16 @@ from pathlib import Path
 from fftforge.errors import InputError
 from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
 
-__all__ = ["Pdk", "liberty_path"]
+__all__ = ["Pdk", "liberty_path", "rules_path"]
 
 
 def liberty_path(root: Path, corner: str) -> Path:
     """Where a PDK keeps the Liberty for a corner such as `nom_tt_025C_1v80`."""
     return root / VARIANT / "libs.ref" / LIBRARY / "lib" / f"{LIBRARY}__{corner.partition('_')[2]}.lib"
+
+
+def rules_path(root: Path, corner: str) -> Path:
+    return root / VARIANT / f"libs.tech/librelane/rules.openrcx.{VARIANT}.{corner.partition('_')[0]}"
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,9 @@ class Pdk:
         if corner is not None and corner not in self.corners:
             raise InputError(f"unknown corner {corner!r}; this PDK has {', '.join(self.corners)}")
         return liberty_path(self.root, corner or self.typical)
+
+    def extraction_rules(self, corner: str) -> Path:
+        return rules_path(self.root, corner)
 
     def verilog_models(self, *, timed: bool = False) -> list[Path]:
         """Files that simulate a netlist without power pins, with no macro to define.
