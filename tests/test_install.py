@@ -15,7 +15,7 @@ def test_the_wheel_holds_every_file_of_the_package(installed_wheel):
     folders = [package, *(link for link in package.iterdir() if link.is_symlink())]
     files = {path.relative_to(package) for folder in folders for path in folder.rglob("*") if path.is_file()}
     wanted = {path for path in files if "__pycache__" not in path.parts}
-    assert Path("pdk_config/data/nom.rules") in wanted
+    assert Path("pdk_config/sky130/data/nom.rules") in wanted
     assert not {path for path in wanted if not (installed_wheel / "fftforge" / path).is_file()}
 
 

@@ -54,7 +54,9 @@ def explain(title: str, folder: Path, error: Exception) -> str:
     """Where LibreLane only says that a tool failed, the cause is taken from the tool's log."""
     log = latest_log(folder)
     cause = cause_of(error).partition("\n")[0] or type(error).__name__
-    if log.is_file() and re.search("subprocess|unexpected error|following errors|fatal errors", cause):
+    if re.search(r"Interrupted \(SIG(KILL|TERM|INT)\)", cause):  # From a step inside another.
+        cause = "its tool was killed"
+    elif log.is_file() and re.search("subprocess|unexpected error|following errors|fatal errors", cause):
         cause = _logged_cause(log) or "the tool failed without a message"
     elif log.is_file() and " crashed: " in cause:
         cause += f", after: {_logged_cause(log)}"

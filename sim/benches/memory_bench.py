@@ -54,14 +54,15 @@ def run_icarus(verilog: str, top: str, folder: Path, program: Program) -> str:
 def with_flops_attached(wrapper: SingleMemory, verilog: str) -> tuple[SingleMemory, str]:
     """An `external` wrapper with a memory on its ports: a design of the same name, and its Verilog."""
     whole, name = replace(wrapper, kind="flops"), wrapper.name
-    store = replace(whole, name=f"{name}_store", bist=False)
+    store = replace(whole, name=f"{name}_store", bist=False).module()
+    cells = store.instances["memory"].instances["store"]
     inner = [port for port in wrapper.ports() if port.name.startswith(EXTERNAL_PREFIX)]
     ports = ", ".join(f"{port.direction} [{port.width - 1}:0] {port.name}" for port in whole.ports())
     wires = "".join(f"wire [{port.width - 1}:0] {port.name};\n" for port in inner)
     pins = ", ".join(f".{port.name.removeprefix(EXTERNAL_PREFIX)}({port.name})" for port in inner)
     top = (
         f"`timescale 1ns/1ps\nmodule {name} ({ports});\n{wires}{name}_wrapper wrapper (.*);\n"
-        f"{store.name} store (.clk(clk), {pins});\nendmodule\n"
+        f"if (1) begin: memory {cells.name} store (.clk(clk), {pins}); end\nendmodule\n"
     )
     renamed = verilog.replace(f"module {name} (", f"module {name}_wrapper (", 1)
     return whole, top + store.verilog() + renamed

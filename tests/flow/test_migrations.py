@@ -38,9 +38,9 @@ def test_old_variables_become_keys_that_set_the_same_variables(stored, caplog):
     expected = load_config(stored(**NEW, librelane={"GRT_ADJUSTMENT": 0.2}))
     typed = [f"librelane.{name}={value}" for name, value in OLD.items()]
     assert load_config(stored(librelane=OLD)) == load_config(stored(), typed) == expected
-    assert (
-        chosen_variables(expected) == chosen_variables(verilog_design([stored()], "top", "clk", typed)) == OLD
-    )
+    variables = {name.replace("WINDOW", "TILE"): value for name, value in OLD.items()}
+    assert chosen_variables(expected) == variables
+    assert chosen_variables(verilog_design([stored()], "top", "clk", typed)) == variables
     assert chosen_variables(load_config(stored(router="grid"))) == {"FFTFORGE_GRID_ROUTER": True}
     assert chosen_variables(load_config(stored())) == {}
     assert not caplog.messages

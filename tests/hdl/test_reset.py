@@ -41,7 +41,7 @@ def test_a_counter_that_misses_the_reset_is_caught(build_core):
     core = build_core("fewbins_small")
     verilog = to_verilog(core)
     # The recombination's walks are cleared at power-up, and never again.
-    head, *walks = verilog.split("__advance\n    if (rst)")
+    head, *walks = verilog.split("_advance\n    if (rst)")
     assert len(walks) >= 2
-    faulty = "__advance\n    if (rst && $time < 50)".join([head, *walks])
+    faulty = "_advance\n    if (rst && $time < 50)".join([head, *walks])
     assert differences_after_resets(core, 30, "icarus", faulty)

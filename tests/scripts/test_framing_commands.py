@@ -61,7 +61,7 @@ def test_the_generated_bench_and_data_sheet_cover_the_new_ports(fftforge, tmp_pa
         assert f"| `{port}` |" in sheet
     assert "Out: 8 beats: 0, 1, 2, 3" in sheet
     outputs = []
-    for design in (verilog, verilog.replace("assign short_frame = ", "assign short_frame = 0 && ")):
+    for design in (verilog, verilog.replace("assign sink_short_frame = ", "assign sink_short_frame = 0 && ")):
         (tmp_path / "tiny8.v").write_text(design)
         subprocess.run([program("iverilog"), "-o", "bench", "tiny8_tb.v", "tiny8.v"], check=True)
         outputs.append(subprocess.run([program("vvp"), "bench"], capture_output=True, text=True).stdout)

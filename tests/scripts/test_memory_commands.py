@@ -28,7 +28,7 @@ def test_a_memory_is_checked_and_written(run):
     assert (status, result["kind"], result["bist_cycles"], result["note"]) == (0, "latches", 6145, None)
     assert result["checks"] == dict.fromkeys(("rtl_sim", "latch_sim", "self_test"), "passed")
     assert result["files"]["verilog"] == "build/ram_100x7/ram_100x7.v"
-    assert "output [6:0] bist_error_map;" in Path(result["files"]["verilog"]).read_text()
+    assert "output [6:0] bist_error_map," in Path(result["files"]["verilog"]).read_text()
     assert "set clock_period 25\n" in Path(result["files"]["constraints"]).read_text()
     assert "| `read_address` | input | 7 |" in Path(result["files"]["datasheet"]).read_text()
 
@@ -43,8 +43,8 @@ def test_a_deep_memory_says_what_it_lacks_and_what_was_skipped(run):
 def test_the_self_test_alone_has_no_storage(run, name):
     status, result = run(f"memory 6 3 --kind external --bist --name {name} -o out")
     verilog = Path(f"out/{name}.v").read_text()
-    assert (status, result["checks"]["self_test"], verilog.count("endmodule")) == (0, "passed", 1)
-    assert "input [2:0] ram_read_data;" in verilog
+    assert (status, result["checks"]["self_test"], " cells " in verilog) == (0, "passed", False)
+    assert "input [2:0] ram_read_data," in verilog
 
 
 def test_a_memory_that_fails_its_check_replaces_nothing(run, monkeypatch):
@@ -91,9 +91,9 @@ def test_bist_lists_the_memories_and_counts_the_faults(run):
 
 def test_bist_fails_when_a_fault_is_missed(run, monkeypatch):
     convert = campaign.to_verilog
-    blind = "assign bist_fail = 0; wire unused = "
+    blind = "assign ports_bist_fail = 0; wire unused = "
     monkeypatch.setattr(
-        campaign, "to_verilog", lambda core: convert(core).replace("assign bist_fail = ", blind)
+        campaign, "to_verilog", lambda core: convert(core).replace("assign ports_bist_fail = ", blind)
     )
     status, result = run("bist tiny8 --set bist=true --faults 1")
     assert (status, result["status"]) == (1, "failed")

@@ -39,12 +39,12 @@ def test_good_core_passes_and_is_timed(core, verilog):
 
 FAULTS = {
     "wrong twiddle": (r"(?<=\n        5: )(\w+ = )\d+", r"\g<1>77", "differ from the model"),
-    "no overflow flag": (r"assign overflow = .*", "assign overflow = 0;", "differ from the model"),
-    "flag never cleared": (r"if \(\(rst \|\| \w+ends\)\)", "if (rst)", "differ from the model"),
-    "X output": (r"assign overflow = .*", "assign overflow = 1'bx;", "a valid output is X"),
-    "deaf to back-pressure": (r"\(m_axis_tready \|\| \(!\w+\)\)", "1'b1", "changed before it was taken"),
+    "no overflow flag": (r"assign sink_overflow = .*", "assign sink_overflow = 0;", "differ from the model"),
+    "flag never cleared": (r"if \(\(rst \|\| ends\)\)", "if (rst)", "differ from the model"),
+    "X output": (r"assign sink_overflow = .*", "assign sink_overflow = 1'bx;", "a valid output is X"),
+    "deaf to back-pressure": (r"\(sink_ready \|\| \(!\w+\)\)", "1'b1", "changed before it was taken"),
     "needs flushing": (r"\(draining && ", "(1'b0 && ", "the core has stopped"),
-    "mode read late": (r"(assign \w+is_first = ).*", r"\g<1>1'b1;", "differ from the model"),
+    "mode read late": (r"(assign is_first = ).*", r"\g<1>1'b1;", "differ from the model"),
     "lint warning": (
         r"(?=always @)",
         "wire [1:0] spare; wire beyond = spare[2];\n",
@@ -65,7 +65,7 @@ def test_fault_in_the_verilog_is_caught(core, verilog, fault):
 
 def test_counter_that_only_starts_at_zero_is_caught(core, verilog):
     """It works from power-up in a simulator, and fails after a reset in mid-frame."""
-    counter = re.search(r"if \(rst\) begin\n\s+(\w+inlet\w+position) <= 0;", verilog)
+    counter = re.search(r"if \(rst\) begin\n\s+(link_position) <= 0;", verilog)
     faulty = verilog.replace(counter[0], f"if (rst && {counter[1]} === 4'bx) begin {counter[1]} <= 0;")
     assert any(
         "differ from the model" in failure for failure in verify(core, program, verilog=faulty).failures

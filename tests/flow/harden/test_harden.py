@@ -199,7 +199,7 @@ def test_a_killed_tool_fails_a_killed_flow_is_incomplete_and_both_resume(runs):
     assert json.loads(output)["status"] == "failed"
     assert json.loads(output)["checks"]["drc"] != "passed"
     assert re.search(
-        r"error: DRC with Magic: magic was killed\n  log: .*\.log\n  try: run the same", messages
+        r"error: DRC with Magic: its tool was killed\n  log: .*\.log\n  try: run the same", messages
     )
 
     flow = start(runs)

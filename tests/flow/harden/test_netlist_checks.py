@@ -70,7 +70,7 @@ def test_anyones_verilog_gets_scan_and_patterns(tmp_path):
 
 
 def test_the_gates_engine_runs_the_netlist(copy, tmp_path, monkeypatch):
-    monkeypatch.setattr(engine, "synth", lambda config, runs: copy)
+    monkeypatch.setattr(engine, "synth", lambda config, runs, force: copy)
     np.savetxt(tmp_path / "in.csv", np.random.default_rng(0).integers(-32, 32, (40, 2)), "%d", ",")
 
     def results(name):

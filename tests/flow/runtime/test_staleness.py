@@ -44,7 +44,8 @@ def test_the_report_the_command_line_and_the_presets_make_no_layout_stale(source
 
 
 def test_every_other_folder_makes_a_layout_stale(source):
-    outside = tuple(str(source / name) for name in ("flow/dse", "flow/commands", "sim/samples"))
+    unused = ("flow/dse", "flow/commands", "sim/samples", "pdk_config/characterize")
+    outside = tuple(str(source / name) for name in unused)
     files = [path for name in ("flow", "hdl", "sim", "pdk_config") for path in (source / name).rglob("*.*")]
     kinds = {(path.parent, path.suffix): path for path in files if not str(path).startswith(outside)}
     missed = [path for path in kinds.values() if not is_stale_after(FLOW, path)]

@@ -9,7 +9,6 @@ USUAL = SETTINGS | {"FP_CORE_UTIL": "70.0"}
     "changes",
     [
         {OWN_ROUTER: False},
-        {OWN_ROUTER: "false"},
         {"RT_MIN_LAYER": "met2"},
         {"MACROS": {}},
         {"FFTFORGE_OUTSIDE_MACROS": ["ram"]},

@@ -98,10 +98,10 @@ def test_frames_arrive_intact_under_random_pauses(build_core, wrong_frames, case
 
 def test_a_wrong_flag_is_caught(build_core, wrong_frames):
     core = build_core("tiny8")
-    assert wrong_frames(core, to_verilog(core).replace("assign overflow = ", "assign overflow = !"))
+    assert wrong_frames(core, to_verilog(core).replace("assign sink_overflow = ", "assign sink_overflow = !"))
 
 
 def test_a_core_that_ignores_back_pressure_is_caught(build_core, wrong_frames):
     core = build_core("tiny8")
     with pytest.raises(SystemExit):
-        wrong_frames(core, to_verilog(core).replace("(m_axis_tready || ", "(1'b1 || "))
+        wrong_frames(core, to_verilog(core).replace("(sink_ready || ", "(1'b1 || "))

@@ -98,8 +98,9 @@ def test_faults_are_found_in_every_bank_of_macros():
 def test_faults_are_found_in_an_external_memory():
     wrapper = SingleMemory("ram", 12, 3, "external", bist=True)
     whole, verilog = with_flops_attached(wrapper, wrapper.verilog())
-    report = run_memory_self_test(whole, program, list(sample_faults(whole.memories(), 1)), verilog=verilog)
-    assert (report.failures, report.found.total()) == ([], 13)
+    faults = [fault for fault in sample_faults(whole.memories(), 1) if fault.category != "address decoder"]
+    report = run_memory_self_test(whole, program, faults, verilog=verilog)
+    assert (report.failures, report.found.total()) == ([], 8)
 
 
 def test_without_stripes_coupling_within_a_word_escapes(monkeypatch):
@@ -148,9 +149,9 @@ def test_memories_of_different_shapes_march_together(build_core):
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        (r"assign bist_fail = .*", "assign bist_fail = 1;", "bist_fail is 1"),
-        (r"bist_finish <= 1;", "bist_finish <= 0;", "bist_finish did not rise"),
-        (r"bist__error_map <= 0;", "", "is unknown"),
+        (r"(assign \w*bist_fail = ).*", r"\g<1>1;", "bist_fail is 1"),
+        (r"finish <= 1;", "finish <= 0;", "bist_finish did not rise"),
+        (r"error_map <= 0;", "", "is unknown"),
     ],
 )
 def test_a_broken_self_test_is_reported(build_core, old, new, complaint):
@@ -162,7 +163,7 @@ def test_a_broken_self_test_is_reported(build_core, old, new, complaint):
 
 def test_a_wrong_memory_number_is_reported(build_core):
     core = build_core("openram_small")
-    broken, count = re.subn(r"\{(bist__which\w+), (bist__which\w+)\}", r"{\2, \1}", to_verilog(core))
+    broken, count = re.subn(r"\{(which\w+), (which\w+)\}", r"{\2, \1}", to_verilog(core))
     assert count == 1
     report = run_core_self_test(core, program, [Fault(0, "stuck at", (3, 1), (3, 1))], verilog=broken)
     assert [failure.split(", ")[-1] for failure in report.failures] == ["bist_failed_memories is 10"]

@@ -131,9 +131,9 @@ def radio():
 
 
 FAULTS = {
-    "no short-frame flag": (r"assign short_frame = .*", "assign short_frame = 0;"),
-    "short frames are not filled with zeros": (r"(assign \w+is_sample = ).*", r"\g<1>1'b1;"),
-    "a stage ignores the schedule": (r"(assign \w+stage1\w+halve = ).*", r"\g<1>1'b0;"),
+    "no short-frame flag": (r"(assign \w*short_frame = ).*", r"\g<1>0;"),
+    "short frames are not filled with zeros": (r"(assign is_sample = ).*", r"\g<1>1'b1;"),
+    "a stage ignores the schedule": (r"(assign \w+halve = ).*", r"\g<1>1'b0;"),
     "reads the row that is being written": (r"(assign \w+clashes = ).*", r"\g<1>1'b0;"),
     "wrong bin index": (r"bin_index (<?=) total;", r"bin_index \1 total | 1;"),
 }

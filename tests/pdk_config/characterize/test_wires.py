@@ -25,6 +25,6 @@ def test_coupling_is_mutual():
 
 def test_the_committed_rules_are_what_the_generator_gives():
     fresh = rules_text((packages() / kit.MAGIC_TECHNOLOGY).read_text(), "nom")
-    committed = (sources.DATA / "nom.rules").read_text()
+    committed = sources.characterised().rules[sources.CORNERS[0]].read_text()
     numbers = [[float(each) for each in re.findall(r"(?<!\S)\d\S*", text)] for text in (fresh, committed)]
     np.testing.assert_allclose(*numbers, rtol=2e-3, atol=1e-9)

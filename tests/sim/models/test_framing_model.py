@@ -94,7 +94,7 @@ def test_the_exponent_is_the_least_that_fits(build_core, total, word, exponent):
 
 def test_an_exponent_that_is_too_small_is_caught(build_core, monkeypatch):
     core = build_core(architecture="sdf", size=64, scaling="block")
-    monkeypatch.setattr(framing, "_peaks", lambda result, right=framing._peaks: right(result) // 2)
+    monkeypatch.setattr(framing, "frame_peaks", lambda result, right=framing.frame_peaks: right(result) // 2)
     assert check_accuracy(core, Mode(64))
 
 

@@ -101,7 +101,7 @@ def test_the_winner_is_the_smallest_that_was_measured_to_meet_the_goal(fftforge,
         (["--rate", "fast"], "--rate: must be a number"),
         (["--set", "invers=no"], "Did you mean inverse"),
         (["--set", "size=8"], "use --size"),
-        (["-o", "mine.yaml"], "`explore` did not write it"),
+        (["-o", "mine.yaml"], "fftforge did not write it"),
         (["--set", "architecture=banked"], "no architecture can build the 8-point core"),
     ],
 )

@@ -76,8 +76,8 @@ def test_logic_alone_lacks_the_memories_and_keeps_their_ports(build_core):
         True,
         False,
     ]
-    assert "input [11:0] memory1_outgoing;" in logic.verilog
-    assert "output [11:0] memory1_incoming;" in logic.verilog
+    assert "input [11:0] memory1_outgoing" in logic.verilog
+    assert "output [11:0] memory1_incoming" in logic.verilog
 
 
 @pytest.mark.long

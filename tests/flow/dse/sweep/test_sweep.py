@@ -123,7 +123,7 @@ def test_a_crash_costs_one_task():
     calls = [partial(signal.raise_signal, signal.SIGKILL), partial(int, "x"), os.getpid, os.getpid]
     with Pool(Workers(jobs=2), 0.1) as pool:
         results = dict(pool.run([Task(call, Path(f"{index}.log")) for index, call in enumerate(calls)]))
-    assert "killed by signal 9" in str(results[0]) and "ValueError" in str(results[1])
+    assert "was killed" in str(results[0]) and "ValueError" in str(results[1])
     assert "Traceback" in Path("1.log").read_text() and len({results[2], results[3], os.getpid()}) == 3
 
 

@@ -22,7 +22,9 @@ def test_escaped_nets_become_plain_and_stay_apart(names):
 
 def test_each_open_pin_of_a_tie_cell_gets_a_net_of_its_own():
     text = with_both_tie_pins(
-        " x__conb_1 a (.HI(n1));\n x__conb_1 b (.VGND(g),\n .LO(n2));\n x__buf_1 c (.A(n1));"
+        " @conb_1 a (.HI(n1));\n @conb_1 b (.VGND(g),\n .LO(n2));\n @buf_1 c (.A(n1));".replace(
+            "@", "sky130_fd_sc_hd__"
+        )
     )
     assert re.findall(r"\.(HI|LO)\((\w+)", text) == [
         ("LO", "open_tie_pin0"),

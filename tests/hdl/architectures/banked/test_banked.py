@@ -92,7 +92,7 @@ def test_there_is_one_butterfly_and_no_general_multiplier(build_core):
     assert (found.butterflies, found.general_multipliers, found.constant_multipliers) == (1, 0, 2)
     verilog = to_verilog(core)
     assert " * " not in verilog
-    assert len(re.findall(r"^wlan64_ram_\w+_8x32 ", verilog, re.M)) == 8
+    assert len(re.findall(r"^wlan64__ram_8x32 ", verilog, re.M)) == 8
 
 
 @pytest.fixture

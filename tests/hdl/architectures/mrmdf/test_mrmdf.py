@@ -1,4 +1,3 @@
-import re
 import subprocess
 
 import numpy as np
@@ -138,13 +137,12 @@ def test_a_frame_may_enter_at_any_stage(size):
 
 @pytest.mark.parametrize(("log2_size", "edges"), [(3, 0), (4, 50)])
 def test_a_bypassed_module_gets_no_clock(small, tmp_path, log2_size, edges):
-    (clock,) = set(re.findall(r"always @\(posedge (\w*m7c_gate\w*)\)", small[1]))
     bench = f"""module bench;
         reg clk = 0, rst = 1; integer edges = 0;
         mrmdf_small core(.clk(clk), .rst(rst), .s_axis_tvalid(!rst), .s_axis_tdata(56'd0),
                          .m_axis_tready(1'b1), .inverse(1'b0), .log2_size(3'd{log2_size}), .streams(3'd4));
         always #5 clk = !clk;
-        always @(posedge core.{clock}) edges = edges + 1;
+        always @(posedge core.fft.m7c.clk) edges = edges + 1;
         initial begin #20 rst = 0; #100 edges = 0; #500 $display("%0d", edges); $finish; end
     endmodule"""
     (tmp_path / "all.v").write_text(small[1] + bench)

@@ -26,9 +26,10 @@ def verilog(core):
 
 def clocks_of(stage, verilog):
     """Every net that clocks a process or a memory of the stage."""
-    processes = re.findall(rf"always @\(posedge (\w+)\) begin: fft__stage{stage}__", verilog)
-    instances = re.findall(rf"^\w+ fft__stage{stage}__dit_stage\w+ \(\.clk\((\w+)\)", verilog, re.M)
-    return {*processes, *instances}
+    body = re.search(rf"module \w+__stage{stage} \(.*?endmodule", verilog, re.S)[0]
+    body = re.sub(r"clock_gate \(.*?;", "", body, flags=re.S)
+    nets = re.findall(r"(?:posedge |\.clk\()(\w+)\)", body)
+    return {net if net == "clk" else f"fft.stage{stage}.{net}" for net in nets}
 
 
 def watch(core, verilog, folder):
@@ -111,7 +112,7 @@ def planted(verilog, right, wrong):
 
 
 def test_a_gate_that_opens_in_every_mode_is_caught(core, verilog, tmp_path):
-    faulty = planted(verilog, r"(assign \w+__runs = \()\w+ && ", r"\1")
+    faulty = planted(verilog, r"(assign runs = \()\w+ && ", r"\1")
     assert len(wrongly_clocked(*watch(core, faulty, tmp_path))) == 8
 
 

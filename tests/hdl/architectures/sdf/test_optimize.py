@@ -46,4 +46,4 @@ def test_it_changes_no_count_of_parts(build_core):
 
 def test_a_ring_can_be_measured_apart_from_a_pipeline_that_resets_itself(build_core):
     sample = sample_memory(build_core(architecture="sdf", size=16, min_size=8, optimize="energy"))
-    assert "input core_rst;" in sample.verilog
+    assert "input core_rst," in sample.verilog
