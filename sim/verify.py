@@ -122,12 +122,15 @@ def verify(
 
 def _refuse_noise(core: Core, reports: list[ModeReport]) -> None:
     """A schedule that is set at run time is the user's to answer for."""
-    own = (report for report in reports if report.mode.scaling_schedule is None)
-    if (worst := min(own, key=lambda report: report.sqnr_db)).sqnr_db < LEAST_SQNR_DB:
+    noisy = [each for each in reports if each.mode.scaling_schedule is None and each.sqnr_db < LEAST_SQNR_DB]
+    for report in noisy:
+        report.failures.append(
+            f"the SQNR is {report.sqnr_db:.1f} dB, and under {LEAST_SQNR_DB} dB is too low"
+        )
+    if noisy:
+        worst = min(noisy, key=lambda report: report.sqnr_db)
         gains = [f"{change} gives {sqnr:.1f} dB" for change, sqnr in helpful_keys(core, worst.mode)]
-        advice = "; ".join(gains[:3]) or "raise data_width and twiddle_width together"
-        cause = f"the SQNR is {worst.sqnr_db:.1f} dB, and under {LEAST_SQNR_DB} dB a result is mostly noise"
-        worst.failures.append(f"{cause}: {advice}")
+        worst.failures[-1] += f": {'; '.join(gains[:3]) or 'raise data_width and twiddle_width together'}"
 
 
 def _add_steady_frames(scenario: Scenario, mode: Mode) -> Burst:

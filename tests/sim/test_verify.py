@@ -141,3 +141,8 @@ def test_a_core_that_gives_mostly_noise_fails_with_keys_that_help(fftforge, tmp_
     mended = fftforge("verify", config, *change.split())
     assert mended.status == 0
     assert promised in mended.out
+
+
+@pytest.mark.parametrize("name", ["inverse", "clk", "rst", "overflow", "fft", "dut", "time_zero"])
+def test_a_core_may_have_the_name_of_one_of_its_signals(build_core, name):
+    assert verify(build_core("tiny8", name=name), program).failures == []
