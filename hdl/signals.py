@@ -93,7 +93,7 @@ class Context:
     """The clock, the synchronous reset, and how storage is built.
 
     `memory` and `optimize` are the config keys. `for_verilog` is true when the blocks will be converted.
-    `macros` lets `auto` pick OpenRAM macros. `testing` exists with `bist`, and is high during the self-test.
+    `testing` exists with `bist`, and is high during the self-test.
     A latch RAM of `latch_macro_bits` or more is built from blocks.
     `core_rst` is the reset from outside, where `rst` is high at other times too.
     Derive a context with `dataclasses.replace`, so that it keeps all of these.
@@ -103,7 +103,6 @@ class Context:
     rst: Sig
     memory: str = "flops"
     for_verilog: bool = False
-    macros: bool = False
     testing: Sig | None = None
     optimize: str = "speed"
     core_rst: Sig | None = None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
-from myhdl import block
+from myhdl import always_comb, block
 
 from fftforge.errors import InputError
 from fftforge.hdl.bist.ports import bist_ports
@@ -49,10 +49,10 @@ def port_list(core: Core) -> list[Port]:
 
 
 @lru_cache(maxsize=8)
-def memories(core: Core, *, macros: bool = False) -> tuple[Memory, ...]:
+def memories(core: Core) -> tuple[Memory, ...]:
     """The core's RAMs, in the order of the bits of `bist_failed_memories`."""
     ports = signals_for(_working_ports(core))
-    ctx = _context(core, ports, for_verilog=False, macros=macros)
+    ctx = _context(core, ports, for_verilog=False)
     found = find_memories(elaborate(lambda: _processor(core, ctx, ports)))
     slice_width = _NARROW_TEST_BITS if core.spec.narrow_bist else None
     return tuple(replace(memory, slice_width=slice_width) for memory in found)
@@ -91,11 +91,10 @@ def core_block(
     ports: Mapping[str, Sig],
     *,
     for_verilog: bool = False,
-    macros: bool = False,
     latch_macro_bits: int | None = None,
 ) -> Block:
-    """The whole core, on signals such as `port_signals` makes. `macros` lets `auto` pick OpenRAM macros."""
-    ctx = _context(core, ports, for_verilog=for_verilog, macros=macros)
+    """The whole core, on signals such as `port_signals` makes."""
+    ctx = _context(core, ports, for_verilog=for_verilog)
     ctx = replace(ctx, latch_macro_bits=latch_macro_bits)
     processor = _processor(core, ctx, ports)
     if ctx.testing is None:
@@ -107,17 +106,23 @@ def core_block(
     return processor, named("bist", self_test(ports, ctx.testing, testers))
 
 
-def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool, macros: bool) -> Context:
+def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool) -> Context:
     testing = bit() if core.spec.bist else None
     spec = core.spec
-    return Context(ports["clk"], ports["rst"], spec.memory, for_verilog, macros, testing, spec.optimize)
+    return Context(ports["clk"], ports["rst"], spec.memory, for_verilog, testing, spec.optimize)
 
 
 @block
 def _processor(core: Core, ctx: Context, ports: Mapping[str, Sig]) -> Block:
+    rst, ready, offered = ctx.rst, bit(), ports["s_axis_tready"]
+
+    @always_comb
+    def refuse_in_reset() -> None:
+        offered.next = ready and not rst
+
     source = Source(
         ports["s_axis_tvalid"],
-        ports["s_axis_tready"],
+        ready,
         words(core.input_lanes, core.spec.data_width),
         {name: ports[name] for name in core.mode_ports()},
         ports.get("s_axis_tlast"),
@@ -131,6 +136,7 @@ def _processor(core: Core, ctx: Context, ports: Mapping[str, Sig]) -> Block:
         **{name: ports[name] for name in core.side_outputs()},
     )
     return (
+        refuse_in_reset,
         unpack(ports["s_axis_tdata"], source.lanes),
         named("fft", core.hardware(ctx, source, sink)),
         pack(sink.lanes, ports["m_axis_tdata"]),

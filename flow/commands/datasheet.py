@@ -24,6 +24,9 @@ def datasheet(config: Config, core: Core) -> str:
         f"{core.title}. Components are two's complement: {spec.data_width} bits in, {core.output_width} bits "
         f"out. Rounding is `{spec.rounding}`. Frames enter {pace}. Either side may pause on any cycle.",
         "",
+        "The last frame comes out with no further input. But once a beat of the next frame has been taken, "
+        "the rest of the results before it may wait for that frame's other beats.",
+        "",
         "## Ports",
         "",
         "| Port | Direction | Bits | Meaning |",

@@ -1,12 +1,12 @@
 """Writing one memory out for use elsewhere, once it has been checked."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from fftforge.files import check_outputs, write_files
+from fftforge.flow.memories.bit_cells import require_bit_cells
 from fftforge.flow.memories.models import with_openram_models
-from fftforge.flow.memories.policy import policy_for
 from fftforge.flow.memories.views import MacroViews, macro_views
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.tools import program
@@ -25,7 +25,6 @@ _MOST_LATCH_WORDS = 4096  # Icarus takes minutes over the real latches of a deep
 @dataclass
 class ExportedMemory:
     design: SingleMemory
-    note: str | None
     checks: dict[str, str] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     files: dict[str, Path] = field(default_factory=dict)
@@ -45,7 +44,7 @@ class ExportedMemory:
             "status": "failed" if self.failures else "passed",
             **shape,
             "bist_cycles": march_cycles(design.depth, design.width) if design.bist else None,
-            **{name: getattr(self, name) for name in ("note", "checks", "failures", "files")},
+            **{name: getattr(self, name) for name in ("checks", "failures", "files")},
         }
 
 
@@ -53,8 +52,9 @@ def export_memory(
     design: SingleMemory, folder: Path, clock_mhz: float, *, force: bool = False
 ) -> ExportedMemory:
     """Writes the Verilog, constraints, a page on the ports and a macro's views, if every check passes."""
-    policy = policy_for(design.kind, replace(design, macros=True).memories)
-    result = ExportedMemory(replace(design, macros=policy.allowed), policy.note)
+    if design.kind == "openram":
+        require_bit_cells()
+    result = ExportedMemory(design)
     name, verilog = design.name, result.design.verilog()
     contents: dict[str, tuple[str, bytes | Path]] = {
         "verilog": (f"{name}.v", verilog.encode()),

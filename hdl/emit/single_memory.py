@@ -25,17 +25,13 @@ _MOST_WORDS, _MOST_BITS = 1 << 16, 1024
 
 @dataclass(frozen=True)
 class SingleMemory:
-    """`kind` is as the config key `memory`, or `external`: the self-test alone, with ports for a memory.
-
-    `macros` lets `auto` pick OpenRAM macros.
-    """
+    """`kind` is as the config key `memory`, or `external`: the self-test alone, with ports for a memory."""
 
     name: str
     depth: int
     width: int
     kind: str = "auto"
     bist: bool = False
-    macros: bool = False
     latch_macro_bits: int | None = None
 
     def __post_init__(self) -> None:
@@ -53,7 +49,7 @@ class SingleMemory:
             raise InputError("kind: external gives only the self-test, and so needs --bist")
 
     def memories(self) -> tuple[Memory, ...]:
-        ctx = Context(None, None, self.kind, macros=self.macros)
+        ctx = Context(None, None, self.kind)
         kind = self.kind if self.kind == "external" else ram_kind(ctx, self.depth, self.width)
         return (Memory("memory", kind, self.depth, self.width, None),)
 
@@ -112,7 +108,7 @@ def _around_external(design: SingleMemory, signals: Mapping[str, Sig]) -> Block:
 @block
 def _single(design: SingleMemory, signals: Mapping[str, Sig]) -> Block:
     testing = bit() if design.bist else None
-    ctx = Context(signals["clk"], signals.get("rst"), design.kind, True, design.macros, testing)
+    ctx = Context(signals["clk"], signals.get("rst"), design.kind, True, testing)
     ctx = replace(ctx, latch_macro_bits=design.latch_macro_bits)
     memory = named("memory", ram(ctx, _ram_ports(design.depth, signals)))
     if testing is None:

@@ -7,11 +7,11 @@ from fftforge.hdl.top import core_block, port_list, port_signals
 __all__ = ["core_module", "to_verilog"]
 
 
-def core_module(core: Core, *, macros: bool = False, latch_macro_bits: int | None = None) -> Module:
-    """The top module, named as the config says. `macros` lets `memory: auto` pick OpenRAM macros."""
+def core_module(core: Core, *, latch_macro_bits: int | None = None) -> Module:
+    """The top module, named as the config says."""
     ports = port_signals(core)
     top = convert(
-        lambda: core_block(core, ports, for_verilog=True, macros=macros, latch_macro_bits=latch_macro_bits),
+        lambda: core_block(core, ports, for_verilog=True, latch_macro_bits=latch_macro_bits),
         core.spec.name,
         ports,
         f"{core.title}, {core.spec.size} points",
@@ -23,5 +23,5 @@ def core_module(core: Core, *, macros: bool = False, latch_macro_bits: int | Non
     return top
 
 
-def to_verilog(core: Core, *, macros: bool = False, latch_macro_bits: int | None = None) -> str:
-    return core_module(core, macros=macros, latch_macro_bits=latch_macro_bits).verilog()
+def to_verilog(core: Core, *, latch_macro_bits: int | None = None) -> str:
+    return core_module(core, latch_macro_bits=latch_macro_bits).verilog()

@@ -13,10 +13,6 @@ _TERMS: dict[str, Callable[[int, int], tuple[float, ...]]] = {
     # Cells after synthesis: so much per bit, per word, and per bit of a word.
     "flops": lambda depth, width: (depth * width, depth, width),
     "latches": lambda depth, width: (depth * width, depth, width),
-    # A delay line of latches has about the square root of its depth in rows.
-    "latch_ring": lambda depth, width: (depth * width, depth**0.5 * width, depth**0.5),
-    # A macro's outline: the array, the decoders and drivers along its sides, and the control logic.
-    "macro": lambda depth, width: (depth * width, (depth * width) ** 0.5, 1),
 }
 
 

@@ -47,8 +47,6 @@ def command(
     else:
         for label, value in {"kind": result.kind, **result.checks, **result.files}.items():
             click.echo(f"{label:<18} {value}")
-    if result.note:
-        click.echo(f"note: {result.note}", err=True)
     for failure in result.failures:
         click.echo(f"failed: {failure}", err=True)
     return 1 if result.failures else 0

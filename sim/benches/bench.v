@@ -86,6 +86,7 @@ task observe;
         taken = s_valid && s_ready === 1'b1;
         quiet = taken || (m_valid === 1'b1 && m_ready) ? 0 : quiet + 1;
         if (rst) begin
+            if (s_ready !== 1'b0) fail("a beat would be taken and lost during reset");
             resets = resets + 1;
             frames = 0;
             held = 0;

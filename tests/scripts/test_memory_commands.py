@@ -25,7 +25,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_a_memory_is_checked_and_written(run):
     status, result = run("memory 100 7 --bist --clock-mhz 40")
-    assert (status, result["kind"], result["bist_cycles"], result["note"]) == (0, "latches", 6145, None)
+    assert (status, result["kind"], result["bist_cycles"]) == (0, "latches", 6145)
     assert result["checks"] == dict.fromkeys(("rtl_sim", "latch_sim", "self_test"), "passed")
     assert result["files"]["verilog"] == "build/ram_100x7/ram_100x7.v"
     assert "output [6:0] bist_error_map," in Path(result["files"]["verilog"]).read_text()
@@ -33,10 +33,10 @@ def test_a_memory_is_checked_and_written(run):
     assert "| `read_address` | input | 7 |" in Path(result["files"]["datasheet"]).read_text()
 
 
-def test_a_deep_memory_says_what_it_lacks_and_what_was_skipped(run):
+def test_a_deep_memory_says_what_was_skipped(run):
     status, result = run("memory 8192 32")
     assert (status, result["kind"]) == (0, "latches")
-    assert "bit cells" in result["note"] and result["checks"]["latch_sim"].startswith("skipped: ")
+    assert result["checks"]["latch_sim"].startswith("skipped: ")
 
 
 @pytest.mark.parametrize("name", ["dut", "write", "store", "wrapper"])

@@ -44,6 +44,7 @@ FAULTS = {
     "X output": (r"assign sink_overflow = .*", "assign sink_overflow = 1'bx;", "a valid output is X"),
     "deaf to back-pressure": (r"\(sink_ready \|\| \(!\w+\)\)", "1'b1", "changed before it was taken"),
     "needs flushing": (r"\(draining && ", "(1'b0 && ", "the core has stopped"),
+    "ready in reset": (r"(assign s_axis_tready = \(\w+) && \(!rst\)", r"\1", "lost during reset"),
     "mode read late": (r"(assign is_first = ).*", r"\g<1>1'b1;", "differ from the model"),
     "lint warning": (
         r"(?=always @)",

@@ -1,8 +1,9 @@
 import pytest
 
 from fftforge.errors import InputError
+from fftforge.flow.config import load_config
+from fftforge.flow.harden.run import synth
 from fftforge.flow.memories.bit_cells import find_bit_cells, require_bit_cells
-from fftforge.flow.memories.policy import MacroPolicy, macro_policy
 
 
 @pytest.mark.parametrize(
@@ -39,17 +40,6 @@ def test_both_layouts_give_one_fingerprint_that_follows_the_contents(fake_bit_ce
         find_bit_cells()
 
 
-def test_openram_needs_the_cells(no_bit_cells, build_core):
+def test_openram_needs_the_cells(no_bit_cells, tmp_path):
     with pytest.raises(InputError, match="git clone"):
-        macro_policy(build_core("openram_small"))
-
-
-def test_auto_says_what_it_does_about_macros(fake_bit_cells, build_core, tmp_path, monkeypatch):
-    large = build_core("inplace_small", size=4096, real=False)
-    without = macro_policy(large)
-    assert not without.allowed and "uses latches for 2 memories" in without.note
-    monkeypatch.setenv("FFTFORGE_BIT_CELLS", str(fake_bit_cells(tmp_path / "cells")))
-    with_cells = macro_policy(large)
-    assert with_cells.allowed and "`memory: latches`" in with_cells.note
-    assert macro_policy(build_core("inplace_small", size=4096, memory="latches")) == MacroPolicy(False)
-    assert macro_policy(build_core("tiny8")) == MacroPolicy(False)
+        synth(load_config("openram_small"), tmp_path)

@@ -7,8 +7,8 @@ from fftforge.hdl.memory.choice import ram_kind
 from fftforge.hdl.signals import Context
 
 
-def kind(memory, depth, width, *, macros=False, ring=False):
-    return ram_kind(Context(None, None, memory, macros=macros), depth, width, ring=ring)
+def kind(memory, depth, width, *, ring=False):
+    return ram_kind(Context(None, None, memory), depth, width, ring=ring)
 
 
 @pytest.mark.parametrize("storage", measurements())
@@ -16,11 +16,6 @@ def test_each_fit_follows_its_measurements(storage):
     assert len(measurements()[storage]) >= 3
     for shape, area in measurements()[storage].items():
         assert fitted_area(storage, *shape) == pytest.approx(area, rel=0.1), shape
-
-
-def test_the_fit_predicts_a_published_macro_that_it_has_not_seen():
-    assert (512, 32) not in measurements()["macro"]
-    assert fitted_area("macro", 512, 32) == pytest.approx(683 * 417, rel=0.1)
 
 
 def test_auto_takes_the_cells_that_measured_smaller():
@@ -31,15 +26,8 @@ def test_auto_takes_the_cells_that_measured_smaller():
 
 
 @given(st.integers(2, 1 << 16), st.integers(1, 256), st.booleans())
-def test_a_choice_is_obeyed_and_macros_need_leave(depth, width, ring):
+def test_a_choice_is_obeyed_and_auto_takes_no_macro(depth, width, ring):
     assert kind("auto", depth, width, ring=ring) != "openram"
     for cells in ("flops", "latches"):
-        assert kind(cells, depth, width, macros=True, ring=ring) == cells
-    assert (kind("openram", depth, width, macros=True, ring=ring) == "openram") == (depth >= 16)
-
-
-@pytest.mark.parametrize(("ring", "first"), [(False, 256), (True, 512)])
-def test_macros_take_over_at_the_depth_that_the_docs_give(ring, first):
-    depths = [1 << bits for bits in range(1, 17)]
-    chosen = [depth for depth in depths if kind("auto", depth, 32, macros=True, ring=ring) == "openram"]
-    assert chosen == depths[depths.index(first) :]
+        assert kind(cells, depth, width, ring=ring) == cells
+    assert (kind("openram", depth, width, ring=ring) == "openram") == (depth >= 16)

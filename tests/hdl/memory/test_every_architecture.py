@@ -66,7 +66,7 @@ def test_every_mode_and_every_memory_under_each_kind(small, architecture, kind):
 
 
 @pytest.mark.long
-def test_auto_mixes_macros_and_latches_in_a_core_large_enough_for_verilator(build_core):
-    core = build_core("sdf1024", memory="auto", bist=True)
-    assert {memory.kind for memory in memories(core, macros=True)} == {"openram", "latches"}
-    assert run_core_self_test(core, program, verilog=to_verilog(core, macros=True)).failures == []
+def test_macros_mix_with_flops_in_a_core_large_enough_for_verilator(build_core):
+    core = build_core("sdf1024", memory="openram", bist=True)
+    assert {"openram"} < {memory.kind for memory in memories(core)}
+    assert run_core_self_test(core, program).failures == []
