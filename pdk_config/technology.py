@@ -99,6 +99,7 @@ class Rules:
     least_hole_area: int
     longest_small_hole: int  # No hole under that area, with the least spacing across it, is longer.
     least_diode_area: int  # In thousandths of a um2. Less diffusion protects no gate.
+    antenna_ratio: int  # Of a wire's sides to its gates, with no diffusion.
     tap_reach_um: float  # Beyond the furthest that a transistor may be from the tap of its well.
     spacing_reach_um: float  # The widest spacing in the KLayout deck.
     block_reach_um: float  # Beyond the widest spacing on the layers that a block has.
@@ -130,32 +131,36 @@ class Settings:
     always: dict[str, Any]
     for_openroad_router: dict[str, Any]
     with_macros: dict[str, Any]
-    between_blocks: dict[str, Any]
+    sparse_fill: dict[str, Any]
     in_latch_array: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Supplies:
-    """`pins` are all the names that a supply pin of a cell or a macro may have."""
+    """`pins` are all the names that a supply pin of a cell or a macro may have. `volts` is typical."""
 
     power: str
     ground: str
     pins: tuple[str, ...]
+    volts: float
 
 
 @dataclass(frozen=True)
 class Corners:
-    """LibreLane's names for the corners that are judged."""
+    """LibreLane's names for the corners that are judged. `slow` and `fast` each have hot, then cold."""
 
     typical: str
-    slow: str
-    fast: str
+    slow: tuple[str, str]
+    fast: tuple[str, str]
+    for_repair: tuple[str, ...]  # Each corner costs time, and what holds at these seldom fails at another.
     any_slow: str  # Patterns that match every corner with slow transistors, and with fast ones.
     any_fast: str
+    # What a coupling capacitor counts for, on an early path and on a late one.
+    miller_factors: tuple[float, float]
 
     @property
     def names(self) -> tuple[str, ...]:
-        return self.typical, self.slow, self.fast
+        return self.typical, *(name for pair in zip(self.slow, self.fast, strict=True) for name in pair)
 
 
 @dataclass(frozen=True)

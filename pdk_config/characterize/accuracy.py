@@ -13,6 +13,7 @@ __all__ = ["Difference", "differences"]
 _SLEWS = (0.03, 0.08, 0.2, 0.5)
 _LOADS = (0.002, 0.005, 0.012, 0.03)
 _CHECK_SLEWS = (0.05, 0.15, 0.4)
+_HOLD_SLEWS = (0.02, *_CHECK_SLEWS, 0.5, 1.0, 1.5)  # All that the slew check allows.
 
 
 class Difference(NamedTuple):
@@ -50,8 +51,8 @@ def _pin(ours: Group, reference: Group, strength: int) -> Iterator[tuple[str, st
         if key not in our_tables:
             yield "missing", f"{place} ({timing_type})", 0.0
         elif name.endswith("constraint"):
-            for at in itertools.product(_CHECK_SLEWS, repeat=2):
-                kind = "setup" if timing_type.startswith(("setup", "recovery")) else "hold"
+            kind = "setup" if timing_type.startswith(("setup", "recovery")) else "hold"
+            for at in itertools.product(_HOLD_SLEWS if kind == "hold" else _CHECK_SLEWS, repeat=2):
                 yield kind, place, our_tables[key].look_up(*at) - theirs.look_up(*at)
         else:
             heaviest = min(table.numbers("index_2")[-1] for table in (theirs, our_tables[key]))

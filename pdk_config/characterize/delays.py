@@ -76,7 +76,9 @@ def measure_delays(bench: Bench) -> dict[str, Any]:
         "capacitance": _by_pin(screened, "capacitance", [_SCREENING_SLEW]),
         "quiet_energy": quiet,
         "loads": loads,
-        "arcs": _arcs([_run(bench, chosen, SLEWS, load) for load in loads], quiet, storage, worst),
+        "arcs": _arcs(
+            [_run(bench, chosen, SLEWS, load) for load in loads], quiet, storage, worst, len(circuit.outputs)
+        ),
     }
 
 
@@ -136,7 +138,9 @@ def _storage_experiments(bench: Bench, storage: Storage) -> Iterator[_Experiment
                 pin, (rest | {data: not storage.force[1]},), (*pulse, {pin: False}, {pin: True})
             )
         elif pin != clock:
-            yield _toggling(pin, rest)
+            # A flip-flop's data moves just after the edge, so that is where its energy counts.
+            if storage.kind != "ff":
+                yield _toggling(pin, rest)
             yield _toggling(pin, rest, {clock: storage.active})
 
 
@@ -232,8 +236,12 @@ def _arcs(
     quiet: dict[str, dict[str, list[float]]],
     storage: Storage | None,
     worst: _Combine,
+    outputs: int,
 ) -> list[dict[str, Any]]:
-    """Tables over slew and load: the worst delay and slew of the cases run, and their mean energy."""
+    """Tables over slew and load: the worst delay and slew of the cases run, and their mean energy.
+
+    As in the foundry's tables, each of a cell's `outputs` has an equal share of the energy.
+    """
     samples: dict[tuple[str, str, str], Any] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for column, edges in enumerate(by_load):
         for edge in edges:
@@ -247,7 +255,7 @@ def _arcs(
                 tables, way = samples[edge.pin, output, sense], _direction(response.rising)
                 tables[f"cell_{way}"][edge.slew, column].append(response.delay)
                 tables[f"{way}_transition"][edge.slew, column].append(response.slew)
-                tables[f"{way}_power"][edge.slew, column].append(energy / len(edge.responses))
+                tables[f"{way}_power"][edge.slew, column].append(energy / outputs)
 
     def table(name: str, points: dict[tuple[float, int], list[float]]) -> list[list[float]]:
         combine: _Combine = fmean if name.endswith("power") else worst

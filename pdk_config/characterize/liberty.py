@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 from fftforge.pdk_config.characterize.checks import CHECK_SLEWS
 from fftforge.pdk_config.characterize.circuit import Corner
 from fftforge.pdk_config.characterize.delays import QUIET_SLEWS, SLEWS, SLOWEST_OUTPUT
@@ -18,6 +20,10 @@ __all__ = ["Cell", "library_text", "sum_of_products"]
 
 _SUPPLY_PINS = {"VPWR": "primary_power", "VGND": "primary_ground", "VPB": "nwell", "VNB": "pwell"}
 _CLOCK_GATE_ROLES = {"CLK": "clock", "GATE": "enable", "SCE": "test", "GCLK": "out"}
+_HOLDS = ("hold", "removal")
+_HOLD_SLEWS = (*CHECK_SLEWS, SLOWEST_OUTPUT)
+# For each process, in ns: on every hold time, and again for each slew beyond those that were simulated.
+_HOLD_GUARDS = {"tt": (0.025, 0.26), "ff": (0.02, 0.21), "ss": (0.1, 0.47)}
 _TIES = {"HI": "1", "LO": "0"}
 
 
@@ -67,9 +73,12 @@ def library_text(corner: Corner, cells: Iterable[Cell]) -> str:
         *_template(
             "lu_table", "check", related_pin_transition=CHECK_SLEWS, constrained_pin_transition=CHECK_SLEWS
         ),
+        *_template(
+            "lu_table", "hold", related_pin_transition=_HOLD_SLEWS, constrained_pin_transition=_HOLD_SLEWS
+        ),
         *_template("power_lut", "energy", input_transition_time=SLEWS, total_output_net_capacitance=SLEWS),
         *_template("power_lut", "quiet", input_transition_time=QUIET_SLEWS),
-        *itertools.chain.from_iterable(map(_cell, cells)),
+        *(line for cell in cells for line in _cell(cell, corner)),
     ]
     return "\n".join(_group("library", f"{LIBRARY}__{corner.name}", body)) + "\n"
 
@@ -94,7 +103,7 @@ def sum_of_products(inputs: Sequence[str], truth: Sequence[bool]) -> str:
     return "|".join(products)
 
 
-def _cell(cell: Cell) -> list[str]:
+def _cell(cell: Cell, corner: Corner) -> list[str]:
     storage = storage_of(cell.name)
     body = _attributes(
         area=cell.area,
@@ -107,7 +116,9 @@ def _cell(cell: Cell) -> list[str]:
     if storage:
         body += _state(cell, storage)
     for pin in (*cell.inputs, *cell.outputs):
-        details = _input(cell, pin, storage) if pin in cell.inputs else _output(cell, pin, storage)
+        details = _input(cell, pin) if pin in cell.inputs else _output(cell, pin, storage)
+        if storage and pin in cell.inputs:
+            details += _checks(cell, pin, storage, corner)
         if storage and storage.kind == "clock_gate":
             details = _attributes(**{f"clock_gate_{_CLOCK_GATE_ROLES[pin]}_pin": "true"}) + details
         body += _group("pin", pin, _attributes(related_power_pin="VPWR", related_ground_pin="VGND") + details)
@@ -141,7 +152,7 @@ def _state(cell: Cell, storage: Storage) -> list[str]:
     return lines
 
 
-def _input(cell: Cell, pin: str, storage: Storage | None) -> list[str]:
+def _input(cell: Cell, pin: str) -> list[str]:
     rise, fall = (cell.measured["capacitance"][pin][way][0] for way in ("rise", "fall"))
     lines = _attributes(
         direction="input",
@@ -153,10 +164,10 @@ def _input(cell: Cell, pin: str, storage: Storage | None) -> list[str]:
     if quiet := cell.measured["quiet_energy"].get(pin):
         tables = (_table(f"{way}_power", "quiet", [values]) for way, values in quiet.items())
         lines += _group("internal_power", "", itertools.chain(*tables))
-    return lines + _checks(cell, pin, storage) if storage else lines
+    return lines
 
 
-def _checks(cell: Cell, pin: str, storage: Storage) -> list[str]:
+def _checks(cell: Cell, pin: str, storage: Storage, corner: Corner) -> list[str]:
     lines = _attributes(clock="true") if pin == storage.clock else []
     worst: dict[str, Any] = defaultdict(lambda: defaultdict(dict))
     for each in cell.measured["checks"]:
@@ -170,9 +181,19 @@ def _checks(cell: Cell, pin: str, storage: Storage) -> list[str]:
         body = _attributes(related_pin=storage.clock, timing_type=f"{check}_{edge}")
         for rising, points in directions.items():
             rows = [[points[clock_slew, slew] for slew in CHECK_SLEWS] for clock_slew in CHECK_SLEWS]
-            body += _table(f"{'rise' if rising else 'fall'}_constraint", "check", rows)
+            template, rows = ("hold", _guarded(rows, corner)) if check in _HOLDS else ("check", rows)
+            body += _table(f"{'rise' if rising else 'fall'}_constraint", template, rows)
         lines += _group("timing", "", body)
     return lines
+
+
+def _guarded(measured: list[list[float]], corner: Corner) -> list[list[float]]:
+    """Hold times up to the slew limit, with a guard band: one that is too short hides a fault for good."""
+    (low, high), (least, beyond) = CHECK_SLEWS, _HOLD_GUARDS[corner.process]
+    weights = np.array([[high - slew, slew - low] for slew in _HOLD_SLEWS]) / (high - low)
+    extra = beyond * (np.array(_HOLD_SLEWS) > high)
+    rows: list[list[float]] = (weights @ measured @ weights.T + least + extra + extra[:, None]).tolist()
+    return rows
 
 
 def _output(cell: Cell, pin: str, storage: Storage | None) -> list[str]:
@@ -239,6 +260,11 @@ def _template(kind: str, name: str, **axes: Sequence[float]) -> list[str]:
 def _table(
     name: str, template: str, rows: Sequence[Sequence[float]], loads: Sequence[float] = ()
 ) -> list[str]:
-    axes = {"quiet": [QUIET_SLEWS], "check": [CHECK_SLEWS, CHECK_SLEWS]}.get(template, [SLEWS, loads])
+    fixed: dict[str, list[Sequence[float]]] = {
+        "quiet": [QUIET_SLEWS],
+        "check": [CHECK_SLEWS] * 2,
+        "hold": [_HOLD_SLEWS] * 2,
+    }
+    axes = fixed.get(template, [SLEWS, loads])
     indices = [f"index_{number} ({_row(values)});" for number, values in enumerate(axes, 1)]
     return _group(name, template, [*indices, f"values ({', '.join(map(_row, rows))});"])

@@ -20,6 +20,7 @@ from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
 
 __all__ = [
     "CELL_LIBRARY",
+    "COPIES",
     "MAGIC_TECHNOLOGY",
     "PACKAGES",
     "TRANSISTORS",
@@ -39,10 +40,13 @@ CELL_LIBRARY = f"sky130/src/{LIBRARY}"
 TRANSISTORS = "sky130/src/sky130_fd_pr"
 MAGIC_TECHNOLOGY = "cf_precheck/be_checks/tech/sky130A/sky130A.tech"
 _HERE = Path(__file__).parent
-_COPIES = {
+COPIES = {
     MAGIC_TECHNOLOGY: "magic/sky130A.tech",
     "cf_precheck/be_checks/tech/sky130A/sky130A_setup.tcl": "netgen/sky130A_setup.tcl",
     "cf_precheck/drc_scripts/sky130A_mr.drc": "klayout/drc/sky130A_mr.drc",
+    "cf_precheck/drc_scripts/met_min_ca_density.lydrc": "klayout/drc/density.lydrc",
+    "cf_precheck/drc_scripts/zeroarea.rb.drc": "klayout/drc/zero_area.drc",
+    "cf_precheck/drc_scripts/pin_label_purposes_overlapping_drawing.rb.drc": "klayout/drc/pin_label.drc",
     "sky130/klayout/layers.lyp": "klayout/tech/sky130A.lyp",
 }
 _TRACK_PITCHES = {
@@ -71,7 +75,7 @@ def is_needed(member: str) -> bool:
         return not member.endswith((".svg", ".tsv", ".tb.v"))
     if member.startswith(f"{TRANSISTORS}/"):
         return member.endswith(".spice") and bool(re.search("fet_01v8|diode_pw2nd|/models/", member))
-    return member in _COPIES
+    return member in COPIES
 
 
 def recipe() -> list[Path]:
@@ -116,7 +120,7 @@ def assemble(packages: Path, data: ProcessData, root: Path) -> None:
     }
     for path, text in texts.items():
         _write(path, text.encode())
-    for member, destination in _COPIES.items():
+    for member, destination in COPIES.items():
         _write(tech / destination, (packages / member).read_bytes())
     for corner in CORNERS:
         wires = corner.partition("_")[0]

@@ -63,9 +63,18 @@ SKY130 = Technology(
         Layer("met4", "via4", 71, 0.157),
         Layer("met5", None, 72, 0.018),
     ),
-    supplies=Supplies("VPWR", "VGND", ("VPWR", "VGND", "VPB", "VNB", "vccd1", "vssd1")),
-    # Slow wires go with slow transistors and fast with fast, so that three analyses span the range.
-    corners=Corners("nom_tt_025C_1v80", "max_ss_100C_1v60", "min_ff_100C_1v95", "*_ss_*", "*_ff_*"),
+    supplies=Supplies("VPWR", "VGND", ("VPWR", "VGND", "VPB", "VNB", "vccd1", "vssd1"), 1.8),
+    corners=Corners(
+        typical="nom_tt_025C_1v80",
+        slow=("max_ss_100C_1v60", "max_ss_n40C_1v60"),
+        # Hold is worst with quick gates in a clock tree of slow wires, so one fast corner has those.
+        fast=("min_ff_100C_1v95", "max_ff_n40C_1v95"),
+        for_repair=("max_ss_n40C_1v60", "max_ff_n40C_1v95"),
+        any_slow="*_ss_*",
+        any_fast="*_ff_*",
+        # As if the neighbours that hold half of a net's coupling switched with it, or against it.
+        miller_factors=(0.5, 1.5),
+    ),
     gds=Gds(drawing=20, via=44, outline=(235, 4)),
     # It matches grid_tracks.txt.
     grid=Grid(
@@ -82,6 +91,7 @@ SKY130 = Technology(
         least_hole_area=140_000,
         longest_small_hole=1200,
         least_diode_area=23,
+        antenna_ratio=400,
         tap_reach_um=20,
         spacing_reach_um=10,
         block_reach_um=2,
@@ -90,9 +100,9 @@ SKY130 = Technology(
     ),
     loads=Loads(
         usual_wire=1.6e-4,
-        slow_wire=1.9e-4,
-        crowded_wire=2.3e-4,
-        array_wire=2.5e-4,
+        slow_wire=2.4e-4,
+        crowded_wire=2.7e-4,
+        array_wire=3e-4,
         pin=0.002,
         output=0.0334,
         most_slew_ns=1.5,
@@ -101,7 +111,8 @@ SKY130 = Technology(
             f"{LIBRARY}__clkbuf_8": (0.004, 0.16, 0.21, 2.6),
             f"{LIBRARY}__buf_4": (0.0025, 0.14, 0.25, 4.9),
             f"{LIBRARY}__buf_8": (0.008, 0.34, 0.25, 2.6),
-            f"{LIBRARY}__dlclkp_4": (0.005, 0.11, 0.6, 4.9),
+            f"{LIBRARY}__dlclkp_4": (0.005, 0.15, 0.36, 4.9),
+            f"{LIBRARY}__dlclkp_1": (0.004, 0.03, 0.3, 14.0),
         },
     ),
     settings=Settings(
@@ -119,8 +130,8 @@ SKY130 = Technology(
         # The straps on met5 must cross the smallest macro's supply pins, and those on met4 the shortest rows.
         # The first pair feeds the rows below the macros.
         with_macros={"PDN_HPITCH": 40, "PDN_VPITCH": 50, "PDN_HOFFSET": 4},
-        # Most of the rows are left to wires. Filled with decaps alone, they would take far longer to check.
-        between_blocks={"DECAP_CELLS": [f"{LIBRARY}__decap_3", f"{LIBRARY}__decap_6"]},
+        # Mostly plain fill. Decaps alone would make li1 too dense, and take far longer to check.
+        sparse_fill={"DECAP_CELLS": [f"{LIBRARY}__decap_3", f"{LIBRARY}__decap_6"]},
         in_latch_array={
             # met5 is left to the top, whose straps feed the macro's own on met4.
             "PDN_MULTILAYER": False,

@@ -16,6 +16,10 @@ set ::env(KLAYOUT_PROPERTIES) $tech/klayout/tech/sky130A.lyp
 set ::env(KLAYOUT_DEF_LAYER_MAP) $tech/klayout/tech/sky130A.map
 set ::env(KLAYOUT_DRC_RUNSET) $tech/klayout/drc/sky130A_mr.drc
 set ::env(KLAYOUT_DRC_DEFINES) {feol true beol true offgrid true seal true floating_metal false}
+foreach deck {density.lydrc zero_area.drc pin_label.drc} {
+    dict set decks [file rootname $deck] $tech/klayout/drc/$deck
+}
+set ::env(FFTFORGE_MASK_DECKS) $decks
 
 set ::env(RT_MIN_LAYER) met1
 set ::env(RT_MAX_LAYER) met5

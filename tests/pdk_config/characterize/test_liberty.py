@@ -78,7 +78,10 @@ def test_functions_agree_with_the_verilog_models(libraries, kit, tmp_path):
 
 
 def test_delay_grows_with_load_and_from_fast_to_slow(libraries):
-    for (name, typical), (_, slow), (_, fast) in zip(*map(delay_tables, libraries), strict=True):
+    hot, cold = (
+        zip(*map(delay_tables, (libraries[0], *libraries[at : at + 2])), strict=True) for at in (1, 3)
+    )
+    for (name, typical), (_, slow), (_, fast) in (*hot, *cold):
         assert 0 < fast.look_up(0.05, 0.01) < typical.look_up(0.05, 0.01) < slow.look_up(0.05, 0.01), name
         for table in (typical, slow, fast):
             assert np.all(np.diff(np.reshape(table.numbers("values"), (5, 5))) > 0), name
@@ -128,10 +131,11 @@ def test_a_slower_cell_and_a_lost_arc_are_seen(libraries):
     assert len(found["missing"]) == 4
 
 
-@pytest.mark.parametrize("index", [0, 2])
-def test_delays_are_near_the_foundrys(libraries, shared, index):
+@pytest.mark.parametrize("index", range(len(sources.CORNERS)))
+def test_no_hold_time_is_shorter_and_delays_are_near_the_foundrys(libraries, shared, index):
     foundry = sources.from_folder(shared / "sky130").liberty[sources.CORNERS[index]]
     found = differences(libraries[index], read_liberty(foundry))
     assert "missing" not in found
     median, tail = np.percentile([abs(each.error) for each in found["delay"]], [50, 95])
     assert median < 0.07 and tail < 0.20
+    assert min(each.error for each in found["hold"]) >= 0

@@ -126,7 +126,8 @@ def test_the_models_shift_across_a_clock_gate(kit, tmp_path, timed):
 
 
 def test_a_corner_that_the_foundry_data_lacks_is_ours_and_says_so(tmp_path):
-    for name in (f"lib/{LIBRARY}__tt_025C_1v80.lib", f"lib/{LIBRARY}__ff_100C_1v95.lib.gz"):
+    others = ("ff_100C_1v95", "ss_n40C_1v60", "ff_n40C_1v95")
+    for name in (f"lib/{LIBRARY}__tt_025C_1v80.lib", *(f"lib/{LIBRARY}__{each}.lib.gz" for each in others)):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
     with pytest.raises(InputError, match=r"no rcx/rules\.openrcx\.sky130A\.nom\.calibre"):
@@ -136,4 +137,10 @@ def test_a_corner_that_the_foundry_data_lacks_is_ours_and_says_so(tmp_path):
         (tmp_path / f"rcx/rules.openrcx.sky130A.{wires}.calibre").touch()
     data = sources.from_folder(tmp_path)
     assert data.description == "foundry, but ss_100C_1v60 characterised by fftforge"
-    assert [path.is_relative_to(tmp_path) for path in data.liberty.values()] == [True, False, True]
+    assert [path.is_relative_to(tmp_path) for path in data.liberty.values()] == [
+        True,
+        False,
+        True,
+        True,
+        True,
+    ]
