@@ -1,5 +1,6 @@
 """The track grid, and the design rules and antenna areas that LEF files give. Lengths are in nm."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -69,16 +70,20 @@ def read_rules(technology_lef: str) -> Rules:
     return Rules(metals, size, size + spacing, _pad(text, _VIAS[0], METALS[0]))
 
 
-def antenna_areas(lef: str) -> dict[tuple[str, str], tuple[int, int]]:
-    """The gate and diffusion area behind each master's pins, in thousandths of a um2."""
+def antenna_areas(lef: str, bare_ratio: float = math.inf) -> dict[tuple[str, str], tuple[int, int]]:
+    """The gate and diffusion area behind each master's pins, in thousandths of a um2.
+
+    The metal inside a block uses up some of what its gates can bear, at `bare_ratio` to one.
+    """
     areas = {}
     for master in re.split(r"^\s*MACRO\s+", lef, flags=re.M)[1:]:
         for pin in re.split(r"^\s*PIN\s+", master, flags=re.M)[1:]:
-            gate, diffusion = (
-                round(1000 * sum(map(float, re.findall(rf"ANTENNA{kind}AREA\s+([\d.]+)", pin))))
-                for kind in ("GATE", "DIFF")
+            gates, diffusion, metals = (
+                [1000 * float(area) for area in re.findall(rf"ANTENNA{kind}AREA\s+([\d.]+)", pin)]
+                for kind in ("GATE", "DIFF", "PARTIALMETALSIDE")
             )
-            areas[master.split(None, 1)[0], pin.split(None, 1)[0]] = gate, diffusion
+            gate = max(sum(gates) - max(metals, default=0) / bare_ratio, sum(gates) / 2)
+            areas[master.split(None, 1)[0], pin.split(None, 1)[0]] = round(gate), round(sum(diffusion))
     return areas
 
 

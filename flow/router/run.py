@@ -34,9 +34,8 @@ OPTIONS = (
 
 def route(folder: Path, top_metal: str, technology_lef: Path, lefs: list[Path]) -> None:
     rules = read_rules(technology_lef.read_text(encoding="utf-8"))
-    areas = {
-        pin: area for lef in lefs for pin, area in antenna_areas(lef.read_text(encoding="utf-8")).items()
-    }
+    texts = (lef.read_text(encoding="utf-8") for lef in lefs)
+    areas = {pin: area for text in texts for pin, area in antenna_areas(text, _RULES.antenna_ratio).items()}
     with (folder / "design.txt").open(encoding="utf-8") as lines:
         design = read_design(lines)
     metals = METALS.index(top_metal) + 1 if top_metal in METALS else len(METALS)

@@ -1,7 +1,7 @@
 /* Keeps the antenna rules without diodes: a wire that is too long for its gates hops over the next metal. */
 #include "router.h"
 
-/* The sums here are not exact, and a block's pin has some wire behind it. */
+/* The sums here are not exact. */
 #define ALLOWED_SHARE 0.88
 #define PAD_OUTLINE 700
 #define MOST_JUMPERS 24

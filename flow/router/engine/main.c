@@ -1,7 +1,7 @@
 /* router PROBLEM ROUTES: reads the numbers that problem.py packs, and routes them. */
 #include "router.h"
 
-#define MOST_ROUNDS 2000
+#define STRAIGHTENINGS 3
 
 static FILE *file;
 
@@ -81,14 +81,22 @@ static void read_design(void) {
     }
 }
 
+static void write_routes(const char *path) {
+    if (!(file = fopen(path, "w"))) exit(1);
+    EACH(net, board.nets) write_net(file, net);
+    if (ferror(file) || fclose(file)) exit(1);
+}
+
 int main(int count, char **arguments) {
     if (count != 3 || !(file = fopen(arguments[1], "rb"))) return 1;
     read_rules();
     make_grid();
     read_design();
     plan_guides();
-    if (!negotiate(MOST_ROUNDS)) shorten();
-    if (!(file = fopen(arguments[2], "w"))) return 1;
-    EACH(net, board.nets) write_net(file, net);
-    return ferror(file) || fclose(file);
+    bool is_clean = !negotiate(0);
+    if (is_clean) shorten();
+    write_routes(arguments[2]);
+    /* If the other nets cannot make way, the last clean result stands. */
+    for (int pass = 0; is_clean && pass < STRAIGHTENINGS && straighten() && !negotiate(1); pass++) write_routes(arguments[2]);
+    return 0;
 }

@@ -15,6 +15,10 @@
 /* Rounds without progress before giving up. They are cheap when few nets are left. */
 #define PATIENCE 60
 #define FEW_NETS 100
+#define MOST_ROUNDS 2000
+/* Repair has left each driver a margin for its wire, which a longer detour would use up. */
+#define LONGEST(direct) ((direct) * 17 / 16 + 12000)
+#define MOST_PINS_WATCHED 32
 
 static uint32_t random_below(uint32_t limit) {
     static uint64_t state = 1;
@@ -97,7 +101,7 @@ static void reroute(Net *net, const Points *trouble) {
     int stubbornness = MIN(net->reroutes, 48);
     cover_with(net, -1);
     load(net, whole ? NULL : trouble, 2000 + random_below(3000 + 500 * stubbornness));
-    open_corridor(net, 8 + stubbornness);
+    open_corridor(net, 8 + stubbornness + 32 * net->precedence);
     if (!connect_all(net) || (prune(), !mend_antennas(net))) {
         printf("No path reaches every pin of net %d.\n", (int)(net - board.nets.at));
         exit(NO_PATH);
@@ -127,12 +131,12 @@ static int count_troubled(void) {
 }
 
 /* Gives the number of nets that still break a rule. */
-int negotiate(int most_rounds) {
+int negotiate(int first_round) {
     static Points trouble;
     int left = board.nets.count, fewest = left, best_round = 0;
-    board.overlap_price = FIRST_PRICE;
+    board.overlap_price = first_round ? LAST_PRICE : FIRST_PRICE;
     board.heed_history = true;
-    for (int round = 0; round < most_rounds && left && round - best_round < (left > FEW_NETS ? PATIENCE : 8 * PATIENCE); round++) {
+    for (int round = first_round; round < MOST_ROUNDS && left && round - best_round < (left > FEW_NETS ? PATIENCE : 8 * PATIENCE); round++) {
         overlaps.count = 0;
         EACH(net, board.nets) {
             if (round && !may_be_troubled(net)) continue;
@@ -182,4 +186,37 @@ void shorten(void) {
         load(net, &nothing, 0);
         commit(net);
     }
+}
+
+/* The length of a spanning tree of its pins. */
+static int64_t direct_length(const Net *net) {
+    Point points[MOST_PINS_WATCHED];
+    int gaps[MOST_PINS_WATCHED], left = 0;
+    EACH_PIN(pin, net) points[left] = board.accesses.at[pin->chosen].point, gaps[left++] = INT32_MAX;
+    int64_t length = 0;
+    for (Point joined = points[--left]; left; left--) {
+        int nearest = 0;
+        for (int at = 0; at < left; at++) {
+            gaps[at] = MIN(gaps[at], distance(joined, points[at]));
+            if (gaps[at] < gaps[nearest]) nearest = at;
+        }
+        length += gaps[nearest], joined = points[nearest];
+        points[nearest] = points[left - 1], gaps[nearest] = gaps[left - 1];
+    }
+    return length;
+}
+
+/* A net that has gone far round takes a direct way, and minds conflicts less than those that must now give way. */
+int straighten(void) {
+    int count = 0;
+    board.overlap_price = LAST_PRICE;
+    board.heed_history = false;
+    EACH(net, board.nets) {
+        net->troubled = true; /* Any may now be in the way. */
+        if (net->pin_count > MOST_PINS_WATCHED || length_of(net) <= LONGEST(direct_length(net)) + 2500 * net->pin_count) continue;
+        net->precedence += 1 + !net->precedence, count++;
+        reroute(net, NULL);
+    }
+    printf("%d nets had gone far round\n", count);
+    return count;
 }

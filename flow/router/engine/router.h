@@ -59,7 +59,7 @@ typedef LIST(Point) Points;
 typedef LIST(Shape) Shapes;
 
 typedef struct {
-    int first_pin, pin_count, reroutes, top_layer_price;
+    int first_pin, pin_count, reroutes, precedence, top_layer_price;
     bool antenna, was_bridged, troubled;
     Rect bounds;
     LIST(Rect) guides;
@@ -147,8 +147,9 @@ void draw(Net *net);
 bool mend_antennas(Net *net);
 
 /* negotiation.c */
-int negotiate(int most_rounds);
+int negotiate(int first_round);
 void shorten(void);
+int straighten(void);
 void find_trouble(Net *net, Points *trouble, int blame);
 
 /* output.c */

@@ -23,7 +23,7 @@ typedef struct { Net *net; Pin *pin; int group, layer; Point near, target; } Que
 static Points starts;
 
 static uint32_t searches, corridors, *corridor;
-static int corridor_margin;
+static int corridor_margin, precedence;
 
 static inline uint32_t *tile_of(int x, int y) { return &corridor[(y >> 4) * board.tiles_across + (x >> 4)]; }
 
@@ -32,6 +32,7 @@ void open_corridor(const Net *net, int margin) {
     if (!corridor) corridor = zeroed((size_t)board.tiles_across * (board.rows / 16 + 2), sizeof *corridor);
     corridors++;
     corridor_margin = margin;
+    precedence = net->precedence;
     EACH(guide, net->guides) {
         Rect rect = shifted(*guide, -board.origin_x, -board.origin_y);
         int right = MIN(board.columns, rect.x1 / board.pitch_x + margin), top = MIN(board.rows, rect.y1 / board.pitch_y + margin);
@@ -53,7 +54,7 @@ static inline void reach(const Quest *quest, Point point, int cost, int came) {
 
 static inline int crowding(int cover, int history) {
     if (!board.heed_history) history = 0;
-    return cover ? board.overlap_price + 32 * history : 8 * history;
+    return (cover ? board.overlap_price + 32 * history : 8 * history) >> precedence;
 }
 
 static int access_cost(const Access *access) { return access->cost + 2 * crowding(access->cover, access->history); }
