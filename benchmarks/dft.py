@@ -29,7 +29,8 @@ def main(suite: str) -> int:
         record = synth(load_config(source, {"scan": True}), "runs/scan")
         if record.scan is None:
             sys.exit("\n".join(record.failures))
-        scan, seconds = record.scan, record.steps[-1]["cpu_seconds"]
+        scan = record.scan
+        [seconds] = (step["cpu_seconds"] for step in record.steps if step["name"] == "scan_test")
         met = record.passed and scan["test_coverage"] >= least and seconds <= (longest or seconds)
         missed += not met
         coverages = (f"{scan[name]:.2%}" for name in ("test_coverage", "fault_coverage"))

@@ -57,11 +57,13 @@ class Record:
 
     path: Path
     status: Literal["passed", "failed", "incomplete"] = "incomplete"
+    notice: str | None = None
     depth: Depth = "harden"
     config: dict[str, Any] = field(default_factory=dict)
     tools: dict[str, str] = field(default_factory=dict)
     code: str | None = None
     checks: dict[str, str] = field(default_factory=dict)
+    corners: list[str] = field(default_factory=list)
     metrics: dict[str, float | None] = field(default_factory=dict)
     methods: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
@@ -168,7 +170,9 @@ _SHAPES: dict[str, tuple[tuple[type, ...], tuple[type, ...] | None]] = {
     "config": ((dict,), None),
     "tools": ((dict,), (str,)),
     "code": ((str, _NONE), None),
+    "notice": ((str, _NONE), None),
     "checks": ((dict,), (str,)),
+    "corners": ((list,), (str,)),
     "metrics": ((dict,), (int, float, _NONE)),
     "methods": ((dict,), (str,)),
     "files": ((dict,), (str,)),

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from fftforge.errors import InputError
-from fftforge.flow.dft.symbolic import Symbolic
 from fftforge.flow.netlist.model import Cell, Netlist
+from fftforge.flow.netlist.symbolic import Symbolic
 
 __all__ = [
     "ENABLE",

@@ -10,11 +10,11 @@ from fftforge.errors import InputError, ToolError
 from fftforge.files import check_outputs, write_files, writing
 from fftforge.flow.dft.atpg.generation import generate_tests
 from fftforge.flow.dft.atpg.output import REPLAYED_PATTERNS, pattern_files, replay, write_tests
-from fftforge.flow.dft.equivalence import differences
 from fftforge.flow.dft.scan import insert_scan
 from fftforge.flow.netlist.cell_models import whole_library
 from fftforge.flow.netlist.reader import read_netlist
 from fftforge.flow.netlist.writer import netlist_text
+from fftforge.flow.proof.equivalence import differences
 from fftforge.flow.tools.pdk import find_pdk
 
 __all__ = ["atpg_file", "scan_file"]

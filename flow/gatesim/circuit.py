@@ -111,8 +111,8 @@ class Circuit:
             blocks=self._timed_blocks(),
         )
 
-    def run_sta(self, script: str, folder: Path) -> None:
-        """Run Tcl in `folder`, with the circuit loaded. Files are linked there, so Tcl parses no path."""
+    def link_files(self, folder: Path) -> list[str]:
+        """Give the circuit's files and the PDK's plain names in `folder`, so that Tcl parses no path."""
         pdk = find_pdk()
         links = {"netlist.v": self.path, "constraints.sdc": self.sdc, "wires.tcl": _WIRES}
         links |= {"parasitics.spef": self.spef} if self.spef else {}
@@ -121,6 +121,11 @@ class Circuit:
         links["technology.tlef"] = pdk.technology_lef
         for name, path in links.items():
             (folder / name).symlink_to(path.absolute())
+        return list(links)
+
+    def run_sta(self, script: str, folder: Path) -> None:
+        """Run Tcl in `folder`, with the circuit loaded."""
+        links = self.link_files(folder)
         (folder / "run.tcl").write_text(f"{_LOAD.read_text()}\n{script}\nclose [open finished w]\n")
         lefs = " ".join(name for name in links if name.endswith(".lef"))
         settings = {"TECH_LEF": "technology.tlef", "CELL_LEFS": lefs, "DESIGN_NAME": self.top}

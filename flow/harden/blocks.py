@@ -27,7 +27,7 @@ _COVERED = {
     "hold": _THROUGH,
     "pulse_width": _THROUGH,
     "drc": "the top with the shapes of each block that it comes near, and each block whole in its own run",
-    "antenna": "the top's wires with the gates and diodes behind block pins, and each block in its own run",
+    "antenna": "the top, with the metal inside blocks on the nets that enter them; each block in its own run",
     "lvs": "the top's transistors and the blocks' pins, and each block's transistors in its own run",
 }
 

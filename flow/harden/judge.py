@@ -21,7 +21,10 @@ _COUNTS = {
         ("magic_drc", "magic__drc_error__count", "design rule errors", "reports/drc.magic.rpt"),
         ("klayout_drc", "klayout__drc_error__count", "design rule errors", "reports/drc.klayout.lyrdb"),
         ("extraction", "magic__illegal_overlap__count", "illegal overlaps", "feedback.txt"),
+        ("mask", "fftforge__zero_area_errors", "shapes with no area", "reports/zero_area.lyrdb"),
+        ("mask", "fftforge__pin_label_errors", "pins or labels off their metal", "reports/pin_label.lyrdb"),
     ),
+    "density": (("mask", "fftforge__density_errors", "layers that are too dense", "reports/density.lyrdb"),),
     "lvs": (
         ("power_grid", "design__power_grid_violation__count", "unconnected supplies", "*-grid-errors.rpt"),
         (
@@ -37,7 +40,13 @@ _COUNTS = {
         ("antenna", "antenna__violating__nets", "nets that break antenna rules", "reports/antenna.rpt"),
     ),
 }
-LAYOUT_CHECKS = (*_COUNTS, "hold")
+_WITH_BLOCKS = {
+    "antenna": (
+        ("antenna_with_blocks", "antenna__violating__nets", "nets that break antenna rules", "antenna.rpt"),
+    )
+}
+_LIMITS = {"slew": "slew", "capacitance": "cap"}
+LAYOUT_CHECKS = (*_COUNTS, *_LIMITS, "hold")
 # For each check: the slack that must not be negative, its report, and what to try.
 _SLACKS = {
     "setup": ("timing__setup__ws", "max.rpt", FASTER),
@@ -49,7 +58,9 @@ _NOT_LOGIC = ("fill_cell", "tap_cell")
 
 def judge(record: Record, steps: _Steps) -> None:
     """Judge each check whose steps all finished, and take the figures that there are."""
-    for check, counts in _COUNTS.items():
+    has_blocks = bool(record.blocks)
+    for check, own in _COUNTS.items():
+        counts = (*own, *_WITH_BLOCKS.get(check, ()) * has_blocks)
         problems = [
             problem
             for name, *count in counts
@@ -58,11 +69,10 @@ def judge(record: Record, steps: _Steps) -> None:
         ]
         if problems or all(name in steps for name, *_ in counts):
             record.judge(check, problems)
-    has_blocks = bool(record.blocks)
     if final := steps.get("timing_with_blocks" if has_blocks else "timing"):
-        method = "routed, with extracted wires" + ", through the blocks" * has_blocks
+        method = "routed, with extracted wires and crosstalk" + ", through the blocks" * has_blocks
         _judge_timing(record, final, ("setup", "hold", "pulse_width"), method)
-        _warn_of_limits(record, final)
+        _judge_limits(record, final)
     elif "estimate" in steps and "floorplan" not in steps and not record.failures:
         _judge_timing(
             record, steps["estimate"], ("setup", "pulse_width"), "before layout, with estimated wires"
@@ -102,6 +112,7 @@ def _count_problems(step: StepResult, metric: str, what: str, report: str) -> It
 
 
 def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], method: str) -> None:
+    record.corners = list(step.metrics["fftforge__corners"])
     if period := shortest_period(step.metrics):
         periods = by_corner(step.metrics, "fftforge__period")
         corner = next(name for name in periods if periods[name] == period)
@@ -133,9 +144,7 @@ def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], met
             problems.append(_problem(step, cause, step.folder / late[0][1] / report, advice))
         if check == "setup":
             problems += _untimed(step) + _unwired(step)
-        record.judge(check, problems)
-        if not problems and (untimed := _untimed_corners(step)):
-            record.checks[check] = f"skipped: not timed at {untimed}, which STA_CORNERS must include"
+        if not _judge_corners(record, step, check, problems):
             continue
         record.metrics[f"{check}_slack_ns"] = (
             None if len(known) < max(len(slacks), 1) else round(min(known.values()), 3)
@@ -144,12 +153,18 @@ def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], met
         _estimate_power(record, step, method)
 
 
-def _untimed_corners(step: StepResult) -> str:
-    """The extremes that the step left out. Before layout there are no wires to differ, and no hold check."""
+def _judge_corners(record: Record, step: StepResult, check: str, problems: list[str]) -> bool:
+    """A check that leaves out an extreme corner can fail, but not pass. False if it is skipped for that."""
     timed, corners = step.metrics["fftforge__corners"], TECHNOLOGY.corners
-    if step.name == "estimate":
-        return "" if any(name.endswith(corners.slow.partition("_")[2]) for name in timed) else corners.slow
-    return " or ".join(name for name in (corners.slow, corners.fast) if name not in timed)
+    if step.name == "estimate":  # There are no wires to differ, and no hold check.
+        kinds = [name.partition("_")[2] for name in timed]
+        missing = [name for name in corners.slow if name.partition("_")[2] not in kinds]
+    else:
+        missing = [name for name in (*corners.slow, *corners.fast) if name not in timed]
+    record.judge(check, problems)
+    if missing and not problems:
+        record.checks[check] = f"skipped: not timed at {' or '.join(missing)}, which STA_CORNERS must include"
+    return bool(problems or not missing)
 
 
 def _untimed(step: StepResult) -> list[str]:
@@ -178,18 +193,26 @@ def _unwired(step: StepResult) -> list[str]:
     ][:1]
 
 
-def _warn_of_limits(record: Record, step: StepResult) -> None:
-    for limit, what in (("slew", "slew"), ("cap", "capacitance")):
+def _judge_limits(record: Record, step: StepResult) -> None:
+    for check, limit in _LIMITS.items():
         counts = by_corner(step.metrics, f"design__max_{limit}_violation__count")
-        record.metrics[f"{what}_violations"] = (
+        record.metrics[f"{check}_violations"] = (
             None if None in counts.values() else max(counts.values(), default=None)
         )
-        record.warnings += [
-            f"{'An unknown number of' if count is None else count} pins exceed the {what} limit at {corner}; "
-            f"see {step.folder / corner / 'checks.rpt'}"
+        advice = f"--set librelane.DESIGN_REPAIR_MAX_{limit.upper()}_PCT=60, or {ROOMIER}"
+        problems = [
+            _missing(step, f"the pins over the limit at {corner}")
+            if count is None
+            else _problem(
+                step,
+                f"{count} pins exceed the limit at {corner}",
+                step.folder / corner / "checks.rpt",
+                advice,
+            )
             for corner, count in counts.items()
             if count != 0
         ]
+        _judge_corners(record, step, check, problems)
 
 
 def _estimate_power(record: Record, step: StepResult, method: str) -> None:

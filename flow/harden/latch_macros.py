@@ -17,9 +17,9 @@ _UTILIZATION = 85.0
 _SETTINGS = TECHNOLOGY.settings.in_latch_array | {
     "SYNTH_HIERARCHY_MODE": "deferred_flatten",
     "LAYERS_RC": wire_loads(at_slow_corner=TECHNOLOGY.loads.array_wire),
-    # The rows have little room for buffers, so repair keeps smaller margins.
-    "DESIGN_REPAIR_MAX_SLEW_PCT": 20,
-    "DESIGN_REPAIR_MAX_CAP_PCT": 10,
+    # Margins are smaller, since a buffer finds room only far from its gate.
+    "DESIGN_REPAIR_MAX_SLEW_PCT": 12,
+    "DESIGN_REPAIR_MAX_CAP_PCT": 12,
     "PL_OPTIMIZE_MIRRORING": False,
     # Its logic is as small and as fast at any effort.
     "FFTFORGE_EFFORT": "small",
@@ -37,7 +37,9 @@ def bank_run(module: Module, clock_mhz: float, pdk_fingerprint: str) -> BlockRun
     write_text(source, verilog)
     # Repair still aims to leave the top a share of the cycle. But the top clocks a block early, by the delay
     # of its own clock tree, so only timing through the blocks can judge the outputs.
-    write_text(signoff := runs / "signoff.sdc", sdc_text("clk", clock_mhz, budget_outputs=False))
-    variables = _SETTINGS | {"FFTFORGE_ARRAY_ROWS": bank.words, "SIGNOFF_SDC_FILE": str(signoff)}
+    write_text(signoff := runs / "signoff.sdc", sdc_text("clk", clock_mhz, budget_outputs=False, inner=True))
+    write_text(repair := runs / "repair.sdc", sdc_text("clk", clock_mhz, inner=True))
+    constraints = {"PNR_SDC_FILE": str(repair), "SIGNOFF_SDC_FILE": str(signoff)}
+    variables = _SETTINGS | constraints | {"FFTFORGE_ARRAY_ROWS": bank.words}
     design = VerilogDesign(bank.name, (source,), bank.name, "clk", False, clock_mhz, _UTILIZATION, variables)
     return BlockRun(design, runs, bank.words * bank.width)

@@ -11,6 +11,7 @@ from fftforge.flow.harden.folder import FINAL
 from fftforge.flow.memories.views import GROUND_PIN, POWER_PIN, macro_views
 from fftforge.flow.record import RECORD_NAME, Record
 from fftforge.flow.steps.settings import (
+    BLOCK_LAYOUTS,
     BLOCK_NETLISTS,
     BLOCK_PARASITICS,
     OUTSIDE_MACROS,
@@ -37,7 +38,7 @@ _SETTINGS = TECHNOLOGY.settings.with_macros | {
     "CTS_MACRO_CLUSTERING_SIZE": 4,
     "CTS_MACRO_CLUSTERING_MAX_DIAMETER": 50,
 }
-_BETWEEN_BLOCKS = TECHNOLOGY.settings.between_blocks | {
+_BETWEEN_BLOCKS = {
     "IO_EXCLUDE_PIN_REGION": ["top:*", "bottom:*", "right:*"],  # Blocks line those edges.
     OWN_PLACER: True,
     OWN_PLAN: True,
@@ -52,7 +53,8 @@ _BETWEEN_BLOCKS = TECHNOLOGY.settings.between_blocks | {
 class HardMacro:
     """`libraries` has a Liberty file for each pattern of corners. `outside` marks one from elsewhere.
 
-    A block of our own has a `netlist`, and in `parasitics` a SPEF file for each corner of the wires.
+    A block of our own has a `netlist`, a DEF file as `layout`, and in `parasitics` a SPEF file for each
+    corner of the wires.
     """
 
     name: str
@@ -61,6 +63,7 @@ class HardMacro:
     libraries: dict[str, Path]
     outside: bool = False
     netlist: Path | None = None
+    layout: Path | None = None
     parasitics: dict[str, Path] = field(default_factory=dict)
 
 
@@ -102,7 +105,9 @@ def adopt_block(record: Record, block: Record) -> HardMacro:
     _list(record, {f"block_{block.name}": folder / RECORD_NAME})
     libraries = {kind.removeprefix("lib_"): path for kind, path in files.items() if kind.startswith("lib_")}
     wires = {kind.removeprefix("spef_"): path for kind, path in files.items() if kind.startswith("spef_")}
-    return HardMacro(block.name, files["gds"], files["lef"], libraries, False, files["netlist"], wires)
+    return HardMacro(
+        block.name, files["gds"], files["lef"], libraries, False, files["netlist"], files["def"], wires
+    )
 
 
 def _list(record: Record, files: dict[str, Path]) -> None:
@@ -128,6 +133,7 @@ def with_macros(
     added: dict[str, Any] = {"MACROS": entries}
     if blocks := [macro for macro in macros if macro.netlist]:
         added[BLOCK_NETLISTS] = {block.name: str(block.netlist) for block in blocks}
+        added[BLOCK_LAYOUTS] = {block.name: str(block.layout) for block in blocks}
         added[BLOCK_PARASITICS] = {
             block.name: {f"{wires}_*": str(path) for wires, path in block.parasitics.items()}
             for block in blocks

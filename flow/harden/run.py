@@ -12,6 +12,10 @@ from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import Config
 from fftforge.flow.harden.blocks import BlockRun, covered, harden_blocks
+from fftforge.flow.harden.checks.netlist import check_final_netlist, simulate_gates
+from fftforge.flow.harden.checks.proof import prove_netlist
+from fftforge.flow.harden.checks.rtl import verified_design
+from fftforge.flow.harden.checks.supplies import check_supplies
 from fftforge.flow.harden.claim import claimed
 from fftforge.flow.harden.design import VerilogDesign, chosen_variables
 from fftforge.flow.harden.folder import FINAL, publish
@@ -19,9 +23,8 @@ from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.harden.latch_macros import bank_run
 from fftforge.flow.harden.macros import adopt_block, adopt_openram, copy_block, with_macros
-from fftforge.flow.harden.netlist_checks import check_final_netlist, simulate_gates
-from fftforge.flow.harden.rtl import verified_design
-from fftforge.flow.memories.policy import MacroPolicy, macro_policy
+from fftforge.flow.harden.parent_views import add_views
+from fftforge.flow.memories.bit_cells import require_bit_cells
 from fftforge.flow.record import CHECKS, LAST_TRY, RECORD_NAME, STEPS, Depth, Record
 from fftforge.flow.runtime.job import Job, Outcome, run_job
 from fftforge.flow.runtime.memory_use import MemoryWatch
@@ -34,6 +37,7 @@ from fftforge.flow.steps.settings import (
     SETTINGS,
     STOCK_ABC_VARIABLES,
     fitted_to_router,
+    with_fill,
 )
 from fftforge.flow.steps.timing.metrics import shortest_period
 from fftforge.flow.tools.pdk import find_pdk
@@ -41,7 +45,7 @@ from fftforge.hdl.core import Core
 from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.registry import make_core
-from fftforge.pdk_config import TECHNOLOGY
+from fftforge.pdk_config import TECHNOLOGY, sources
 
 __all__ = ["Design", "harden", "synth"]
 
@@ -50,6 +54,8 @@ Design = Config | VerilogDesign
 _TOOLS = {"synth": ("sta",), "harden": ("sta", "openroad", "magic", "klayout", "netgen")}
 _PACKAGES = ("fftforge", "librelane", "pyosys", "myhdl")
 _WORKER = "fftforge.flow.harden.worker"
+_SUPPLY_CHECKS = ("ir_drop", "electromigration")
+_OTHER_CHECKS = ("pulse_width", "rtl_equivalence", "equivalence", "bist_sim", "scan_test", "test_coverage")
 _NOT_REACHED = "skipped: the run stopped before this check"
 
 
@@ -78,7 +84,8 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
 
         check_overrides(design.librelane)
     core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
-    policy = macro_policy(core) if core else MacroPolicy(allowed=False)
+    if core and core.spec.memory == "openram":
+        require_bit_cells()
     with (
         claimed(runs.absolute() / design.name, depth, force=force) as claim,
         Progress(design.name) as progress,
@@ -92,7 +99,8 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
             folder / RECORD_NAME, depth=depth, config=design.resolved(), code=code_digest(__name__)
         )
         record.checks = _unjudged(design, depth)
-        record.warnings += filter(None, [policy.note])
+        if pdk.timing_library != sources.FOUNDRY:
+            record.notice = f"Not a sign-off: the timing library is {pdk.timing_library}."
         record.tools = {name: metadata.version(name) for name in _PACKAGES} | tools.versions(*_TOOLS[depth])
         record.tools |= {
             "pdk": f"{TECHNOLOGY.variant} from {pdk.source}, {pdk.fingerprint}",
@@ -101,7 +109,7 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
         claim.begin(record)
         try:
             variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
-            top = core and verified_design(record, core, progress, macros=policy.allowed)
+            top = verified_design(record, core, progress) if core else None
             variables |= _sources(record, design, top)
             if not record.failures:
                 variables = _add_macros(record, design, core, top, variables, pdk.fingerprint, progress)
@@ -129,13 +137,15 @@ def _refuse_own_results(design: Design, folder: Path) -> None:
 
 
 def _unjudged(design: Design, depth: Depth) -> dict[str, str]:
-    checks = dict.fromkeys((*CHECKS, "pulse_width", "bist_sim", "equivalence", "scan_test"), _NOT_REACHED)
+    checks = dict.fromkeys((*CHECKS, *LAYOUT_CHECKS, *_SUPPLY_CHECKS, *_OTHER_CHECKS), _NOT_REACHED)
     if isinstance(design, VerilogDesign) or not design.spec.bist:
         checks["bist_sim"] = "skipped: bist is false"
     if not design.scan:
-        checks["scan_test"] = "skipped: scan is false"
+        checks["scan_test"] = checks["test_coverage"] = "skipped: scan is false"
     if depth == "synth":
-        checks |= dict.fromkeys((*LAYOUT_CHECKS, "layout_sim"), "skipped: synth makes no layout")
+        checks |= dict.fromkeys(
+            (*LAYOUT_CHECKS, *_SUPPLY_CHECKS, "layout_sim"), "skipped: synth makes no layout"
+        )
     if depth == "synth" and not design.scan:
         checks["equivalence"] = "skipped: nothing changes the netlist after synthesis"
     if isinstance(design, VerilogDesign):
@@ -210,7 +220,7 @@ def _add_macros(
             guards = [module.guard for module in modules]
             variables = variables | {"VERILOG_DEFINES": [*variables["VERILOG_DEFINES"], *guards]}
     chosen = [*chosen_variables(design), *(["FP_CORE_UTIL"] if design.utilization else [])]
-    return fitted_to_router(with_macros(variables, macros, chosen), chosen)
+    return with_fill(fitted_to_router(with_macros(variables, macros, chosen), chosen))
 
 
 def _build(
@@ -223,11 +233,14 @@ def _build(
         _take(record, outcome, top)
         if core:
             simulate_gates(record, core, progress, shortest_period(outcome.steps["estimate"].metrics))
+        if not record.failures:
+            prove_netlist(record, outcome.steps["synthesis"], progress)
         return not record.failures
 
     def check_routed_netlist(outcome: Outcome) -> None:
         _take(record, outcome, top)
         check_final_netlist(record, core, progress)
+        check_supplies(record, progress)
 
     outcome = run(check_gates, check_routed_netlist)
     if outcome.failure:
@@ -239,6 +252,8 @@ def _build(
     _take(record, outcome, top)
     if is_whole:
         check_final_netlist(record, core, progress)
+    if "lib" in record.files:
+        add_views(record)
 
 
 def _take(record: Record, outcome: Outcome, top: str) -> None:

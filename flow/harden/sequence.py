@@ -10,8 +10,10 @@ from librelane.steps import KLayout, Odb, OpenROAD
 
 from fftforge.errors import InputError
 from fftforge.flow.runtime.stage import Stage
+from fftforge.flow.steps.antenna.step import AntennasWithBlocks
 from fftforge.flow.steps.clock_tree.step import ClockTree
 from fftforge.flow.steps.common.latch_array import ARRAY_ROWS
+from fftforge.flow.steps.drc.mask import MaskChecks
 from fftforge.flow.steps.drc.steps import TiledKLayoutDrc, TiledMagicDrc
 from fftforge.flow.steps.floorplan.steps import Floorplan, RowsAroundMacros
 from fftforge.flow.steps.lvs.steps import Extraction, Lvs
@@ -25,7 +27,8 @@ from fftforge.flow.steps.placement.steps import (
 from fftforge.flow.steps.repair.steps import Buffering, OutputSizing, TimingRepair
 from fftforge.flow.steps.routing.steps import GridRouting, OpenRoadRouting
 from fftforge.flow.steps.scan.steps import SCAN, ScanInsertion, ScanOrder
-from fftforge.flow.steps.settings import BLOCK_NETLISTS, OWN_PLACER, OWN_PLAN, OWN_ROUTER
+from fftforge.flow.steps.settings import BLOCK_LAYOUTS, BLOCK_NETLISTS, OWN_PLACER, OWN_PLAN, OWN_ROUTER
+from fftforge.flow.steps.synthesis.recipe import WORDS
 from fftforge.flow.steps.synthesis.step import Synthesis
 from fftforge.flow.steps.timing.steps import Estimate, Signoff
 from fftforge.flow.steps.timing.with_blocks import TimingWithBlocks
@@ -39,16 +42,14 @@ _OWN_PLACERS = (ARRAY_ROWS.name, OWN_PLACER)
 
 # These run once for each effort that is tried, and must end with timing.
 SYNTHESIS = (
-    Stage("synthesis", "Synthesis", Synthesis),
+    Stage("synthesis", "Synthesis", Synthesis, (WORDS,)),
     Stage("scan", "Scan insertion", ScanInsertion, only_with=SCAN),
     Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
 )
 
-# These change no layout, and run side by side. Those that take one core start first, and the last fill all.
-SIGNOFF = (
-    Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
+# A layout that just misses these is made again.
+TIMING = (
     Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
-    Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
     Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
     Stage(
         "timing_with_blocks",
@@ -57,6 +58,15 @@ SIGNOFF = (
         ("*/critical.rpt",),
         BLOCK_NETLISTS,
     ),
+)
+
+# These change no layout, and run side by side. Those that take one core start first, and the last fill all.
+SIGNOFF = (
+    Stage("gds", "GDS", KLayout.StreamOut, ("*.gds",)),
+    Stage("extraction", "Netlist extraction", Extraction, ("*.spice",)),
+    Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
+    Stage("antenna_with_blocks", "Antennas through the blocks", AntennasWithBlocks, (), BLOCK_LAYOUTS),
+    Stage("mask", "The shuttle's mask checks", MaskChecks, ("reports/*.lyrdb",)),
     Stage("lvs", "LVS", Lvs, ("reports/lvs.netgen.rpt",)),
     Stage("picture", "Picture", Render),
     Stage("lef", "LEF", MagicLef, ("*.lef",), not_with=(BLOCK_NETLISTS,)),
@@ -94,9 +104,8 @@ LAYOUT = (
     ),
     Stage("routing", "Detailed routing", GridRouting, _DATABASE, only_with=OWN_ROUTER),
     Stage("routing", "Detailed routing by OpenROAD", OpenRoadRouting, _DATABASE, not_with=(OWN_ROUTER,)),
-    Stage("antenna", "Antenna check", OpenROAD.CheckAntennas),
     Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
-    *SIGNOFF,
+    *TIMING,
 )
 
 # The record would describe another design than the one built, if these differed from the config.
@@ -112,7 +121,7 @@ _FROM_CONFIG = {
 
 
 def variables() -> list[Variable]:
-    stages = (*SYNTHESIS, *LAYOUT)
+    stages = (*SYNTHESIS, *LAYOUT, *SIGNOFF)
     return list(
         {item.name: item for stage in stages for item in stage.step.get_all_config_variables()}.values()
     )

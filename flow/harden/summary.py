@@ -43,5 +43,5 @@ def summary(record: Record) -> str:
         (kind, min(os.path.relpath(file), str(file), key=len))
         for kind, file in (paths | {"record": record.path}).items()
     ]
-    lines = [f"{record.name}: {record.depth} {record.status}", ""]
+    lines = [f"{record.name}: {record.depth} {record.status}", *filter(None, [record.notice]), ""]
     return "\n".join(lines + [f"  {name:24} {text}".rstrip() for name, text in rows])

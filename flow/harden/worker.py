@@ -9,28 +9,29 @@ from pathlib import Path
 
 from fftforge.errors import InputError
 from fftforge.flow.harden.sequence import LAYOUT, SIGNOFF, SYNTHESIS, variables
-from fftforge.flow.runtime.job import Failure, Job, Synthesised
+from fftforge.flow.runtime.job import Failure, Job, Restarted, Synthesised, Timed
 from fftforge.flow.runtime.runner import Runner, StepFailed
 from fftforge.flow.runtime.side_by_side import run_side_by_side
+from fftforge.flow.steps.settings import RETRIES
 from fftforge.flow.steps.synthesis.recipe import EFFORTS
-from fftforge.flow.steps.timing.metrics import shortest_period
+from fftforge.flow.steps.timing.metrics import near_misses, shortest_period
 
 # Shares of the clock period that a netlist may need before layout.
 _FAST_ENOUGH = 0.95
 _BEYOND_REPAIR = 1.3
+_MOST_LAYOUTS = 3
 _MOST_STEPS_AT_ONCE = 4  # Each holds the whole design in memory.
 
 
-def _synthesise(runner: Runner) -> float:
-    """Keep the smallest netlist that meets the clock, else the fastest. Returns its share of the period."""
-    chosen = runner.config["FFTFORGE_EFFORT"]
+def _synthesise(runner: Runner, efforts: list[str]) -> tuple[str, float]:
+    """Keep the smallest netlist that meets the clock, else the fastest. Gives its share of the period too."""
     shares = {}
-    for effort in [chosen] if chosen else EFFORTS:
+    for effort in efforts:
         shares[effort] = _attempt(runner, effort)
         if shares[effort] <= _FAST_ENOUGH:
-            return shares[effort]
+            return effort, shares[effort]
     best = min(shares, key=lambda name: shares[name])
-    return shares[best] if best == effort else _attempt(runner, best)
+    return best, shares[best] if best == effort else _attempt(runner, best)
 
 
 def _attempt(runner: Runner, effort: str) -> float:
@@ -43,15 +44,24 @@ def _attempt(runner: Runner, effort: str) -> float:
 
 def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
     runner = Runner(job, variables(), scratch, send)
-    share = _synthesise(runner)
-    send(Synthesised())
-    if job.depth == "harden" and share <= _BEYOND_REPAIR:
+    config = runner.config
+    efforts = [config["FFTFORGE_EFFORT"]] if config["FFTFORGE_EFFORT"] else list(EFFORTS)
+    # Repair cannot meet constraints that it is not given.
+    tries = 1 if config["SIGNOFF_SDC_FILE"] and not config["PNR_SDC_FILE"] else _MOST_LAYOUTS
+    for retries in range(tries):
+        if retries:
+            send(Restarted())
+        effort, share = _synthesise(runner, efforts)
+        send(Synthesised())
+        if job.depth != "harden" or (share > _BEYOND_REPAIR and not retries):
+            return
         for stage in LAYOUT:
-            if stage not in SIGNOFF:
-                runner.run(stage)
-        run_side_by_side(
-            runner, SIGNOFF, min(int(os.environ["_OPENLANE_MAX_CORES"]), _MOST_STEPS_AT_ONCE), send
-        )
+            runner.run(stage, f"retry{retries}" if retries else "", **{RETRIES: retries})
+        if not (missed := near_misses(runner.metrics, float(config["CLOCK_PERIOD"]))):
+            break
+        efforts = efforts[efforts.index(effort) + ("setup" in missed and effort != efforts[-1]) :]
+    send(Timed())
+    run_side_by_side(runner, SIGNOFF, min(int(os.environ["_OPENLANE_MAX_CORES"]), _MOST_STEPS_AT_ONCE), send)
 
 
 def _main() -> None:

@@ -3,8 +3,9 @@
 import tempfile
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +26,7 @@ class Power:
 
     `annotated` is the share of nets whose activity was simulated; OpenSTA estimates the rest. A macro's
     Liberty has no power or a placeholder, so only one with a netlist is measured. With `unmeasured_macros`,
-    `total_mw` is None.
+    `total_mw` is None. `instances_mw` has each instance of the top, and of its hungriest block of each kind.
     """
 
     total_mw: float | None
@@ -34,6 +35,10 @@ class Power:
     annotated: float
     groups_mw: dict[str, float]
     modules_mw: dict[str, float]
+    instances_mw: dict[str, dict[str, float]] = field(repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "instances_mw"}
 
 
 def significant(value: float) -> float:
@@ -68,10 +73,12 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
         if name not in macros
     ]
     parts.append((Place("clock", SHARED), clock_input, np.zeros(len(activities))))
+    instances = [{circuit.top: dict(zip(names, row[:, 3].tolist(), strict=True))} for row in milliwatts]
     alike = defaultdict(list)
-    for instance, nets in circuit.hierarchy.nets.items():
-        alike[instance.module, where[instance.name]].append(nets)
-    for (module, place), copies in alike.items():
+    for instance in circuit.hierarchy.nets:
+        alike[instance.module, where[instance.name]].append(instance)
+    for (module, place), group in alike.items():
+        copies = [circuit.hierarchy.nets[instance] for instance in group]
         # Power is linear in the toggles, so the copies of a block need only one analysis between them.
         means = [
             Activity(each.cycles, each.toggles[copies].mean(0), each.duty[copies].mean(0))
@@ -83,6 +90,11 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
         )
         parts.append((place, whole - leakage, leakage))
         unmeasured.update(inner[0].unmeasured_macros)
+        for found, each in zip(instances, inner, strict=True):
+            found[circuit.top] |= {instance.name: each.cells_mw for instance in group}
+            found[module] = max(
+                found.get(module, {}), each.instances_mw[module], key=lambda mw: sum(mw.values())
+            )
 
     groups = {name: np.zeros(len(activities)) for name in (*GROUPS, "leakage")}
     modules = {name: np.zeros(len(activities)) for name in sorted({place.module for place, _, _ in parts})}
@@ -99,6 +111,7 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
             round(float(np.isfinite(activities[at].toggles[used]).mean()), 4),
             {name: significant(values[at]) for name, values in groups.items()},
             {name: significant(values[at]) for name, values in modules.items()},
+            instances[at],
         )
         for at, total in enumerate(np.sum(list(groups.values()), axis=0))
     ]

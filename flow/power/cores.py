@@ -30,8 +30,13 @@ class ModePower:
     energy_per_transform_nj: float | None
 
     def as_dict(self) -> dict[str, Any]:
-        figures = asdict(self)
-        return {"name": str(self.mode), **figures.pop("power"), **figures}
+        return {
+            "name": str(self.mode),
+            **self.power.as_dict(),
+            "mode": asdict(self.mode),
+            "cycles_per_transform": self.cycles_per_transform,
+            "energy_per_transform_nj": self.energy_per_transform_nj,
+        }
 
 
 @dataclass(frozen=True)

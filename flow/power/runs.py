@@ -1,6 +1,5 @@
 """The power of a finished run, under other input than the record's."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -45,4 +44,4 @@ def power_from_waves(record: Record, waves: Path, scope: str) -> list[dict[str, 
     circuit = Circuit.of(record)
     activity = read_vcd(waves, circuit.flat.netlist, scope, circuit.clock)
     (power,) = analyse(circuit, [activity], record.config["clock_mhz"])
-    return [{"name": waves.name, **asdict(power)}]
+    return [{"name": waves.name, **power.as_dict()}]

@@ -19,7 +19,18 @@ from fftforge.flow.runtime.paths import is_plain
 from fftforge.flow.runtime.progress import Progress
 from fftforge.processes import started
 
-__all__ = ["FLOW_LOG", "Failure", "Job", "Outcome", "Started", "StepResult", "Synthesised", "run_job"]
+__all__ = [
+    "FLOW_LOG",
+    "Failure",
+    "Job",
+    "Outcome",
+    "Restarted",
+    "Started",
+    "StepResult",
+    "Synthesised",
+    "Timed",
+    "run_job",
+]
 
 FLOW_LOG = "flow.log"
 _CUT_OFF = object()  # Follows the last event. A worker that ends well sends None before it.
@@ -44,6 +55,16 @@ class Started:
 @dataclass(frozen=True)
 class Synthesised:
     """The netlist is chosen, and any layout is about to begin."""
+
+
+@dataclass(frozen=True)
+class Restarted:
+    """The layout just missed, and another is made from synthesis on."""
+
+
+@dataclass(frozen=True)
+class Timed:
+    """The last layout has its delays."""
 
 
 @dataclass(frozen=True)
@@ -74,14 +95,18 @@ class Failure:
 
 @dataclass
 class Outcome:
-    """`history` has every step that finished, in order; synthesis once for each effort that was tried."""
+    """`history` has every step that finished, in order; synthesis once for each effort that was tried.
+
+    Those before `given_up` belong to a layout that was made again.
+    """
 
     history: list[StepResult] = field(default_factory=list)
     failure: Failure | None = None
+    given_up: int = 0
 
     @property
     def steps(self) -> dict[str, StepResult]:
-        return {step.name: step for step in self.history}
+        return {step.name: step for step in self.history[self.given_up :]}
 
 
 def run_job(
@@ -120,8 +145,10 @@ def run_job(
                     outcome.failure = outcome.failure or event
                 elif isinstance(event, StepResult):
                     outcome.history.append(event)
-                    if event.name == "timing":
-                        when_timed(outcome)
+                elif isinstance(event, Restarted):
+                    outcome.given_up = len(outcome.history)
+                elif isinstance(event, Timed):
+                    when_timed(outcome)
             status = worker.wait()
     progress.finish("failed")
     outcome.failure = Failure(explain_exit(running, log_path, status))
@@ -136,6 +163,8 @@ def _relay(pipe: int, progress: Progress, events: SimpleQueue[object]) -> None:
                 event = pickle.load(stream)
                 if isinstance(event, Started):
                     progress.start(event.title)
+                elif isinstance(event, Restarted):
+                    progress.note("The layout just missed its timing, and is made again with wider margins")
                 elif isinstance(event, Failure):
                     progress.finish("failed", event.title)
                 elif isinstance(event, StepResult) and event.reused:

@@ -52,7 +52,8 @@ class Check:
             progress.finish("failed" if result["failures"] else "", self.title)
             stored = {"key": key, "digests": _digests(report, result), "times": stopwatch.read()}
             write_text(report, json.dumps(stored := stored | {"result": result}, indent=1))
-        record.steps.append({"name": self.name, **stored["times"], "reused": reused})
+        if not reused or all(step["name"] != self.name for step in record.steps):
+            record.steps.append({"name": self.name, **stored["times"], "reused": reused})
         causes = stored["result"]["failures"][:_MOST_FAILURES]
         if is_judged:
             record.judge(

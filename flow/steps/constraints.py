@@ -10,12 +10,14 @@ __all__ = ["sdc_text"]
 # timing/measures.tcl finds the fastest clock by running again every line that reads $clock_period.
 _SDC = """\
 # Times are in ns and loads in pF. The logic outside may use 20% of a cycle on each {ports}.
+# An input may change {earliest}.
 set clock_period {period:.6g}
 set clock_port [get_ports {{{port}}}]
 set data_inputs [lsearch -all -inline -not -exact [all_inputs] [lindex $clock_port 0]]
 
 create_clock -name {port} -period $clock_period $clock_port
-set_input_delay -clock {port} [expr {{0.2 * $clock_period}}] $data_inputs
+set_input_delay -clock {port} -max [expr {{0.2 * $clock_period}}] $data_inputs
+set_input_delay -clock {port} -min [expr {{{held_share:g} * $clock_period}}] $data_inputs
 set_output_delay -clock {port} [expr {{{output_share:g} * $clock_period}}] [all_outputs]
 
 set_clock_uncertainty -setup 0.25 [get_clocks {port}]
@@ -31,8 +33,11 @@ set_max_transition {loads.most_slew_ns} [current_design]
 """
 
 
-def sdc_text(clock_port: str, clock_mhz: float, *, budget_outputs: bool = True) -> str:
-    """An SDC file that needs no variable or other file. Unbudgeted outputs get the whole cycle."""
+def sdc_text(clock_port: str, clock_mhz: float, *, budget_outputs: bool = True, inner: bool = False) -> str:
+    """An SDC file that needs no variable or other file. Unbudgeted outputs get the whole cycle.
+
+    The hold time of an `inner` block's inputs is left to the design around it, which clocks it early.
+    """
     if not re.fullmatch(r"[A-Za-z_]\w*", clock_port, re.ASCII):
         raise InputError(f"the clock port must be a plain Verilog identifier, not {clock_port!r}")
     ports, share = ("port", 0.2) if budget_outputs else ("input", 0)
@@ -41,6 +46,8 @@ def sdc_text(clock_port: str, clock_mhz: float, *, budget_outputs: bool = True) 
         period=1000 / clock_mhz,
         ports=ports,
         output_share=share,
+        held_share=0.2 * inner,
+        earliest="no earlier" if inner else "at the clock edge itself",
         driver=TECHNOLOGY.cells.input_driver,
         clock_driver=TECHNOLOGY.cells.clock_buffers[4],
         loads=TECHNOLOGY.loads,

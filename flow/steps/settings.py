@@ -9,6 +9,7 @@ from fftforge.flow.steps.overrides import among, refuse_idle
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = [
+    "BLOCK_LAYOUTS",
     "BLOCK_NETLISTS",
     "BLOCK_PARASITICS",
     "DEFAULT_UTILIZATION",
@@ -18,20 +19,25 @@ __all__ = [
     "OWN_PLACER",
     "OWN_PLAN",
     "OWN_ROUTER",
+    "RETRIES",
     "SETTINGS",
     "STOCK_ABC_VARIABLES",
     "STOCK_TREE",
     "fitted_to_router",
     "wire_loads",
+    "with_fill",
 ]
 
 DEFAULT_UTILIZATION = 70.0
+_LEAST_UTILIZATION_FOR_DECAPS = 65.0
 BLOCK_NETLISTS = "FFTFORGE_BLOCK_NETLISTS"
+BLOCK_LAYOUTS = "FFTFORGE_BLOCK_LAYOUTS"
 BLOCK_PARASITICS = "FFTFORGE_BLOCK_PARASITICS"
 OUTSIDE_MACROS = "FFTFORGE_OUTSIDE_MACROS"
 OWN_PLACER = "FFTFORGE_OWN_PLACER"
 OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
 OWN_PLAN = "FFTFORGE_GRID_PLAN"
+RETRIES = "FFTFORGE_RETRIES"
 STOCK_TREE = "FFTFORGE_STOCK_TREE"
 FIXED_PADDING = "FFTFORGE_FIXED_PADDING"
 DEFINES = ("SYNTHESIS", f"FFTFORGE_{TECHNOLOGY.name.upper()}")
@@ -39,10 +45,9 @@ DEFINES = ("SYNTHESIS", f"FFTFORGE_{TECHNOLOGY.name.upper()}")
 STOCK_ABC_VARIABLES = ("SYNTH_STRATEGY", "SYNTH_SIZING", "SYNTH_ABC_")
 
 
-def wire_loads(at_slow_corner: float | None = None) -> dict[str, Any]:
+def wire_loads(at_slow_corner: float = TECHNOLOGY.loads.slow_wire) -> dict[str, Any]:
     """LAYERS_RC, in kilohms and pF per um."""
-    capacitances = {"*": TECHNOLOGY.loads.usual_wire}
-    capacitances |= {TECHNOLOGY.corners.any_slow: at_slow_corner} if at_slow_corner else {}
+    capacitances = {"*": TECHNOLOGY.loads.usual_wire, TECHNOLOGY.corners.any_slow: at_slow_corner}
     return {
         corners: {metal.name: {"res": metal.ohms_per_um / 1000, "cap": cap} for metal in TECHNOLOGY.metals}
         for corners, cap in capacitances.items()
@@ -57,8 +62,9 @@ SETTINGS: dict[str, Any] = TECHNOLOGY.settings.always | {
     "TOP_MARGIN_MULT": 1,
     "LEFT_MARGIN_MULT": 6,
     "RIGHT_MARGIN_MULT": 6,
-    # Slews are repaired to a third under the limit, since routed wires are longer than estimated ones.
-    "DESIGN_REPAIR_MAX_SLEW_PCT": 33,
+    # A quarter under the limits, since some routed wires are longer than the estimate.
+    "DESIGN_REPAIR_MAX_SLEW_PCT": 25,
+    "DESIGN_REPAIR_MAX_CAP_PCT": 25,
     "GPL_CELL_PADDING": 4,
     "CTS_ROOT_BUFFER": _CLOCK_BUFFER,
     "CTS_CLK_BUFFERS": [_CLOCK_BUFFER],
@@ -66,6 +72,8 @@ SETTINGS: dict[str, Any] = TECHNOLOGY.settings.always | {
     "CTS_MACRO_CLUSTERING_SIZE": 16,
     "CTS_MACRO_CLUSTERING_MAX_DIAMETER": 150,
     "CTS_APPLY_NDR": "none",
+    "CTS_CORNERS": [TECHNOLOGY.corners.typical],
+    "RSZ_CORNERS": list(TECHNOLOGY.corners.for_repair),
     # A latch that borrows time has no slack to give, so a setup margin could never be met.
     "PL_RESIZER_SETUP_SLACK_MARGIN": 0,
     "PL_RESIZER_HOLD_SLACK_MARGIN": 0.05,
@@ -120,3 +128,10 @@ def fitted_to_router(variables: dict[str, Any], kept: Collection[str]) -> dict[s
     for name in (*beyond_ours, *among(kept, _OF_OPENROAD_ROUTER)):
         raise InputError(f"librelane: the grid router cannot obey this {name}; --set router=openroad does")
     return variables
+
+
+def with_fill(variables: dict[str, Any]) -> dict[str, Any]:
+    """Rows that may be largely empty get few decaps."""
+    is_full = float(variables["FP_CORE_UTIL"]) >= _LEAST_UTILIZATION_FOR_DECAPS
+    is_sparse = not is_full or variables.get("DIE_AREA") or variables.get("MACROS")
+    return TECHNOLOGY.settings.sparse_fill | variables if is_sparse else variables

@@ -7,16 +7,15 @@ from typing import Literal, NamedTuple, get_args
 from fftforge.errors import InputError
 from fftforge.flow.dft.atpg.frames import Unconstrained
 from fftforge.flow.dft.chains import MODE, SHIFTING, looped_latches
-from fftforge.flow.dft.symbolic import Symbolic, logic_table
 from fftforge.flow.netlist.functions import reduced
 from fftforge.flow.netlist.model import Cell, Netlist, Pin
+from fftforge.flow.netlist.symbolic import Symbolic, logic_table
 
 __all__ = ["CLASSES", "Fault", "FaultClass", "FaultList"]
 
 # docs/dft.md says what each means.
 FaultClass = Literal[
     "detected",
-    "implied",
     "tied",
     "unused",
     "redundant",
@@ -25,6 +24,7 @@ FaultClass = Literal[
     "aborted",
     "untried",
     "self_tested",
+    "unsampled",
 ]
 CLASSES: tuple[FaultClass, ...] = get_args(FaultClass)
 
@@ -39,13 +39,15 @@ class Fault(NamedTuple):
 
 
 class FaultList:
-    """`classes` has every fault. `targets` are those that patterns must be found for."""
+    """`classes` has every fault. `targets` are those that patterns must be found for.
+
+    Those in `on_clocks` stop or freeze a clock. Only a simulation of whole cycles can tell what that does.
+    """
 
     def __init__(self, netlist: Netlist, clock: str, free: Unconstrained) -> None:
         self.classes: dict[Fault, FaultClass] = {}
         self.targets: list[Fault] = []
-        # Faults that freeze latches' clocks: the latches, and whether they might be frozen open.
-        self._freezing: dict[Fault, tuple[list[Cell], bool]] = {}
+        self.on_clocks: list[Fault] = []
         plain, testing = Symbolic(netlist, {}), Symbolic(netlist, {MODE: 1})
         _refuse_unknowns(netlist, testing, clock)
         shifting, alive = Symbolic(netlist, SHIFTING), free.graph.cone(free.observed)
@@ -63,29 +65,18 @@ class FaultList:
                     elif not any(node in alive for node, _ in free.sites[cell, pin]):
                         found = "unused"
                     elif any(storage.kind == "flop" for storage in behind):
-                        found = "implied"
+                        found = "blocked"
+                        self.on_clocks.append(fault)
                     elif testing.nets[net] <= 1 < plain.nets[net]:
                         found = "blocked"  # Undoing the test mode would let in values that are not known.
                     elif behind:
                         is_high = stuck != shifting.graph.uninverted(shifting.nets[net])[1]
                         if not is_high or (cell, pin) in before_gate:
-                            found, self._freezing[fault] = "blocked", (behind, is_high)
+                            found = "blocked"
+                            self.on_clocks.append(fault)
                     self.classes[fault] = found
                     if found == "untried":
                         self.targets.append(fault)
-
-    def conclude(self) -> None:
-        """A latch that never opens is caught by the patterns that read a 0 and a 1 from it."""
-
-        def is_caught(latch: Cell, perhaps_open: bool) -> bool:
-            assert latch.type
-            needed = [Fault(latch, pin, stuck) for pin in latch.outputs[:1] for stuck in (0, 1)]
-            needed += [Fault(latch, latch.type.clock_pin, latch.type.clock_level)] * perhaps_open
-            return all(self.classes.get(fault) == "detected" for fault in needed)
-
-        for fault, (latches, perhaps_open) in self._freezing.items():
-            if any(latch.outputs and is_caught(latch, perhaps_open) for latch in latches):
-                self.classes[fault] = "implied"
 
 
 def _clock_paths(netlist: Netlist, shifting: Symbolic) -> tuple[Mapping[Pin, list[Cell]], set[Pin]]:

@@ -9,12 +9,11 @@ from collections.abc import Mapping
 from functools import cache
 
 from fftforge.flow.dft.chains import ENABLE, MODE, RESET, Chain, looped_latches
-from fftforge.flow.dft.graph import Graph
-from fftforge.flow.dft.symbolic import logic_table
 from fftforge.flow.netlist.functions import BUFFER, everything, reduced, variable
+from fftforge.flow.netlist.graph import Graph
 from fftforge.flow.netlist.library import CellType
 from fftforge.flow.netlist.model import Cell, Netlist, Pin
-from fftforge.pdk_config import TECHNOLOGY
+from fftforge.flow.netlist.symbolic import logic_table
 
 __all__ = ["OUTPUT", "Frames", "Model", "Unconstrained"]
 
@@ -81,14 +80,9 @@ class Frames(Model):
 
     `loaded` and `unloaded` have a node for each flip-flop, chain after chain. `inputs` and `outputs` have,
     for each cycle, a node for each port bit. Of the inputs only `scan_enable` may differ between cycles.
-
-    A `repeatable` capture also has variables for what the latches carry from one cycle to the next. `carried`
-    gives each, with its node for the next cycle and its value after a load.
     """
 
-    def __init__(
-        self, netlist: Netlist, chains: list[Chain], clock: str, captures: int, *, repeatable: bool = False
-    ) -> None:
+    def __init__(self, netlist: Netlist, chains: list[Chain], clock: str, captures: int) -> None:
         super().__init__()
         self.captures = captures
         flops = [flop for chain in chains for flop in chain.flops]
@@ -104,10 +98,6 @@ class Frames(Model):
         self.inputs: list[Mapping[str, int]] = []
         self.outputs: list[Mapping[str, int]] = []
         opened: dict[Cell, int] = {}
-        latches = [cell for cell in order if cell.kind == "latch"]
-        for cell in latches if repeatable else ():
-            stored[cell], opened[cell] = self._variable(), self._variable()
-        before = dict(stored), dict(opened)
         for cycle in range(max(captures, 1)):
             given = given | {ENABLE: self._variable()} if cycle else given
             nets = [0, 1] + [0] * (len(netlist.names) - 2)  # Bypassed outputs stay 0; nothing sees them.
@@ -125,7 +115,7 @@ class Frames(Model):
                 at = cell.inputs.index(cell.type.clock_pin)
                 inputs[at], opened[cell] = opened.get(cell, 0), inputs[at]
                 stored[cell] = self._node(
-                    cell, _after_pulse(cell.type, not (cycle or repeatable)), [*inputs, stored.get(cell, 0)]
+                    cell, _after_pulse(cell.type, not cycle), [*inputs, stored.get(cell, 0)]
                 )
                 self._show(cell, stored[cell], nets)
             for flop in flops:
@@ -137,16 +127,6 @@ class Frames(Model):
             self.outputs.append(
                 {name: nets[net] for name, net in netlist.port_bits("output").items() if captures}
             )
-        self.latch_data = [nets[cell.pins[TECHNOLOGY.cells.latch.inputs[1]]] for cell in latches]
-        self.carried = [
-            entry
-            for cell in latches
-            if repeatable and cell.type
-            for entry in (
-                (before[0][cell], stored[cell], 0),
-                (before[1][cell], opened[cell], cell.type.clock_level),
-            )
-        ]
         self.unloaded = [stored[flop] for flop in flops]
         self.observed = [*self.unloaded, *(node for outputs in self.outputs for node in outputs.values())]
 

@@ -3,52 +3,31 @@
 import math
 import sys
 import time
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from fftforge.flow.dft.atpg.bursts import Bursts
+from fftforge.flow.dft.atpg.coverage import Tests
 from fftforge.flow.dft.atpg.fault_sim import FaultSimulator, Rows
-from fftforge.flow.dft.atpg.faults import CLASSES, Fault, FaultClass, FaultList
+from fftforge.flow.dft.atpg.faults import Fault, FaultClass, FaultList
 from fftforge.flow.dft.atpg.frames import Frames, Unconstrained
+from fftforge.flow.dft.atpg.machine import Machine
 from fftforge.flow.dft.atpg.memory_paths import MemoryPaths
 from fftforge.flow.dft.atpg.patterns import Pattern, Program, read_patterns
 from fftforge.flow.dft.atpg.sat import Finder
 from fftforge.flow.dft.chains import ENABLE, RESET, trace_chains
-from fftforge.flow.netlist.model import Cell, Netlist
+from fftforge.flow.netlist.model import Netlist
 
-__all__ = ["Tests", "generate_tests"]
+__all__ = ["generate_tests"]
 
 _RANDOM_BATCH, _MOST_RANDOM_BATCHES = 1024, 6
 _DENSITIES = (0.5, 0.5, 0.5, 0.5, 0.25, 0.75, 0.1, 0.9)  # Of ones in a pattern; wide gates need the odd ones.
 _SOLUTIONS_PER_BATCH, _COPIES = 12, 48
 _RARE = 32
-
-
-@dataclass(frozen=True)
-class Tests:
-    program: Program
-    classes: dict[Fault, FaultClass]
-
-    def as_dict(self) -> dict[str, Any]:
-        counts = Counter(self.classes.values())
-        caught = counts["detected"] + counts["implied"] + counts["self_tested"]
-        testable = caught + counts["blocked"] + counts["aborted"] + counts["untried"]
-        return {
-            # Rounded down, so that no target is met by rounding.
-            "test_coverage": math.floor(1e5 * caught / max(testable, 1)) / 1e5,
-            "fault_coverage": math.floor(1e5 * caught / max(len(self.classes), 1)) / 1e5,
-            "scan_only_coverage": math.floor(1e5 * (caught - counts["self_tested"]) / max(testable, 1)) / 1e5,
-            "faults": len(self.classes),
-            "classes": {name: counts[name] for name in CLASSES},
-            "patterns": len(self.program.patterns),
-            "chains": [len(chain.flops) for chain in self.program.chains],
-            "tester_cycles": self.program.cycles,
-        }
+_PATTERNS_FOR_CLOCKS = 8  # Of each shape.
 
 
 class _Campaign:
@@ -140,24 +119,16 @@ def _deep_recursion(depth: int) -> Iterator[None]:
 
 
 def generate_tests(
-    netlist: Netlist,
-    clock: str = "clk",
-    *,
-    seed: int = 0,
-    seconds: float = math.inf,
-    self_tested: Collection[Cell] = (),
+    netlist: Netlist, clock: str = "clk", *, seed: int = 0, seconds: float = math.inf
 ) -> Tests:
-    """Patterns for a netlist with scan chains. After `seconds`, faults that need SAT are left untried.
-
-    `self_tested` are the macros, with the ports of our RAMs, that a self-test has been seen to test.
-    """
+    """Patterns for a netlist with scan chains. After `seconds`, faults that need SAT are left untried."""
     deadline, rng = time.monotonic() + seconds, np.random.default_rng(seed)
     chains, free = trace_chains(netlist, clock), Unconstrained(netlist)
     faults = FaultList(netlist, clock, free)
     shapes = [1] + [2] * bool(netlist.of_kind("latch")) + [0] * (RESET in netlist.ports)
     campaigns = [_Campaign(Frames(netlist, chains, clock, captures), rng) for captures in shapes]
-    paths = MemoryPaths(netlist)
-    hidden = paths.hidden()
+    machine, flush = Machine(netlist, clock), Program.of(netlist, clock, chains, [])
+    hidden = MemoryPaths(netlist).hidden()
     faults.classes |= {fault: "blocked" for fault in faults.targets if fault in hidden}
     remaining = {fault: None for fault in faults.targets if fault not in hidden}
     patterns: list[Pattern] = []
@@ -170,18 +141,17 @@ def generate_tests(
                 ):
                     break
         if netlist.of_kind("latch"):
-            patterns, caught = Bursts(Frames(netlist, chains, clock, 1, repeatable=True), rng).catch(
-                remaining
-            )
+            patterns, caught = Bursts(machine, flush, rng).catch(remaining)
             faults.classes |= dict.fromkeys(caught, "detected")
         _solve(campaigns, free, remaining, faults.classes, rng, deadline)
         for campaign in campaigns:
             kept, caught = campaign.finish()
             patterns += kept
             faults.classes |= dict.fromkeys(caught, "detected")
-    faults.conclude()
-    paths.credit(self_tested, faults.classes)
-    return Tests(Program.of(netlist, clock, chains, patterns), faults.classes)
+    tests = Tests(replace(flush, patterns=patterns), faults.classes)
+    samples = (tests.program.sample(count).rows() for count in (0, 1, _PATTERNS_FOR_CLOCKS))
+    tests.grade(machine, faults.on_clocks, list(samples))
+    return tests
 
 
 def _solve(

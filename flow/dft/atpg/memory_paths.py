@@ -1,9 +1,8 @@
 """The faults between a bypassed macro and the logic that scan tests. Only a memory's self-test shows them."""
 
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
-from fftforge.flow.dft.atpg.faults import Fault, FaultClass
+from fftforge.flow.dft.atpg.faults import Fault
 from fftforge.flow.dft.chains import MODE
 from fftforge.flow.netlist.model import Cell, Netlist
 from fftforge.pdk_config import TECHNOLOGY
@@ -12,8 +11,6 @@ __all__ = ["MemoryPaths"]
 
 _MULTIPLEXERS = TECHNOLOGY.cells.multiplexer.name.rstrip("0123456789")  # Of any strength.
 _NORMAL, _, _SELECT = TECHNOLOGY.cells.multiplexer.inputs
-
-_READ_DATA = re.compile(r"read_data(\[\d+\])?")
 
 
 def _is_buffer(cell: Cell) -> bool:
@@ -34,29 +31,10 @@ class MemoryPaths:
         macros = self._netlist.of_kind("macro")
         return {fault for cell in macros for pin in cell.outputs for fault in self._after(cell.pins[pin])}
 
-    def credit(self, memories: Collection[Cell], classes: dict[Fault, FaultClass]) -> None:
-        """Mark the missed faults that hold a data bit of one of these self-tested RAMs still.
-
-        The self-test writes and reads both values in every bit, so it cannot pass with one.
-        """
-        for memory in memories:
-            for pin in filter(_READ_DATA.fullmatch, memory.outputs):
-                faults = list(self._after(memory.pins[pin]))
-                if any(classes.get(fault) == "blocked" for fault in faults):  # Else the bit is a spare.
-                    faults += self._before(memory.pins[pin.replace("read", "write")])
-                    classes |= {fault: "self_tested" for fault in faults if classes[fault] == "blocked"}
-
     def _buffers_before(self, net: int) -> Iterator[Cell]:
         while net in self._drivers and _is_buffer(cell := self._drivers[net][0]):
             yield cell
             net = cell.pins[cell.inputs[0]]
-
-    def _before(self, net: int) -> list[Fault]:
-        return [
-            fault
-            for cell in self._buffers_before(net)
-            for fault in _faults(cell, *cell.inputs, *cell.outputs)
-        ]
 
     def _is_bypass(self, cell: Cell) -> bool:
         if not cell.module.startswith(_MULTIPLEXERS) or MODE not in self._netlist.ports:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fftforge.errors import ToolError
 from fftforge.files import replacing
-from fftforge.flow.dft.atpg.generation import Tests
+from fftforge.flow.dft.atpg.coverage import Tests
 from fftforge.flow.dft.atpg.patterns import Program
 from fftforge.flow.dft.atpg.stil import stil_lines
 from fftforge.flow.gatesim.timed import TimedNetlist

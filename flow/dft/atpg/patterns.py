@@ -114,16 +114,35 @@ class Program:
         names, length, unknown = self.inputs, self.length, "X" * len(self.outputs)
         flush = "".join(("0011" * length)[: len(chain.flops)] for chain in self.chains)
         blank = Pattern("0" * len(flush), [], "", False)
+        fixed = SHIFTING | {chain.start: 0 for chain in self.chains}
         received = ["X" * length] * len(self.chains)
         for number, pattern in enumerate([Pattern(flush, [], flush, False), *self.patterns, blank]):
             given = pattern.cycles[0][0] if pattern.cycles else "0" * len(names)
-            held = "".join(str(SHIFTING.get(name, bit)) for name, bit in zip(names, given, strict=True))
+            held = "".join(str(fixed.get(name, bit)) for name, bit in zip(names, given, strict=True))
             sent = [bits.rjust(length, "0") for bits in self._serial(pattern.load, at_end=False)]
             yield Step("shift", number, held, unknown, sent, received)
             for inputs, outputs in pattern.cycles:
                 yield Step("capture" if pattern.pulsed else "reset", number, inputs, outputs or unknown)
             if pattern is not blank:
                 received = [bits.ljust(length, "X") for bits in self._serial(pattern.unload, at_end=True)]
+
+    def rows(self) -> Rows:
+        """A row for each cycle: whether the clock pulses, each input, and whether each output is read."""
+        starts = [1 + self.inputs.index(chain.start) for chain in self.chains]
+        ends = [1 + len(self.inputs) + self.outputs.index(chain.end) for chain in self.chains]
+
+        def codes(texts: Sequence[str]) -> Rows:
+            return np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1)
+
+        parts = []
+        for step in self.steps():
+            read = step.outputs.replace("0", "1").replace("X", "0")
+            parts.append(codes([f"{step.kind == 'capture':d}{step.inputs}{read}"]) - ord("0"))
+            if step.kind == "shift":
+                parts.append(shifts := np.repeat(parts[-1], self.length, axis=0))
+                shifts[:, 0], shifts[:, starts] = 1, codes(step.sent).T - ord("0")
+                shifts[:, ends] = ord("X") != codes(step.received).T
+        return np.vstack(parts)
 
     def _serial(self, stored: str, *, at_end: bool) -> Iterator[str]:
         """For each chain, the bits at one of its ports, in the order of time."""

@@ -7,7 +7,7 @@ from pysat.solvers import Solver
 
 from fftforge.flow.dft.atpg.fault_sim import FaultSimulator, Sites
 from fftforge.flow.dft.atpg.frames import OUTPUT
-from fftforge.flow.dft.graph import clauses
+from fftforge.flow.netlist.graph import clauses
 
 __all__ = ["Finder"]
 

@@ -35,6 +35,8 @@ def stil_lines(program: Program) -> Iterator[str]:
         yield f"  {_quoted(name)} Out{' { ScanOut; }' if name in ends else ';'}"
     yield "}\n\nSignalGroups {"
     yield _group("_pi", program.inputs)
+    held = [name for name in program.inputs if name not in starts]
+    yield _group("_held", held)
     yield _group("_po", program.outputs)
     yield _group("_si", starts, "ScanIn")
     yield _group("_so", ends, "ScanOut")
@@ -72,7 +74,7 @@ Procedures {{
   // The inputs raise {ENABLE}, and must stay while the chains shift: latches may take them.
   "load_unload" {{
     W "cycle";
-    V {{ {clock} = 0; {inputs} {outputs}X; }}
+    V {{ {clock} = 0; "_held" = \\r{len(held)} #; "_si" = \\r{len(starts)} 0; {outputs}X; }}
     Shift {{ V {{ {clock} = P; {ports} }} }}
   }}
   "capture" {{
@@ -92,7 +94,8 @@ Pattern "stuck_at" {{
             yield f'  Call "{step.kind}" {{ "_pi" = {step.inputs}; "_po" = {_expected(step.outputs)}; }}'
             continue
         label = f"pattern {step.pattern}" if step.pattern <= len(program.patterns) else "last unload"
-        yield f'  "{label}": Call "load_unload" {{\n    "_pi" = {step.inputs};'
+        levels = "".join(bit for name, bit in zip(program.inputs, step.inputs, strict=True) if name in held)
+        yield f'  "{label}": Call "load_unload" {{\n    "_held" = {levels};'
         for name, bits in zip([*starts, *ends], [*step.sent, *map(_expected, step.received)], strict=True):
             yield f"    {_quoted(name)} = {bits};"
         yield "  }"

@@ -166,6 +166,9 @@ class Comparison:
             notes.append("~ A vectorless estimate: the switching activity is assumed, not simulated.")
         if missing := [c.title.lower() for c in COLUMNS.values() if c not in self.columns]:
             notes.append(f"Not measured in any run: {', '.join(missing)}.")
+        for notice in dict.fromkeys(row.record.notice for row in self.rows if row.record.notice):
+            labels = (row.label for row in self.rows if row.record.notice == notice)
+            notes.append(plain(f"{', '.join(labels)}: {notice}"))
         return [note.replace("sqnr", "SQNR") for note in notes]
 
 

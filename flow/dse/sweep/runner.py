@@ -48,4 +48,4 @@ def _failed(point: Point, error: FftforgeError) -> Record:
             "sqnr_db": config.get("sqnr_db")
         }
     path = point.folder / LAST_TRY / RECORD_NAME  # The record above it may be an earlier run's.
-    return Record(path, "failed", point.depth, config, failures=[str(error)])
+    return Record(path, "failed", depth=point.depth, config=config, failures=[str(error)])

@@ -25,6 +25,17 @@ proc tree_options {} {
     }]
 }
 
+# A gate that cannot keep its latches' edges sharp gets buffers behind it.
+proc drive_word {gate latches} {
+    set net [[$gate getFirstOutput] getNet]
+    $net setSigType CLOCK
+    set nodes [lmap latch $latches {trees::node_of $latch}]
+    trees::reduce $net $nodes {clock_buffers 8} [lindex [trees::driver {clock_gates 4}] 1] [trees::source_of $net] 0
+    if {[trees::load_of $nodes] > [lindex [trees::driver {clock_gates 1}] 1]} {
+        change_to $gate [cell [gate_role $gate] 4]
+    }
+}
+
 proc build_openroads_tree {} {
     configure_cts_characterization {*}[options {-max_cap CTS_MAX_CAP} 1e-12] {*}[options {-max_slew CTS_MAX_SLEW} 1e-9]
     # Each word of latches would get a tree of three buffers. It has half a cycle of margin against skew, and
@@ -40,6 +51,7 @@ proc build_openroads_tree {} {
         foreach latch $latches {
             $latch connect [[$gate getFirstOutput] getNet]
         }
+        drive_word $gate $latches
     }
     set_propagated_clock [all_clocks]
     estimate_parasitics -placement
@@ -50,8 +62,8 @@ proc build_openroads_tree {} {
 read_current_odb
 helper set_rc
 repair_clock_inverters
-# The skew of OpenROAD's tree grows with the design, until hold cannot be repaired.
-if {!$::env(FFTFORGE_STOCK_TREE) && ([llength $::env(_BLOCKS)] || [llength [all_registers -edge_triggered]] > 2000)} {
+# OpenROAD's tree is deep, and its skew grows with the design. But it leaves the gates of an array in their rows.
+if {!$::env(FFTFORGE_STOCK_TREE) && ![info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
     trees::build_clock [clock_net] $::env(_BLOCK_CLOCKS)
 } else {
     build_openroads_tree

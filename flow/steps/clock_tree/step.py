@@ -1,4 +1,4 @@
-"""The step that builds the clock tree: OpenROAD's for a small design, and else ours."""
+"""The step that builds the clock tree: OpenROAD's for a latch array, and else ours."""
 
 import re
 from pathlib import Path
@@ -8,6 +8,7 @@ from librelane.config import Variable
 from librelane.state import State
 from librelane.steps import OpenROAD
 
+from fftforge.flow.steps.common.latch_array import ARRAY_ROWS
 from fftforge.flow.steps.common.step import BLOCKS, Script
 from fftforge.flow.steps.settings import STOCK_TREE
 
@@ -25,8 +26,9 @@ class ClockTree(Script, OpenROAD.CTS):
     script = Path(__file__).with_name("clock_tree.tcl")
     config_vars = [  # noqa: RUF012
         *OpenROAD.CTS.config_vars,
+        ARRAY_ROWS,
         BLOCKS,
-        Variable(STOCK_TREE, bool, "OpenROAD builds the tree, however large the design.", default=False),
+        Variable(STOCK_TREE, bool, "OpenROAD builds the tree in any design.", default=False),
     ]
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 # The start of each script for OpenROAD.
 source $::env(_COMMON)/process.tcl
+source $::env(_PLACER)/legalise.tcl
 
 # Runs files of LibreLane's common helpers.
 proc helper {args} {
@@ -71,5 +72,7 @@ proc check_fit {{padding 0}} {
 
 proc legalise {} {
     check_fit
+    placer::legalise $::env(STEP_DIR)
+    # This adds any padding, mirrors cells and checks the result.
     helper dpl
 }

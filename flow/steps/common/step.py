@@ -10,10 +10,11 @@ from librelane.config import Variable
 from librelane.state import State
 from librelane.steps import TclStep
 
-from fftforge.flow.steps.settings import BLOCK_NETLISTS
+from fftforge.flow import placer
+from fftforge.flow.steps.settings import BLOCK_NETLISTS, RETRIES
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["BLOCKS", "MagicScript", "Script", "Updates"]
+__all__ = ["BLOCKS", "MISSED", "MagicScript", "Script", "Updates"]
 
 Updates = tuple[dict[Any, Any], dict[str, Any]]
 
@@ -22,6 +23,7 @@ BLOCKS = Variable(
     Optional[dict[str, LibreLanePath]],  # noqa: UP045
     "The routed netlist of each block: a macro that this flow has hardened and checked.",
 )
+MISSED = Variable(RETRIES, int, "How many layouts have just missed. Each widens the margins.", default=0)
 
 
 class Script(TclStep):
@@ -41,6 +43,7 @@ class Script(TclStep):
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
         return dict(super().prepare_env(env, state)) | {
             "_COMMON": str(Path(__file__).parent),
+            "_PLACER": placer.__path__[0],
             "_TECHNOLOGY": self.value_to_tcl(TECHNOLOGY),
             "_BLOCKS": self.value_to_tcl(self.blocks()),
             "_PYTHON": sys.executable,

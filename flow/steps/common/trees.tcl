@@ -6,7 +6,7 @@
 namespace eval trees {
     variable wire [process loads slow_wire]
     variable pin_load [process loads pin]
-    variable window 0.25
+    variable window 0.3
     variable count 0
 }
 
@@ -176,9 +176,10 @@ proc trees::clock_nodes {net blocks} {
         if {![is_clock_gate $instance] || ![llength [loads_of [set gated [[$instance getFirstOutput] getNet]]]]} {
             node_of $pin {*}[expr {[dict exists $blocks $master] ? [dict get $blocks $master] : {}}]
         } else {
-            lassign [driver {clock_gates 4}] input most delay slope
-            set nodes [reduce $gated [clock_nodes $gated $blocks] {clock_buffers 8} $most "" 1]
-            change_to $instance [cell [gate_role $instance] 4]
+            set nodes [reduce $gated [clock_nodes $gated $blocks] {clock_buffers 8} [lindex [driver {clock_gates 4}] 1] "" 1]
+            set strength [expr {[load_of $nodes] <= [lindex [driver {clock_gates 1}] 1] ? 1 : 4}]
+            lassign [driver [list clock_gates $strength]] input most delay slope
+            change_to $instance [cell [gate_role $instance] $strength]
             set latency [expr {[total $nodes 3] / [llength $nodes] + $delay + $slope * [load_of $nodes]}]
             set spot [place $instance {*}[middle $nodes]]
             reach_enables $instance

@@ -10,7 +10,7 @@ from librelane.steps import OpenROAD
 
 from fftforge.errors import InputError
 from fftforge.flow.steps.common.latch_array import ARRAY_ROWS, PORT_ROWS
-from fftforge.flow.steps.common.step import BLOCKS, Script, Updates
+from fftforge.flow.steps.common.step import BLOCKS, MISSED, Script, Updates
 from fftforge.flow.steps.floorplan.block_plan import plan_blocks
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.pdk_config import TECHNOLOGY
@@ -18,6 +18,7 @@ from fftforge.pdk_config.formats.lef import macro_sizes
 
 __all__ = ["Floorplan", "RowsAroundMacros"]
 
+_MORE_ROOM = 1.06  # For an array that has missed, whose buffers must then lie nearer their gates.
 _SMALLEST_CORE_UM2 = 60 * 60  # Room for one pair of power straps each way.
 
 
@@ -29,6 +30,7 @@ class Floorplan(Script, OpenROAD.Floorplan):
         *(each for each in OpenROAD.CutRows.config_vars if each.name == "FP_MACRO_HORIZONTAL_HALO"),
         ARRAY_ROWS,
         BLOCKS,
+        MISSED,
     ]
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
@@ -49,6 +51,7 @@ class Floorplan(Script, OpenROAD.Floorplan):
             )
             self._size_die(plan.width, plan.height)
         elif rows := self.config[ARRAY_ROWS.name]:
+            room *= _MORE_ROOM ** self.config[MISSED.name]
             site, height = TECHNOLOGY.rules.site_um
             sites = self.config["LEFT_MARGIN_MULT"] + self.config["RIGHT_MARGIN_MULT"]
             sites += 2 * TECHNOLOGY.rules.end_cap_sites

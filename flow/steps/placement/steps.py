@@ -7,7 +7,6 @@ from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import OpenROAD, OpenROADStep
 
-from fftforge.flow import placer
 from fftforge.flow.steps.common.latch_array import ARRAY_ROWS, PORT_ROWS
 from fftforge.flow.steps.common.step import BLOCKS, Script, Updates
 from fftforge.flow.steps.placement.array_plan import plan_array
@@ -46,9 +45,6 @@ class PlacementBetweenBlocks(Script, OpenROADStep):
         *OpenROADStep.config_vars,
         Variable(OWN_PLACER, bool, "Our placer spreads the cells between blocks.", default=False),
     ]
-
-    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        return super().prepare_env(env, state) | {"_PLACER": placer.__path__[0]}
 
 
 class ArrayPlacement(Script, OpenROADStep):

@@ -1,9 +1,17 @@
 source $::env(_COMMON)/openroad.tcl
 source $::env(_COMMON)/trees.tcl
 source [file dirname [info script]]/long_nets.tcl
+source [file dirname [info script]]/limits.tcl
 
-proc hold_back {role strengths} {
-    set_dont_use [lmap strength $strengths {cell $role $strength}]
+# Repair does not see the load outside a port.
+proc size_output_buffers {} {
+    foreach port [$::block getBTerms] {
+        set driver [[$port getNet] getFirstOutput]
+        if {$driver eq "NULL" || [kind_of [$driver getInst]] ne [cell buffers 1]} continue
+        set place [lmap length [lrange [$port getFirstPinLocation] 1 2] {ord::dbu_to_microns $length}]
+        set wire [trees::load_of [list [trees::node_of $driver 0] [list {*}$place 0]]]
+        change_to [$driver getInst] [cell buffers [expr {$wire < [process loads output] ? 2 : 4}]]
+    }
 }
 
 read_current_odb
@@ -17,25 +25,17 @@ foreach ports [switches {-inputs DESIGN_REPAIR_BUFFER_INPUT_PORTS -outputs DESIG
     buffer_ports $ports
 }
 
-# Repair overloads the weakest buffers, and takes the largest for any long wire. So it gets only those in between.
-hold_back buffers {1 6 8 12}
-hold_back clock_buffers {1 8 16}
 if {[llength $::env(_BLOCKS)]} {
     buffer_wide_nets
     strengthen_long_nets
-    # Left to choose, it takes the smallest cell that meets the slew limit, even a delay cell.
-    hold_back buffers 2
-    hold_back clock_buffers 2
-    set_dont_use [cell delay]
 }
-estimate_parasitics -placement
-# The second pass sizes what the first has added.
-foreach pass {1 2} {
-    log_cmd repair_design -verbose {*}[options {
-        -max_wire_length DESIGN_REPAIR_MAX_WIRE_LENGTH
-        -slew_margin DESIGN_REPAIR_MAX_SLEW_PCT  -cap_margin DESIGN_REPAIR_MAX_CAP_PCT
-    }]
+if {![info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
+    legalise
+    improve_placement
+    size_output_buffers
 }
+choose_buffers
+repair_limits
 if {$::env(DESIGN_REPAIR_TIE_FANOUT)} {
     foreach tie {SYNTH_TIELO_CELL SYNTH_TIEHI_CELL} {
         repair_tie_fanout -separation $::env(DESIGN_REPAIR_TIE_SEPARATION) $::env($tie)

@@ -4,34 +4,37 @@ from pathlib import Path
 from typing import Any
 
 from librelane.state import State
-from librelane.steps import OpenROAD, OpenROADStep
+from librelane.steps import OpenROAD
 
-from fftforge.flow.steps.common.step import BLOCKS, Script, Updates
+from fftforge.flow.steps.common.latch_array import ARRAY_ROWS
+from fftforge.flow.steps.common.step import BLOCKS, MISSED, Script, Updates
+from fftforge.flow.steps.settings import SETTINGS
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Buffering", "OutputSizing", "TimingRepair"]
 
 
-class _AtTheExtremes(Script, OpenROADStep):
-    """Each corner costs time, and what holds at the slow and the fast ones holds at the typical one."""
+class Buffering(Script, OpenROAD.RepairDesignPostGPL):
+    id = "Fftforge.Buffering"
+    script = Path(__file__).with_name("buffering.tcl")
+    config_vars = [*OpenROAD.RepairDesignPostGPL.config_vars, ARRAY_ROWS, BLOCKS, MISSED]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
-        extremes = [
-            corner for corner in self.config["STA_CORNERS"] if corner != self.config["DEFAULT_CORNER"]
-        ]
-        self.config = self.config.copy(RSZ_CORNERS=self.config["RSZ_CORNERS"] or extremes)
+        # Hold plays no part yet, and some cells may drive less when hot.
+        if self.config["RSZ_CORNERS"] == SETTINGS["RSZ_CORNERS"]:
+            self.config = self.config.copy(RSZ_CORNERS=list(TECHNOLOGY.corners.slow))
         return super().run(state_in, **kwargs)
 
 
-class Buffering(_AtTheExtremes, OpenROAD.RepairDesignPostGPL):
-    id = "Fftforge.Buffering"
-    script = Path(__file__).with_name("buffering.tcl")
-    config_vars = [*OpenROAD.RepairDesignPostGPL.config_vars, BLOCKS]  # noqa: RUF012
-
-
-class TimingRepair(_AtTheExtremes, OpenROAD.ResizerTimingPostCTS):
+class TimingRepair(Script, OpenROAD.ResizerTimingPostCTS):
     id = "Fftforge.TimingRepair"
     script = Path(__file__).with_name("timing_repair.tcl")
-    config_vars = [*OpenROAD.ResizerTimingPostCTS.config_vars, BLOCKS]  # noqa: RUF012
+    config_vars = [  # noqa: RUF012
+        *OpenROAD.ResizerTimingPostCTS.config_vars,
+        *(each for each in Buffering.config_vars if each.name.startswith("DESIGN_REPAIR_MAX_")),
+        BLOCKS,
+        MISSED,
+    ]
 
 
 class OutputSizing(TimingRepair):

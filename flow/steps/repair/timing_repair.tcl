@@ -1,16 +1,20 @@
 source $::env(_COMMON)/openroad.tcl
 source $::env(_COMMON)/trees.tcl
+source [file dirname [info script]]/limits.tcl
 
-# Nothing is repaired after routing, and between blocks the routed wires differ most from the estimated ones. What
-# that does to a slack grows with the delays in it, so the margin is a derating. A fixed one could never be met by a
-# latch that borrows time.
+# Nothing is repaired after routing, so repair needs a margin for crosstalk and for wires that differ from the estimate,
+# as they do most between blocks. What that does to a slack grows with the delays in it, so the margin is a derating. A
+# fixed one could never be met by a latch that borrows time.
 proc add_margin {} {
-    set_timing_derate -clock -early 0.92
-    set_timing_derate -clock -late 1.08
-    set_timing_derate -data -early 0.88
-    set_timing_derate -data -late 1.07
-    # At an output, no error in the clock tree cancels out. More load calls for a stronger buffer there.
-    set_load [expr {2.1 * [process loads output]}] [all_outputs]
+    set more [expr {0.02 * ([llength $::env(_BLOCKS)] > 0) + 0.03 * $::env(FFTFORGE_RETRIES)}]
+    set_timing_derate -clock -early [expr {0.86 - $more}]
+    set_timing_derate -clock -late [expr {1.17 + $more}]
+    set_timing_derate -data -early [expr {0.9 - $more}]
+    set_timing_derate -data -late [expr {1.05 + $more}]
+    if {[llength $::env(_BLOCKS)]} {
+        # At an output, no error in the clock tree cancels out. More load calls for a stronger buffer there.
+        set_load [expr {2.1 * [process loads output]}] [all_outputs]
+    }
 }
 
 # How many delay cells would mend this pin's or port's hold, if its setup allows.
@@ -20,16 +24,21 @@ proc delays_for {point} {
         return 0
     }
     lassign [process loads delay_ns] least most
-    set count [expr {int(ceil($lack / $least))}]
+    # A flat design is timed quickly, so it gets too few, and further rounds.
+    set count [expr {int(ceil($lack / ([llength $::env(_BLOCKS)] ? $least : $most)))}]
     expr {$most * $count < [get_property $point slack_max] ? $count : 0}
 }
 
 proc delay_inputs {} {
     set counts [lmap port [all_inputs -no_clocks] {list [[sta::sta_to_db_port $port] getNet] [delays_for $port]}]
     foreach {net count} [concat {*}$counts] {
+        if {!$count} continue
         lassign [trees::source_of $net] x y
+        lassign [trees::middle [lmap pin [trees::loads_of $net] {trees::node_of $pin}]] far_x far_y
+        set step [expr {min(1.0 / ($count + 1), 30 / (1 + hypot($far_x - $x, $far_y - $y)))}]
         for {} {$count} {incr count -1} {
-            trees::insert_before [trees::loads_of $net] delay input_delay [expr {$x + 30 * $count}] $y
+            trees::insert_before [trees::loads_of $net] delay input_delay \
+                [expr {$x + $count * $step * ($far_x - $x)}] [expr {$y + $count * $step * ($far_y - $y)}]
         }
     }
 }
@@ -46,10 +55,10 @@ proc delay_ends {} {
     }
 }
 
-# Hold repair times the design again after each cell that it adds, which takes a second here. These add most of them
+# Hold repair times the design again after each cell that it adds, which may take a second. These add most of them
 # at once. Inputs come first, since they arrive long before a deep clock tree does, and reach many registers.
 proc add_delays {} {
-    foreach mend {delay_inputs delay_ends delay_ends} {
+    foreach mend [list delay_inputs {*}[lrepeat 2 [expr {[llength $::env(_BLOCKS)] ? {delay_ends} : {delay_inputs}}]]] {
         $mend
         estimate_parasitics -placement
     }
@@ -66,7 +75,7 @@ proc repair_setup {} {
 }
 
 proc repair_hold {} {
-    if {[llength $::env(_BLOCKS)]} add_delays
+    add_delays
     log_cmd repair_timing -verbose -hold {*}[options {
         -setup_margin PL_RESIZER_SETUP_SLACK_MARGIN  -hold_margin PL_RESIZER_HOLD_SLACK_MARGIN
         -max_buffer_percent PL_RESIZER_HOLD_MAX_BUFFER_PCT
@@ -78,11 +87,28 @@ read_current_odb
 set_propagated_clock [all_clocks]
 set_dont_touch_objects
 helper set_rc
-if {[llength $::env(_BLOCKS)]} add_margin
+add_margin
 estimate_parasitics -placement
 foreach repair [expr {$::env(PL_RESIZER_FIX_HOLD_FIRST) ? {repair_hold repair_setup} : {repair_setup repair_hold}}] {
     $repair
 }
 legalise
+
+# New cells push others aside, whose wires then grow. Less moves in each round.
+choose_buffers
+foreach round {1 2 3} {
+    set cells [llength [$::block getInsts]]
+    repair_limits
+    legalise
+    estimate_parasitics -placement
+    if {[worst_slack -min] < $::env(PL_RESIZER_HOLD_SLACK_MARGIN) / 2} {
+        unset_dont_use [cell delay]
+        repair_hold
+        choose_buffers
+        legalise
+    }
+    set over [expr {[sta::max_slew_violation_count] + [sta::max_capacitance_violation_count]}]
+    if {!$over && [llength [$::block getInsts]] < $cells + 10} break
+}
 unset_dont_touch_objects
 write_views

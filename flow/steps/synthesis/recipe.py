@@ -14,8 +14,10 @@ from fftforge.flow.steps.synthesis.adders import Adders
 from fftforge.flow.steps.synthesis.yosys_json import Cell, Netlist
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["EFFORTS", "Effort"]
+__all__ = ["EFFORTS", "WORDS", "Effort"]
 
+# The design before its arithmetic is mapped, which the proof of the netlist starts from.
+WORDS = "words.json"
 _SMALL_LOGIC = "strash; dc2; dch; amap -m -x -F 20 -C 5000; topo"
 _FAST_LOGIC = (
     "strash; dc2; &get -n; &st; &dch; &nf; &st; &syn2; &if -g -K 6; &synch2; &nf; &put; "
@@ -151,6 +153,7 @@ class _Recipe:
         run_if("SYNTH_MUL_BOOTH", "booth")
         self._run("alumacc; share; opt; sort; memory -nomap; opt_clean; opt -fast -full; sort")
         self._run("memory_map; opt -full; sort")
+        self._run("json -o", str(self._folder / WORDS), "*")
         self._edit(self._map_arithmetic)
         self._run("techmap; opt -fast")
         self._edit(lambda netlist: Adders(netlist).dissolve_idle_cells())

@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-__all__ = ["by_corner", "shortest_period"]
+__all__ = ["by_corner", "near_misses", "shortest_period"]
+
+# What another layout, with wider margins, may still mend.
+_LONGEST_PERIOD, _LEAST_HOLD_NS = 1.15, -0.4
 
 
 def by_corner(metrics: Mapping[str, Any], name: str) -> dict[str, Any]:
@@ -18,3 +21,20 @@ def shortest_period(metrics: Mapping[str, Any]) -> float | None:
     found = by_corner(metrics, "fftforge__period")
     periods = [found[corner] for corner in metrics.get("fftforge__slow_corners", [])]
     return None if None in periods else max(periods, default=None)
+
+
+def near_misses(metrics: Mapping[str, Any], period: float) -> set[str]:
+    """Which of `setup`, `hold` and `limits` a routed design fails. Empty if it fails one by too much."""
+
+    def values(*names: str) -> list[float]:
+        return [value or 0 for name in names for value in by_corner(metrics, name).values()]
+
+    hold = min(values("timing__hold__ws"))
+    if hold < _LEAST_HOLD_NS or (shortest_period(metrics) or 0) > _LONGEST_PERIOD * period:
+        return set()
+    failed = {
+        "setup": min(values("timing__setup__ws")) < 0,
+        "hold": hold < 0,
+        "limits": any(values(*(f"design__max_{limit}_violation__count" for limit in ("slew", "cap")))),
+    }
+    return {name for name in failed if failed[name]}

@@ -40,21 +40,22 @@ class _Net:
 
 
 class _File:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, miller: float) -> None:
+        self._miller = miller
         head, *self._nets = path.read_text(encoding="utf-8").split("\n*D_NET ")
         self.heading, _, rest = head.partition("*NAME_MAP")
         self.names = dict(re.findall(r"^(\*\d+) (\S+)$", rest, re.M))
         self.units = re.findall(r"^\*[CR]_UNIT .*", self.heading, re.M)
 
     def nets(self) -> Iterator[_Net]:
-        return map(_parse, self._nets)
+        return (_parse(text, self._miller) for text in self._nets)
 
 
 class _Block:
     """`inner` is the text of the nets that reach no port. `at_port` has the others."""
 
-    def __init__(self, path: Path) -> None:
-        self.file, inner = _File(path), []
+    def __init__(self, path: Path, miller: float) -> None:
+        self.file, inner = _File(path, miller), []
         self.at_port: dict[str, _Net] = {}
         for net in self.file.nets():
             if ports := [pin[1] for pin in net.pins if pin[0] == "*P"]:
@@ -64,9 +65,14 @@ class _Block:
         self.inner = "".join(inner)
 
 
-def write_joined(top: Path, blocks: Mapping[str, Path], instances: Mapping[str, str], folder: Path) -> None:
-    """Write SPEF files that together cover every net. `instances` gives the block of each, by its name."""
-    outer, inner = _File(top), {name: _Block(path) for name, path in blocks.items()}
+def write_joined(
+    top: Path, blocks: Mapping[str, Path], instances: Mapping[str, str], folder: Path, miller: float
+) -> None:
+    """Write SPEF files that together cover every net. `instances` gives the block of each, by its name.
+
+    A coupling capacitor goes to ground, as `miller` times its value.
+    """
+    outer, inner = _File(top, miller), {name: _Block(path, miller) for name, path in blocks.items()}
     if differing := [name for name, block in inner.items() if block.file.units != outer.units]:
         raise ToolError(f"the parasitics of {differing[0]} are in other units than those of the top")
     placed = {
@@ -88,7 +94,7 @@ def _head(heading: str, names: Mapping[str, str]) -> str:
     return f"{heading}*NAME_MAP\n" + "".join(f"{key} {name}\n" for key, name in names.items()) + "\n"
 
 
-def _parse(text: str) -> _Net:
+def _parse(text: str, miller: float) -> _Net:
     head, _, resistors = text.partition("*END")[0].partition("*RES\n")
     head, _, capacitors = head.partition("*CAP\n")
     first, *pins = map(str.split, head.splitlines())
@@ -99,7 +105,7 @@ def _parse(text: str) -> _Net:
         if len(words) == 3:
             net.capacitors[words[1]] += float(words[2])
         else:  # OpenSTA grounds a coupling capacitor too. Doing so here leaves it far less to read.
-            net.capacitors[words[1] if words[1] in own else words[2]] += float(words[3])
+            net.capacitors[words[1] if words[1] in own else words[2]] += miller * float(words[3])
     return net
 
 

@@ -14,6 +14,7 @@ from fftforge.flow.steps.common.step import BLOCKS, Updates
 from fftforge.flow.steps.settings import BLOCK_NETLISTS, BLOCK_PARASITICS
 from fftforge.flow.steps.timing import spef
 from fftforge.flow.steps.timing.steps import Timing
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["TimingWithBlocks"]
 
@@ -64,8 +65,10 @@ class TimingWithBlocks(Timing):
             name: Path(str(self.toolbox.filter_views(self.config, files, corner)[0]))
             for name, files in self.config[BLOCK_PARASITICS].items()
         }
-        (folder := Path(corner_dir, "parasitics")).mkdir()
-        spef.write_joined(Path(current_env["_CURRENT_SPEF_BY_CORNER"]), blocks, self._instances, folder)
+        top, folder = Path(current_env["_CURRENT_SPEF_BY_CORNER"]), Path(corner_dir, "parasitics")
+        for side, miller in zip(("min", "max"), TECHNOLOGY.corners.miller_factors, strict=True):
+            (folder / side).mkdir(parents=True)
+            spef.write_joined(top, blocks, self._instances, folder / side, miller)
         metrics = super().run_corner(state_in, current_env | {"_SPEFS": str(folder)}, corner, corner_dir)
         shutil.rmtree(folder)
         return metrics

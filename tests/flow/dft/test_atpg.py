@@ -1,8 +1,11 @@
 """Test patterns, with Icarus and the foundry's cell models as the judge."""
 
 import csv
+import os
 import random
 import re
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fftforge.errors import InputError
+from fftforge.flow.dft.atpg.coverage import Sample
 from fftforge.flow.dft.atpg.fault_sim import FaultSimulator
 from fftforge.flow.dft.atpg.frames import OUTPUT, Model
 from fftforge.flow.dft.atpg.generation import generate_tests
@@ -66,7 +70,9 @@ def test_icarus_passes_a_good_core_and_fails_each_fault_called_detected(core_tes
     assert judge(core_tests)
     rng = random.Random(0)
     faults = rng.sample(of_class(core_tests, "detected"), count)
-    faults += rng.sample(of_class(core_tests, "implied"), count // 5)
+    faults += rng.sample(
+        [f for f in of_class(core_tests, "detected") if f.pin in ("CLK", "GCLK")], count // 5
+    )
     assert [str(fault) for fault in faults if judge(core_tests, fault)] == []
 
 
@@ -76,7 +82,7 @@ def test_icarus_agrees_with_the_classes_on_an_awkward_netlist(awkward_scanned, j
     assert {each.pulsed for each in tests.program.patterns} == {True, False}
     assert judge(tests)
     assert replay(tests.program) == []
-    caught = of_class(tests, "detected", "implied")[::step]
+    caught = of_class(tests, "detected")[::step]
     assert [str(fault) for fault in caught if judge(tests, fault)] == []
     assert all(judge(tests, fault) for fault in of_class(tests, "tied", "unused", "redundant")[::step])
 
@@ -109,7 +115,7 @@ def test_each_class_is_what_its_name_says_and_all_are_counted(awkward_scanned):
         "adder/SUM stuck at 0": "detected",
         "latch1/GATE stuck at 1": "detected",
         "outer_reset/RESET_B stuck at 1": "detected",
-        "plain/CLK stuck at 0": "implied",
+        "plain/CLK stuck at 0": "detected",
         "tie/HI stuck at 1": "tied",
         "tie/HI stuck at 0": "detected",
         "nowhere/A stuck at 0": "unused",
@@ -121,7 +127,7 @@ def test_each_class_is_what_its_name_says_and_all_are_counted(awkward_scanned):
     counts = report["classes"]
     pins = sum(len(cell.pins) for cell in awkward_scanned.cells)
     assert sum(counts.values()) == report["faults"] == 2 * pins
-    caught = counts["detected"] + counts["implied"]
+    caught = counts["detected"]
     assert counts["blocked"] > 0
     assert report["fault_coverage"] == pytest.approx(caught / (2 * pins), abs=1e-5)
     assert report["test_coverage"] == pytest.approx(caught / (caught + counts["blocked"]), abs=1e-5)
@@ -159,13 +165,20 @@ def test_stil_holds_the_same_cycles_as_the_judged_bench(awkward_scanned, tmp_pat
     assert stil.startswith("STIL 1.0;")
     assert stil.count("{") == stil.count("}")
     outputs = re.search(r'"_po" = \'(.*)\'', stil)[1].count("+") + 1
+    inputs, held = (
+        re.findall(r'"(.*?)"', re.search(rf'"{name}" = \'(.*)\'', stil)[1]) for name in ("_pi", "_held")
+    )
+    assert set(inputs) - set(held) == {"scan_in[0]", "scan_in[1]"}
     cycles = []
     for name, body in re.findall(r'Call "(\w+)" \{(.*?)\}', stil, re.S):
         data = {
             key: bits.replace("L", "0").replace("H", "1")
             for key, bits in re.findall(r'"(\S+)" = (\w+);', body)
         }
-        cycles.append([str(int(name == "capture")), data["_pi"], data.get("_po", "X" * outputs)])
+        levels = dict(zip(held, data.get("_held", ""), strict=False))
+        given = data.get("_pi") or "".join(levels.get(port, "0") for port in inputs)
+        assert not (name == "load_unload" and "_pi" in data)  # It would give each scan input twice.
+        cycles.append([str(int(name == "capture")), given, data.get("_po", "X" * outputs)])
         if name == "load_unload":
             ports = [data[f"scan_{end}[{chain}]"] for end in ("in", "out") for chain in (0, 1)]
             cycles += [["2", a + b, c + d] for a, b, c, d in zip(*ports, strict=True)]
@@ -209,3 +222,16 @@ def test_fault_simulation_and_sat_agree_with_trying_every_input(rng):
     with Finder(simulator) as finder:
         found = finder.find(list(sites.items()), stuck)
     assert wanted >> sum(bit << at for at, bit in found.items()) & 1 if wanted else found == "none"
+
+
+def test_a_sample_stands_for_fewer_faults_than_it_suggests():
+    assert Sample(100, 100, 99).least_of_the_rest == 0
+    assert Sample(11_000, 1000, 1000).least_of_the_rest == 9961
+    assert 9810 < Sample(11_000, 1000, 990).least_of_the_rest < 9820
+
+
+def test_another_process_gives_the_same_patterns(scanned, tmp_path):
+    program = [sys.executable, "-c", "from fftforge.scripts.main import main; main()"]
+    command = [*program, "atpg", scanned.file("netlist"), "-o", tmp_path, "--replay", "0"]
+    subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": "7"}, check=True, capture_output=True)
+    assert (tmp_path / "scanned.stil").read_bytes() == scanned.file("stil").read_bytes()

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fftforge.flow.dft.chains import trace_chains
-from fftforge.flow.dft.equivalence import differences
 from fftforge.flow.dft.order import order_chains, read_places, short_path
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.netlist.reader import read_netlist
+from fftforge.flow.proof.equivalence import differences
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=30))

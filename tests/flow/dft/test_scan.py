@@ -4,12 +4,12 @@ import pytest
 
 from fftforge.errors import InputError
 from fftforge.flow.dft.chains import trace_chains
-from fftforge.flow.dft.equivalence import differences
 from fftforge.flow.dft.scan import insert_scan
-from fftforge.flow.dft.symbolic import Symbolic
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.netlist.reader import read_netlist
+from fftforge.flow.netlist.symbolic import Symbolic
 from fftforge.flow.netlist.writer import netlist_text
+from fftforge.flow.proof.equivalence import differences
 
 FLOP = "module top(input clk, d, output q); @dfxtp_1 f (.CLK(clk), .D(d), .Q(q)); endmodule"
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -15,14 +16,19 @@ from fftforge.errors import InputError
 from fftforge.flow import tools
 from fftforge.flow.config import load_config
 from fftforge.flow.dse.sweep.point import is_verdict
-from fftforge.flow.harden import rtl
+from fftforge.flow.gatesim.circuit import Circuit
+from fftforge.flow.harden.checks import rtl
+from fftforge.flow.harden.checks.supplies import check_supplies
 from fftforge.flow.harden.run import harden, synth
 from fftforge.flow.record import read_record
+from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.staleness import content_digest
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.pdk_config import TECHNOLOGY
+from fftforge.processes import run_tool
 
 TINY8 = load_config("tiny8")
+LIMITS = "set_max_transition 0.3 [current_design]\nset_max_capacitance 0.01 [current_design]\n"
 
 
 def ran(record):
@@ -56,18 +62,11 @@ def running_magic(flow):
 
 
 def test_tiny8_is_clean_and_measured(hardened):
-    for check in (
-        "rtl_sim",
-        "gate_sim",
-        "layout_sim",
-        "equivalence",
-        "drc",
-        "lvs",
-        "antenna",
-        "setup",
-        "hold",
-    ):
-        assert hardened.checks[check] == "passed"
+    skipped = {check for check, verdict in hardened.checks.items() if verdict != "passed"}
+    assert skipped == {"bist_sim", "scan_test", "test_coverage"}
+    assert {"slew", "capacitance", "ir_drop", "density", "rtl_equivalence"} < hardened.checks.keys()
+    assert sorted(hardened.corners) == sorted(TECHNOLOGY.corners.names)
+    assert list(json.loads(hardened.path.read_bytes()).items())[2][1].startswith("Not a sign-off")
     metrics = hardened.metrics
     assert 300 < metrics["cell_count"] <= 1500
     assert 0.3 < metrics["cell_area_um2"] / metrics["die_area_um2"] < 0.9
@@ -92,20 +91,24 @@ def test_two_runs_at_once_take_turns_and_reuse_a_moved_folder(hardened, runs):
         assert all(step["reused"] for step in record["steps"])
 
 
-def test_a_sliver_of_metal_fails_both_drc_decks(runs, plant):
-    def add_sliver(path):
+def test_each_deck_finds_the_shape_that_is_planted_for_it(runs, plant):
+    def add_shapes(path):
         layout = klayout.db.Layout()
         layout.read(str(path))
-        layout.top_cell().shapes(layout.layer(68, 20)).insert(klayout.db.DBox(0.5, 0.5, 0.55, 2.5))
+        for layer, box in (
+            ((68, 20), (0.5, 0.5, 0.55, 2.5)),  # A sliver of metal.
+            ((64, 20), (1, 50, 1, 60)),  # No area.
+            ((72, 16), (5, 60, 10, 65)),  # A pin with no metal.
+            ((34, 28), (0, 0, 100, 100)),  # Fill.
+        ):
+            layout.top_cell().shapes(layout.layer(*layer)).insert(klayout.db.DBox(*box))
         layout.write(str(path))
 
-    plant("gds", "tiny8.gds", add_sliver)
+    plant("gds", "tiny8.gds", add_shapes)
     record = harden(TINY8, runs)
-    assert failed(record) == {"drc"}
-    assert [failure.split(":")[1].strip() for failure in record.failures] == [
-        "DRC with Magic",
-        "DRC with KLayout",
-    ]
+    assert failed(record) == {"drc", "density", "lvs"}  # The pin is one that the netlist lacks.
+    for cause in ("DRC with Magic", "DRC with KLayout", "with no area", "off their metal", "too dense"):
+        assert sum(cause in failure for failure in record.failures) == 1, cause
     assert "routing" not in ran(record)
 
 
@@ -145,15 +148,87 @@ def test_wires_over_the_antenna_limit_fail_that_check(runs, plant):
     assert failed(record) == {"antenna"}
 
 
-def test_an_impossible_clock_and_hold_margin_fail_final_timing(runs, tmp_path):
+def test_impossible_constraints_fail_final_timing(runs, tmp_path):
     sdc = tmp_path / "fast clock.sdc"
-    sdc.write_text(sdc_text("clk", 3000).replace("-hold 0.05", "-hold 1"))
+    sdc.write_text(sdc_text("clk", 3000).replace("-hold 0.05", "-hold 1") + LIMITS)
     record = harden(load_config("tiny8", {"librelane": {"SIGNOFF_SDC_FILE": str(sdc)}}), runs)
-    assert failed(record) == {"setup", "hold", "pulse_width"}
-    assert set(ran(record)) <= {"timing", "layout_sim"}
+    assert failed(record) == {"setup", "hold", "pulse_width", "slew", "capacitance"}
+    assert set(ran(record)) <= {"timing", "layout_sim", "ir_drop"}
     assert re.search(
         r"setup: Final timing: slack is -.*\n  log: .*max.rpt\n  try: a clock_mhz below", record.failures[0]
     )
+
+
+def test_an_input_with_no_delay_fails_hold_and_crosstalk_lowers_fmax(hardened, runs, plant):
+    def ground_the_coupling(path):
+        def grounded(net):
+            own = set(re.findall(r"\S+", net.partition("*RES")[2]))
+            pattern = r"^(\d+) (\S+) (\S+) (\S+)$"
+            head, mark, rest = net.partition("*RES")
+            head = re.sub(
+                pattern, lambda m: f"{m[1]} {m[2] if m[2] in own else m[3]} {m[4]}", head, flags=re.M
+            )
+            return head + mark + rest
+
+        path.write_text("*D_NET".join(map(grounded, path.read_text().split("*D_NET"))))
+
+    plant("parasitics", "max/tiny8.max.spef", ground_the_coupling)
+    plant("fill", "tiny8.nl.v", lambda path: path.write_text(path.read_text().replace("dlygate4sd3", "buf")))
+    # With an SDC of the user's, the layout is not made again.
+    config = load_config("tiny8", {"librelane": {"SIGNOFF_SDC_FILE": str(hardened.file("sdc"))}})
+    record = harden(config, runs)
+    assert failed(record) == {"hold"}
+    assert "(input port" in (runs / "tiny8/steps/timing/min_ff_100C_1v95/min.rpt").read_text().splitlines()[0]
+    assert 1.005 < record.metrics["fmax_mhz"] / hardened.metrics["fmax_mhz"] < 1.2
+
+
+@pytest.mark.parametrize(
+    ("factor", "failing"), [(20, {"electromigration"}), (200, {"ir_drop", "electromigration"})]
+)
+def test_too_much_power_fails_the_supplies(hardened, runs, factor, failing):
+    record, path = read_record(runs / "tiny8"), runs / "tiny8/steps/instance_power.json"
+    powers = json.loads(path.read_bytes())["tiny8"]
+    assert sum(powers.values()) == pytest.approx(max(mode["total_mw"] for mode in record.power), 0.03)
+    path.write_text(json.dumps({"tiny8": {name: factor * power for name, power in powers.items()}}))
+    check_supplies(record, Progress("tiny8"))
+    assert {check for check, verdict in record.checks.items() if verdict == "failed"} == failing
+    assert record.metrics["ir_drop_mv"] == pytest.approx(factor * hardened.metrics["ir_drop_mv"], 0.02)
+
+
+def test_a_parent_gets_the_power_the_antenna_areas_and_a_black_box(hardened, tmp_path):
+    (tmp_path / "top.v").write_text("module top(input clk); tiny8 core(.clk(clk)); endmodule")
+    (tmp_path / "top.sdc").write_text("create_clock -period 50 clk")
+    views = (hardened.file("lib"), hardened.file("lef"))
+    script = (
+        "set f [open watts w]; puts $f [lindex [sta::instance_power [get_cells core] [sta::cmd_corner]] 3]"
+    )
+    Circuit(tmp_path / "top.v", "top", tmp_path / "top.sdc", macro_files=views).run_sta(
+        f"{script}; close $f", tmp_path
+    )
+    assert 1000 * float((tmp_path / "watts").read_text()) == pytest.approx(hardened.metrics["power_mw"], 0.01)
+    pins = re.findall(r"DIRECTION (\w+) ;\s+USE (?:SIGNAL|CLOCK) ;(.*?)PORT", views[1].read_text(), re.S)
+    assert len(pins) == sum(len(port.nets) for port in Circuit.of(hardened).netlist.ports.values())
+    assert all(
+        ("GATEAREA" if way == "INPUT" else "DIFFAREA") in text and "PARTIAL" in text for way, text in pins
+    )
+    stub = shutil.copy(hardened.file("black_box"), tmp_path / "stub.v")
+    run_tool([tools.program("iverilog"), "-DUSE_POWER_PINS", "stub.v", "top.v"], tmp_path)
+    assert "input [11:0] s_axis_tdata" in stub.read_text()
+
+
+@pytest.mark.long
+def test_a_layout_that_just_misses_is_made_again(runs, plant):
+    def overload_a_net(path):
+        head, *nets = path.read_text().split("*D_NET ")
+        at = next(at for at, net in enumerate(nets) if re.search(r":Q O \*D \w+dfxtp_1", net))
+        nets[at] = re.sub(r"(\*CAP\n1 \S+) \S+", r"\1 0.1", nets[at])
+        path.write_text("*D_NET ".join([head, *nets]))
+
+    plant("parasitics", "max/tiny8.max.spef", overload_a_net)
+    record = harden(TINY8, runs)
+    assert record.passed, record.failures
+    assert {"timing", "routing-retry1", "timing-retry1"} < set(ran(record))
+    assert len({step["name"] for step in record.steps}) == len(record.steps)
 
 
 def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_the_passed_layout(hardened, runs, monkeypatch, build_core):
@@ -242,7 +317,7 @@ def test_timing_at_the_typical_corner_alone_is_not_called_passed(runs):
     config = load_config("tiny8", {"librelane": {"STA_CORNERS": [TECHNOLOGY.corners.typical]}})
     record = synth(config, runs)
     for check in ("setup", "pulse_width"):
-        assert record.checks[check].startswith(f"skipped: not timed at {TECHNOLOGY.corners.slow}")
+        assert record.checks[check].startswith(f"skipped: not timed at {TECHNOLOGY.corners.slow[0]} or")
     assert record.metrics.get("setup_slack_ns") is None
 
 
@@ -259,9 +334,9 @@ def test_synth_leaves_a_layout_alone_and_predicts_it(hardened, runs):
             hardened.metrics[figure], 0.3 if "mw" in figure else 0.2
         )
 
-    narrower = synth(load_config("tiny8", {"data_width": 5, "stage_widths": [5, 5, 5]}), runs)
-    assert ran(narrower) == ["rtl_sim", "synthesis-small", "estimate-small", "gate_sim"]
-    assert narrower.metrics["cell_area_um2"] < record.metrics["cell_area_um2"]
+    smaller = synth(load_config("tiny8", {"inverse": False}), runs)
+    assert ran(smaller) == ["rtl_sim", "synthesis-small", "estimate-small", "gate_sim", "rtl_equivalence"]
+    assert smaller.metrics["cell_area_um2"] < record.metrics["cell_area_um2"]
 
 
 @pytest.mark.parametrize(

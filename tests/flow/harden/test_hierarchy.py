@@ -20,6 +20,7 @@ from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.staleness import code_digest
+from fftforge.flow.steps.antenna.wires import read_routed
 from fftforge.flow.steps.drc.block_edges import trim_blocks
 from fftforge.flow.steps.drc.tile_reports import join_klayout, join_magic
 from fftforge.flow.steps.drc.tiles import read_layout, write_tiles
@@ -27,7 +28,7 @@ from fftforge.flow.steps.lvs import fillers
 from fftforge.flow.steps.timing.spef import write_joined
 
 BLOCK = "fftforge_latch_ram_32x12"
-OVERRIDES = {"size": 64, "memory": "latches", "latch_macro_bits": 256}
+OVERRIDES = {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True}
 CONFIG = fftforge.load_config("openram_small", OVERRIDES | {"drc_window_cells": 2000})
 MET2, VIA2, MET3 = (69, 20), (69, 44), (70, 20)
 SPOTS = st.lists(st.tuples(st.integers(0, 120), st.integers(0, 12)), min_size=2, max_size=40, unique=True)
@@ -151,9 +152,9 @@ def test_a_net_runs_on_into_each_block_that_it_enters(tmp_path):
         f"{head}*1 d\n*2 gate\n*3 q\n\n*D_NET *1 8\n*CONN\n*P d I\n*I *2:A I\n*CAP\n1 d 8\n"
         "*RES\n1 d *2:A 30\n*END\n\n*D_NET *3 5\n*CONN\n*I *2:Y O\n*CAP\n1 *2:Y 5\n*RES\n*END\n"
     )
-    write_joined(tmp_path / "outer", {"ram": tmp_path / "inner"}, {"a.0": "ram", "b": "ram"}, tmp_path)
+    write_joined(tmp_path / "outer", {"ram": tmp_path / "inner"}, {"a.0": "ram", "b": "ram"}, tmp_path, 1.5)
     assert (tmp_path / "top.spef").read_text().partition("*D_NET ")[2] == (
-        "*1 23\n*CONN\n*I *2:X O\n*I a\\.0/gate:A I\n*I b/gate:A I\n*CAP\n1 *1:1 11\n2 *1:2 12\n"
+        "*1 24\n*CONN\n*I *2:X O\n*I a\\.0/gate:A I\n*I b/gate:A I\n*CAP\n1 *1:1 12\n2 *1:2 12\n"
         "*RES\n1 *2:X *1:1 10\n2 *1:1 *1:2 20\n3 *1:1 a\\.0/gate:A 30\n4 *1:2 b/gate:A 30\n*END\n"
     )
     second = (tmp_path / "block1.spef").read_text()
@@ -215,8 +216,10 @@ def failed(record):
     return {check for check, verdict in record.checks.items() if verdict == "failed"}
 
 
-@pytest.mark.long
-def test_an_fft_with_latch_macros_hardens(with_blocks):
+def test_an_fft_with_latch_macros_scan_and_self_test_hardens(with_blocks):
+    assert set(with_blocks.checks.values()) == {"passed"}
+    assert "lower bound at 95% confidence" in with_blocks.methods["test_coverage"]
+    assert with_blocks.file("lef").read_text().count("ANTENNAGATEAREA") > 10
     assert with_blocks.file("netlist").read_text().count(BLOCK) == 2
     assert with_blocks.metrics["power_mw"] > 0
     block = fftforge.read_record(with_blocks.path.parent / with_blocks.blocks[BLOCK])
@@ -264,13 +267,26 @@ def test_faults_in_a_blocks_wires_are_found_only_by_looking_through_it(copy, mon
         nets[read] = re.sub(r"(\*CAP\n1 \S+) \S+", r"\1 20", nets[read])
         del nets[lost]
         (faulty := copy / "faulty.spef").write_text("*D_NET ".join([head, *nets]))
-        return replace(macro, parasitics=macro.parasitics | {"max": faulty})
+        # A long wire from one of the block's pins.
+        text, start = (
+            macro.layout.read_text(),
+            read_routed(macro.layout).ports["write_data[0]"].partition(" RECT")[0],
+        )
+        longer = rf"\g<0>{start} ( * 3000000 ) NEW "
+        (layout := copy / "faulty.def").write_text(
+            re.sub(r"\( PIN write_data\[0\] \)[^;]*?ROUTED ", longer, text)
+        )
+        return replace(macro, layout=layout, parasitics=macro.parasitics | {"max": faulty})
 
     monkeypatch.setattr(harden, "adopt_block", adopt_with_faults)
     record = fftforge.harden(CONFIG, copy.parent)
-    assert failed(record) == {"setup"}
-    late, unwired = record.failures
-    assert re.match(r"setup: Timing through the blocks: slack is -\S+ ns at max_\w+\n", late)
+    assert failed(record) == {"setup", "slew", "capacitance", "antenna"}
+    antenna, late, unwired, *_ = record.failures
+    assert antenna.startswith("antenna: Antennas through the blocks: 2 nets")
+    assert re.match(r"setup: Timing through the blocks: slack is -\S+ ns at max_ss_", late)
     assert "2 nets lack their parasitics" in unwired
     assert record.metrics["fmax_mhz"] < CONFIG.clock_mhz
-    assert [step["name"] for step in record.steps if not step["reused"]] == ["timing_with_blocks"]
+    assert [step["name"] for step in record.steps if not step["reused"]] == [
+        "timing_with_blocks",
+        "antenna_with_blocks",
+    ]

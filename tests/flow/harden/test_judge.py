@@ -40,6 +40,11 @@ def judged(hardened, steps):
         ("lvs", "lvs", "fftforge__lvs_mismatch", 1),
         ("lvs", "lvs", "fftforge__fill_mismatch", 1),
         ("antenna", "antenna", "antenna__violating__nets", 1),
+        ("drc", "mask", "fftforge__zero_area_errors", 1),
+        ("drc", "mask", "fftforge__pin_label_errors", 1),
+        ("density", "mask", "fftforge__density_errors", 1),
+        ("slew", "timing", "design__max_slew_violation__count__corner:", 1),
+        ("capacitance", "timing", "design__max_cap_violation__count__corner:", 1),
         ("setup", "timing", "timing__setup__ws__corner:", -0.001),
         ("setup", "timing", "fftforge__untimed__corner:", 1),
         ("setup", "timing", "fftforge__unwired__corner:", 1),
@@ -65,22 +70,15 @@ def test_a_check_with_a_step_missing_is_not_judged(hardened, steps):
     assert not {"drc", "setup", "hold"} & judged(hardened, steps).checks.keys()
 
 
-@pytest.mark.parametrize("left_out", [TECHNOLOGY.corners.slow, TECHNOLOGY.corners.fast])
+@pytest.mark.parametrize("left_out", TECHNOLOGY.corners.names[1:])
 def test_timing_that_leaves_out_a_corner_can_fail_but_not_pass(hardened, steps, left_out):
     metrics = steps["timing"].metrics
     metrics["fftforge__corners"].remove(left_out)
     metrics["fftforge__slow_corners"] = metrics["fftforge__corners"]
     checks = judged(hardened, steps).checks
     assert all(
-        f"skipped: not timed at {left_out}" in checks[name] for name in ("setup", "hold", "pulse_width")
+        f"skipped: not timed at {left_out}" in checks[name]
+        for name in ("setup", "hold", "pulse_width", "slew", "capacitance")
     )
     metrics[f"timing__hold__ws__corner:{TECHNOLOGY.corners.typical}"] = -0.1
     assert judged(hardened, steps).checks["hold"] == "failed"
-
-
-def test_slew_violations_are_shown(hardened, steps):
-    corner = steps["timing"].metrics["fftforge__corners"][0]
-    steps["timing"].metrics[f"design__max_slew_violation__count__corner:{corner}"] = 3
-    record = judged(hardened, steps)
-    assert record.metrics["slew_violations"] == 3
-    assert f"3 pins exceed the slew limit at {corner}" in record.warnings[0]

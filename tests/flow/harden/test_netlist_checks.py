@@ -9,8 +9,8 @@ from fftforge.flow.commands import gate_engine as engine
 from fftforge.flow.commands.run import run_file
 from fftforge.flow.config import config_from_values
 from fftforge.flow.dft.atpg import generation
+from fftforge.flow.harden.checks.netlist import check_final_netlist
 from fftforge.flow.harden.design import verilog_design
-from fftforge.flow.harden.netlist_checks import check_final_netlist
 from fftforge.flow.harden.run import synth
 from fftforge.flow.record import read_record
 from fftforge.flow.runtime.progress import Progress
@@ -71,7 +71,7 @@ def test_anyones_verilog_gets_scan_and_patterns(tmp_path):
 
 def test_the_gates_engine_runs_the_netlist(copy, tmp_path, monkeypatch):
     monkeypatch.setattr(engine, "synth", lambda config, runs, force: copy)
-    np.savetxt(tmp_path / "in.csv", np.random.default_rng(0).integers(-32, 32, (40, 2)), "%d", ",")
+    np.savetxt(tmp_path / "in.csv", np.random.default_rng(0).integers(-32, 32, (48, 2)), "%d", ",")
 
     def results(name):
         run_file(

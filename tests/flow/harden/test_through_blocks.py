@@ -11,10 +11,10 @@ from fftforge.flow.dft.atpg.generation import generate_tests
 from fftforge.flow.dft.atpg.output import BENCH_TOP, write_bench
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.self_test import gate_self_test_failures
+from fftforge.flow.harden.checks import scan
+from fftforge.flow.harden.checks.netlist import check_final_netlist
 from fftforge.flow.harden.design import verilog_design
-from fftforge.flow.harden.netlist_checks import check_final_netlist
 from fftforge.flow.harden.run import synth
-from fftforge.flow.netlist.model import Cell
 from fftforge.flow.netlist.writer import netlist_text
 from fftforge.flow.power.cores import affordable_modes
 from fftforge.flow.record import read_record
@@ -49,10 +49,13 @@ def record(made_once, tmp_path):
 def test_the_self_test_passes_and_the_record_says_what_it_covers(record):
     check_final_netlist(record, CORE, Progress("top"))
     assert record.checks["bist_sim"] == record.checks["scan_test"] == "passed", record.failures
-    assert record.scan["classes"]["self_tested"] >= 3 * 2 * 8
-    assert record.metrics["test_coverage"] > max(record.scan["scan_only_coverage"], 0.98)
-    assert "left to the self-test" in record.methods["test_coverage"]
-    assert f"{2 * 32 * 8} latches" in record.methods["test_coverage"]
+    assert record.checks["test_coverage"] == "passed"
+    cells = Circuit.of(record).flat.netlist.cells
+    assert record.scan["faults"] > 2 * sum(len(cell.inputs) + len(cell.outputs) for cell in cells) > 0
+    sample = record.scan["samples"]["self_tested"]
+    assert sample["population"] > sample["drawn"] >= sample["caught"] > 0.97 * sample["drawn"]
+    assert record.scan["scan_only_coverage"] < 0.7
+    assert f"all {len(cells):,} cells" in record.methods["test_coverage"]
 
 
 def test_a_stuck_latch_in_a_block_fails_bist_sim_and_earns_no_coverage(record):
@@ -63,35 +66,30 @@ def test_a_stuck_latch_in_a_block_fails_bist_sim_and_earns_no_coverage(record):
     assert record.checks["bist_sim"] == "failed"
     assert "bist_fail is 1" in record.failures[0]
     assert record.scan["classes"]["self_tested"] == 0
-    assert "not tested" in record.methods["test_coverage"]
+    assert record.checks["test_coverage"] == "failed"
+    assert "try: bist: true" in record.failures[-1]
 
 
-def buffered(record):
-    """With a buffer on a bit of each RAM's data in and out, and on its strobes, as a layout has."""
+def test_the_timed_simulator_agrees_on_what_the_self_test_catches(record):
     circuit = Circuit.of(record)
-    netlist, kind = circuit.netlist, circuit.netlist.library["sky130_fd_sc_hd__buf_1"]
-    for ram in netlist.of_kind("macro"):
-        for pin in ("write_data[1]", "read_data[2]", "read"):
-            outer, ram.pins[pin] = ram.pins[pin], netlist.new_net(name := f"{pin}{len(netlist.cells)}")
-            pins = zip("XA" if pin in ram.outputs else "AX", (outer, ram.pins[pin]), strict=True)
-            netlist.cells.append(Cell(name, kind.name, kind, dict(pins)))
-            circuit.delays.arcs[name, "A", "X"] = 50, 50
-    return circuit
-
-
-def test_the_self_test_finds_the_faults_that_are_credited_to_it(record):
-    circuit = buffered(record)
-    tests = generate_tests(circuit.netlist, self_tested=circuit.netlist.of_kind("macro"))
-    credited = [fault for fault, found in tests.classes.items() if found == "self_tested"]
-    on_buffers = [fault for fault in credited if "buf" in fault.cell.module]
-    assert {fault.cell.name[:10] for fault in on_buffers} == {"write_data", "read_data["}
-    assert gate_self_test_failures(CORE, circuit, 10) == []
-    on_inputs = [fault for fault in credited if fault.pin in fault.cell.inputs and fault not in on_buffers]
-    for cell, pin, stuck in [*random.Random(0).sample(on_inputs, 5), *on_buffers[::3]]:
-        forced = "A" if pin == "X" else pin
-        net, cell.pins[forced] = cell.pins[forced], stuck
-        assert gate_self_test_failures(CORE, circuit, 10), (cell.name, pin, stuck)
-        cell.pins[forced] = net
+    tests, flat = generate_tests(circuit.netlist), circuit.flat.netlist
+    tests.add_blocks(flat, scan._self_test(CORE, flat))
+    (block,) = circuit.blocks
+    inner = {cell.name: cell for cell in block.netlist.cells}
+    for wanted, count in (("self_tested", 5), ("blocked", 2)):
+        faults = [
+            (inner[cell.name.partition("/")[2]], pin, stuck)
+            for (cell, pin, stuck), found in tests.classes.items()
+            if found == wanted and "/" in cell.name and pin in cell.inputs
+        ]
+        assert faults or wanted == "blocked"
+        for cell, pin, stuck in random.Random(0).sample(faults, min(count, len(faults))):
+            net, cell.pins[pin] = cell.pins[pin], stuck
+            assert bool(gate_self_test_failures(CORE, circuit, 10)) == (wanted == "self_tested"), (
+                cell.name,
+                pin,
+            )
+            cell.pins[pin] = net
 
 
 def test_the_blocks_do_not_upset_the_patterns(record, tmp_path):

@@ -3,7 +3,7 @@ import subprocess
 import pytest
 from librelane.steps import TclStep
 
-from fftforge.flow import tools
+from fftforge.flow import placer, tools
 from fftforge.flow.steps import common
 from fftforge.flow.tools.pdk import find_pdk
 from fftforge.pdk_config import TECHNOLOGY
@@ -15,6 +15,7 @@ def openroad(tmp_path):
     pdk = find_pdk()
     environment = tools.environment("openroad") | {
         "_COMMON": common.__path__[0],
+        "_PLACER": placer.__path__[0],
         "_TECHNOLOGY": TclStep.value_to_tcl(TECHNOLOGY),
         "LEFS": " ".join(map(str, [pdk.technology_lef, *pdk.cell_lefs])),
         "LIBERTY": str(pdk.liberty(next(corner for corner in pdk.corners if "_ss_" in corner))),

@@ -166,3 +166,8 @@ def test_the_parts_of_an_area_include_macros_and_half_a_power_is_not_split(made_
     }
     record.metrics["power_mw"] = 1
     assert breakdown(record)["power"] == {"groups": {"clock": 1}, "modules": {}}
+
+
+def test_a_record_that_is_no_sign_off_is_named(made_up):
+    notes = compare([made_up("a", notice="Not a sign-off: a reason."), made_up("b")]).notes()
+    assert notes[-1] == "a: Not a sign-off: a reason."

@@ -2,8 +2,8 @@
 
 from pysat.solvers import Solver
 
-from fftforge.flow.dft.symbolic import Symbolic
 from fftforge.flow.netlist.model import Netlist
+from fftforge.flow.netlist.symbolic import Symbolic
 
 __all__ = ["differences"]
 

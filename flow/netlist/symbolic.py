@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from fftforge.errors import InputError
-from fftforge.flow.dft.graph import Graph
 from fftforge.flow.netlist.functions import everything, variable
+from fftforge.flow.netlist.graph import Graph
 from fftforge.flow.netlist.model import Cell, Netlist
 
 __all__ = ["Symbolic", "logic_table"]

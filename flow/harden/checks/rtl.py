@@ -18,10 +18,9 @@ __all__ = ["verified_design"]
 _RTL_SIM = Check("rtl_sim", "RTL simulation", "`fftforge verify` with the same config")
 
 
-def verified_design(record: Record, core: Core, progress: Progress, *, macros: bool) -> Module:
-    """`macros` lets `memory: auto` pick OpenRAM macros."""
+def verified_design(record: Record, core: Core, progress: Progress) -> Module:
     progress.start("Writing Verilog")
-    top = core_module(core, macros=macros, latch_macro_bits=record.config["latch_macro_bits"])
+    top = core_module(core, latch_macro_bits=record.config["latch_macro_bits"])
     verilog = top.verilog()
     record.metrics["memory_bits"] = count_resources(core).memory_bits
     progress.finish()

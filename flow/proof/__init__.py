@@ -1,0 +1,1 @@
+"""Proofs that two descriptions of a circuit do the same."""

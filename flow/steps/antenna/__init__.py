@@ -1,0 +1,1 @@
+"""The antenna rules across the edge of a block."""

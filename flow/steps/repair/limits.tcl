@@ -1,0 +1,26 @@
+# Repair of slew and capacitance, which several steps need.
+
+proc hold_back {role strengths} {
+    set_dont_use [lmap strength $strengths {cell $role $strength}]
+}
+
+# Repair overloads the weakest buffers, and takes the largest for any long wire. So it gets only those in between.
+proc choose_buffers {} {
+    hold_back buffers {1 6 8 12}
+    hold_back clock_buffers {1 8 16}
+    if {[llength $::env(_BLOCKS)]} {
+        # Left to choose, it takes the smallest cell that meets the slew limit, even a delay cell.
+        hold_back buffers 2
+        hold_back clock_buffers 2
+        set_dont_use [cell delay]
+    }
+}
+
+# Each layout that has missed takes a further tenth off the limits.
+proc repair_limits {} {
+    foreach option {-slew_margin -cap_margin} name {DESIGN_REPAIR_MAX_SLEW_PCT DESIGN_REPAIR_MAX_CAP_PCT} {
+        lappend margins $option [expr {100 - (100 - $::env($name)) * 0.9 ** $::env(FFTFORGE_RETRIES)}]
+    }
+    estimate_parasitics -placement
+    log_cmd repair_design -verbose {*}$margins {*}[options {-max_wire_length DESIGN_REPAIR_MAX_WIRE_LENGTH}]
+}
