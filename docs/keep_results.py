@@ -17,10 +17,13 @@ RESULTS = Path(__file__).with_name("results")
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
 DESIGNS = {
     "wifi64": ("wifi64", {}),
-    "wifi64_scan": ("wifi64", {"scan": True}),
+    "wifi64_scan": ("wifi64", {"scan": True, "bist": True}),
     "openram_small": ("openram_small", {}),
     "latch_small": ("openram_small", {"memory": "latches"}),
-    "latch_macros": ("openram_small", {"size": 64, "memory": "latches", "latch_macro_bits": 256}),
+    "latch_macros": (
+        "openram_small",
+        {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True},
+    ),
     **{name: (name, {}) for name in ("tiny8", "sdf64")},
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
     "wimax2048": ("wimax2048", {}),
@@ -33,7 +36,6 @@ SHOWN = (
     ("die_area_um2", 0),
     ("fmax_mhz", 1),
     ("power_mw", 2),
-    ("slew_violations", 0),
 )
 
 
@@ -55,7 +57,10 @@ def row(record: fftforge.Record) -> str:
         for name, digits in SHOWN
     ]
     links = f"[{record.name}](results/{record.name}.json) ([picture](results/{record.name}.png))"
-    return f"| {links} | {record.config['size']} | {record.config['clock_mhz']:g} | {' | '.join(figures)} |\n"
+    size, clock = record.config["size"], record.config["clock_mhz"]
+    return (
+        f"| {links}{' (no sign-off)' * bool(record.notice)} | {size} | {clock:g} | {' | '.join(figures)} |\n"
+    )
 
 
 def rewrite_table() -> None:
