@@ -11,10 +11,10 @@ from librelane.state import State
 from librelane.steps import TclStep
 
 from fftforge.flow import placer
-from fftforge.flow.steps.settings import BLOCK_NETLISTS, RETRIES
+from fftforge.flow.steps.settings import BLOCK_NETLISTS, OWN_ROUTER, RETRIES
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["BLOCKS", "MISSED", "MagicScript", "Script", "Updates"]
+__all__ = ["BLOCKS", "MISSED", "ON_THE_GRID", "MagicScript", "Script", "Updates"]
 
 Updates = tuple[dict[Any, Any], dict[str, Any]]
 
@@ -22,6 +22,9 @@ BLOCKS = Variable(
     BLOCK_NETLISTS,
     Optional[dict[str, LibreLanePath]],  # noqa: UP045
     "The routed netlist of each block: a macro that this flow has hardened and checked.",
+)
+ON_THE_GRID = Variable(
+    OWN_ROUTER, bool, "False leaves all detailed routing to OpenROAD's router.", default=True
 )
 MISSED = Variable(RETRIES, int, "How many layouts have just missed. Each widens the margins.", default=0)
 

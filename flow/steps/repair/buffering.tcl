@@ -31,7 +31,8 @@ if {[llength $::env(_BLOCKS)]} {
 }
 if {![info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
     legalise
-    improve_placement
+    # This also closes the gaps between cells, which OpenROAD's router needs to reach their pins.
+    if {$::env(FFTFORGE_GRID_ROUTER)} improve_placement
     size_output_buffers
 }
 choose_buffers

@@ -7,7 +7,7 @@ from librelane.state import State
 from librelane.steps import OpenROAD
 
 from fftforge.flow.steps.common.latch_array import ARRAY_ROWS
-from fftforge.flow.steps.common.step import BLOCKS, MISSED, Script, Updates
+from fftforge.flow.steps.common.step import BLOCKS, MISSED, ON_THE_GRID, Script, Updates
 from fftforge.flow.steps.settings import SETTINGS
 from fftforge.pdk_config import TECHNOLOGY
 
@@ -17,7 +17,7 @@ __all__ = ["Buffering", "OutputSizing", "TimingRepair"]
 class Buffering(Script, OpenROAD.RepairDesignPostGPL):
     id = "Fftforge.Buffering"
     script = Path(__file__).with_name("buffering.tcl")
-    config_vars = [*OpenROAD.RepairDesignPostGPL.config_vars, ARRAY_ROWS, BLOCKS, MISSED]  # noqa: RUF012
+    config_vars = [*OpenROAD.RepairDesignPostGPL.config_vars, ARRAY_ROWS, BLOCKS, MISSED, ON_THE_GRID]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         # Hold plays no part yet, and some cells may drive less when hot.

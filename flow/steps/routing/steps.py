@@ -8,8 +8,8 @@ from librelane.state import State
 from librelane.steps import OpenROAD
 
 from fftforge.flow import router
-from fftforge.flow.steps.common.step import Script
-from fftforge.flow.steps.settings import OWN_PLAN, OWN_ROUTER
+from fftforge.flow.steps.common.step import ON_THE_GRID, Script
+from fftforge.flow.steps.settings import OWN_PLAN
 
 __all__ = ["GridRouting", "OpenRoadRouting"]
 
@@ -19,7 +19,7 @@ class GridRouting(Script, OpenROAD.DetailedRouting):
     script = Path(__file__).with_name("grid.tcl")
     config_vars = [  # noqa: RUF012
         *OpenROAD.DetailedRouting.config_vars,
-        Variable(OWN_ROUTER, bool, "False leaves all detailed routing to OpenROAD's router.", default=True),
+        ON_THE_GRID,
         Variable(OWN_PLAN, bool, "Our router plans the nets' ways too, in place of OpenROAD.", default=False),
     ]
 
