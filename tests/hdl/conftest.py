@@ -1,9 +1,19 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fftforge.hdl.registry import make_core, make_spec
 from fftforge.sim.accuracy import check_accuracy
+
+
+@pytest.fixture(autouse=True, scope="module")
+def any_sqnr():
+    """The hardware must equal its model even at word lengths that `verify` fails as mostly noise."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fftforge.sim.verify.LEAST_SQNR_DB", -math.inf)
+        yield
 
 
 @st.composite
