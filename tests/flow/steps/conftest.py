@@ -1,4 +1,6 @@
+import os
 import subprocess
+import sys
 
 import pytest
 from librelane.steps import TclStep
@@ -16,6 +18,9 @@ def openroad(tmp_path):
     environment = tools.environment("openroad") | {
         "_COMMON": common.__path__[0],
         "_PLACER": placer.__path__[0],
+        "_PYTHON": sys.executable,
+        "_PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        "STEP_DIR": str(tmp_path),
         "_TECHNOLOGY": TclStep.value_to_tcl(TECHNOLOGY),
         "LEFS": " ".join(map(str, [pdk.technology_lef, *pdk.cell_lefs])),
         "LIBERTY": str(pdk.liberty(next(corner for corner in pdk.corners if "_ss_" in corner))),
