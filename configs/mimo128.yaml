@@ -8,5 +8,4 @@ twiddle_rom: octant
 scaling: sqrt
 rounding: half_odd
 product_guard_bits: 4
-deep_pipeline: true
 clock_mhz: 40

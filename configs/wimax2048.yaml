@@ -6,11 +6,9 @@ streams: 4
 scaling: sqrt
 rounding: half_odd
 product_guard_bits: 4
-deep_pipeline: true
 memory: latches
 clock_mhz: 40
 utilization: 55
-effort: medium
 bist: true
 narrow_bist: true
 scan: true

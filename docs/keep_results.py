@@ -24,7 +24,8 @@ DESIGNS = {
         "openram_small",
         {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True},
     ),
-    **{name: (name, {}) for name in ("tiny8", "sdf64")},
+    **{name: (name, {}) for name in ("tiny8", "sdf64", "parallel64", "wifi256")},
+    "sdf64_125mhz": ("sdf64", {"clock_mhz": 125}),
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
     "wimax2048": ("wimax2048", {}),
 }

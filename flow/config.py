@@ -77,12 +77,6 @@ FLOW_KEYS = (
         "How many chains `scan` makes; by default one for every 150 flip-flops, and at most 32",
     ),
     Key(
-        "clock_mhz",
-        keys.number(0.01, 10_000, {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}),
-        20.0,
-        "The clock that the layout must meet; a unit may follow, as in `40 MHz`",
-    ),
-    Key(
         "utilization",
         Kind("a percentage from 5 to 95, written as 60, 60% or 0.6", _utilization),
         None,
@@ -92,13 +86,7 @@ FLOW_KEYS = (
         "latch_macro_bits",
         keys.integer(256, 1 << 30),
         _LATCH_MACRO_BITS,
-        "A latch RAM of at least this many bits is laid out as a regular array, and cached as a macro",
-    ),
-    Key(
-        "effort",
-        keys.choice("small", "medium", "fast", "fastest"),
-        None,
-        "How hard synthesis works for speed; by default the least that meets the clock",
+        "Up to 50 MHz, a latch RAM of at least this many bits is laid out as a regular array, and cached",
     ),
     Key(
         "router",
@@ -127,19 +115,21 @@ class Config:
 
     spec: Spec
     scan: bool
-    clock_mhz: float
     utilization: float | None
     librelane: Mapping[str, Any] = field(hash=False)
     sqnr_db: float | None = None
     latch_macro_bits: int = _LATCH_MACRO_BITS
     scan_chains: int | None = None
-    effort: str | None = None
     router: str | None = None
     drc_window_cells: int | None = None
 
     @property
     def name(self) -> str:
         return self.spec.name
+
+    @property
+    def clock_mhz(self) -> float:
+        return self.spec.clock_mhz
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as plain data that `config_from_values` reads back to an equal Config."""

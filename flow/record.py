@@ -44,6 +44,7 @@ METRICS = (
     "cycles_per_transform",
     "latency_cycles",
     "sqnr_db",
+    "sfdr_db",
     "test_coverage",
 )
 

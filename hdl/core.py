@@ -165,6 +165,10 @@ class Core(ABC):
                 raise InputError(f"{key}: {spec.name} has no such input; {advice}")
         if cyclic_prefix not in (None, *range(mode.size)):
             raise InputError(f"cyclic_prefix: must be from 0 to {mode.size - 1}, not {cyclic_prefix}")
+        if (cyclic_prefix or 0) % spec.parallel:
+            raise InputError(
+                f"cyclic_prefix: must be whole beats, so a multiple of {spec.parallel}, not {cyclic_prefix}"
+            )
         schedule = None if scaling_schedule is None else tuple(scaling_schedule)
         if schedule is not None and (len(schedule) != mode.log2_size or not set(schedule) <= {0, 1}):
             raise InputError(

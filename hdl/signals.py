@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 
 from myhdl import Constant, Signal, intbv, modbv
 
+from fftforge.hdl.pace import Pace
+
 __all__ = [
     "Block",
     "Context",
@@ -90,7 +92,7 @@ def words(count: int, width: int) -> Sequence[Word]:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """The clock, the synchronous reset, and how storage is built.
+    """The clock and its pace, the synchronous reset, and how storage is built.
 
     `memory` and `optimize` are the config keys. `for_verilog` is true when the blocks will be converted.
     `testing` exists with `bist`, and is high during the self-test.
@@ -107,3 +109,4 @@ class Context:
     optimize: str = "speed"
     core_rst: Sig | None = None
     latch_macro_bits: int | None = None
+    pace: Pace = Pace()  # noqa: RUF009

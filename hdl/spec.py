@@ -7,12 +7,15 @@ from typing import Any, Literal
 
 from fftforge.hdl import keys
 from fftforge.hdl.keys import Key, Kind
+from fftforge.hdl.pace import Pace
 
 __all__ = [
     "ARCHITECTURES",
+    "CLOCK_MHZ",
     "CYCLIC_PREFIX",
     "KEYS",
     "MAX_SIZE",
+    "MOST_PARALLEL",
     "SCALING_SCHEDULE",
     "Mode",
     "Rounding",
@@ -23,6 +26,7 @@ __all__ = [
 ARCHITECTURES = ("sdf", "mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
 
 MAX_SIZE = 65536
+MOST_PARALLEL = 16
 Rounding = Literal["convergent", "half_up", "truncate", "half_odd"]
 
 # Verilog-2005 and SystemVerilog keywords, since lint and simulation tools read the core as either.
@@ -64,6 +68,13 @@ IDENTIFIER = Kind(
     "a Verilog identifier (up to 64 letters, digits and _, no leading digit, no keyword)", _identifier
 )
 
+CLOCK_MHZ = Key(
+    "clock_mhz",
+    keys.number(0.01, 10_000, {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}),
+    20.0,
+    "The clock that the core is built for, and that the layout must meet; a unit may follow, as in `40 MHz`",
+)
+
 KEYS = (
     Key("name", IDENTIFIER, "fft", "The top module's name; by default the config file's"),
     Key("architecture", keys.choice(*ARCHITECTURES), None, "The processor; required"),
@@ -95,6 +106,7 @@ KEYS = (
         False,
         "Adds `s_axis_tlast` and `short_frame`: a frame that ends early is filled with zeros, and flagged",
     ),
+    CLOCK_MHZ,
     Key("memory", keys.choice("auto", "flops", "latches", "openram"), "auto", "What storage is built from"),
     Key(
         "optimize",
@@ -143,6 +155,7 @@ class Spec:
     bist: bool
     options: Mapping[str, Any] = field(hash=False)
     narrow_bist: bool = False
+    clock_mhz: float = CLOCK_MHZ.default
 
     @property
     def log2_size(self) -> int:
@@ -152,6 +165,17 @@ class Spec:
     def sizes(self) -> list[int]:
         """Every size that can be chosen at run time, largest first."""
         return [self.size >> step for step in range(self.size.bit_length() - self.min_size.bit_length() + 1)]
+
+    @property
+    def parallel(self) -> int:
+        """Samples of one stream in each beat."""
+        return int(self.options.get("parallel", 1))
+
+    @property
+    def pace(self) -> Pace:
+        frames = 1 + (self.output_order == "natural")
+        streams = 1 if self.architecture == "multistream" else self.streams
+        return Pace.of(self.clock_mhz, 2 * self.data_width * self.size * streams * frames)
 
     @property
     def cyclic_prefix(self) -> bool:

@@ -10,6 +10,7 @@ from fftforge.errors import InputError
 from fftforge.hdl.bist.ports import bist_ports
 from fftforge.hdl.bist.self_test import self_test
 from fftforge.hdl.core import Core
+from fftforge.hdl.framing.slices import sink_like, sink_slice, source_like, source_slice
 from fftforge.hdl.memory.inventory import Memory, find_memories
 from fftforge.hdl.myhdl_internals import elaborate
 from fftforge.hdl.ports import Port, signals_for
@@ -20,6 +21,8 @@ from fftforge.hdl.wiring import pack, unpack
 __all__ = ["Port", "core_block", "memories", "port_list", "port_signals"]
 
 _NARROW_TEST_BITS = 32
+_VERDICT_NS = 3.5
+_FASTEST_BLOCK_MHZ = 50  # A block is too tightly packed to be made faster.
 _MODE_MEANINGS = {
     "inverse": "1 for the IFFT",
     "log2_size": "log2 of the number of points",
@@ -55,7 +58,14 @@ def memories(core: Core) -> tuple[Memory, ...]:
     ctx = _context(core, ports, for_verilog=False)
     found = find_memories(elaborate(lambda: _processor(core, ctx, ports)))
     slice_width = _NARROW_TEST_BITS if core.spec.narrow_bist else None
-    return tuple(replace(memory, slice_width=slice_width) for memory in found)
+    return tuple(
+        replace(
+            memory,
+            slice_width=slice_width,
+            is_slow=not ctx.pace.fits(ctx.pace.read_ns(memory.depth) + _VERDICT_NS),
+        )
+        for memory in found
+    )
 
 
 def _working_ports(core: Core) -> list[Port]:
@@ -95,7 +105,8 @@ def core_block(
 ) -> Block:
     """The whole core, on signals such as `port_signals` makes."""
     ctx = _context(core, ports, for_verilog=for_verilog)
-    ctx = replace(ctx, latch_macro_bits=latch_macro_bits)
+    if core.spec.clock_mhz <= _FASTEST_BLOCK_MHZ:
+        ctx = replace(ctx, latch_macro_bits=latch_macro_bits)
     processor = _processor(core, ctx, ports)
     if ctx.testing is None:
         return processor
@@ -103,13 +114,16 @@ def core_block(
     for memory in find_memories(processor):
         assert memory.tester, f"{memory.name} was built in a context that has lost `testing`"
         testers.append(memory.tester)
-    return processor, named("bist", self_test(ports, ctx.testing, testers))
+    late = any(memory.is_slow for memory in memories(core))
+    return processor, named("bist", self_test(ports, ctx.testing, testers, late=late))
 
 
 def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool) -> Context:
     testing = bit() if core.spec.bist else None
     spec = core.spec
-    return Context(ports["clk"], ports["rst"], spec.memory, for_verilog, testing, spec.optimize)
+    return Context(
+        ports["clk"], ports["rst"], spec.memory, for_verilog, testing, spec.optimize, pace=spec.pace
+    )
 
 
 @block
@@ -135,9 +149,13 @@ def _processor(core: Core, ctx: Context, ports: Mapping[str, Sig]) -> Block:
         ports["overflow"],
         **{name: ports[name] for name in core.side_outputs()},
     )
-    return (
-        refuse_in_reset,
-        unpack(ports["s_axis_tdata"], source.lanes),
-        named("fft", core.hardware(ctx, source, sink)),
-        pack(sink.lanes, ports["m_axis_tdata"]),
-    )
+    parts = [unpack(ports["s_axis_tdata"], source.lanes), pack(sink.lanes, ports["m_axis_tdata"])]
+    if ctx.pace.needs_port_registers:
+        # Only a core that looks at the mode before it takes a beat is slow to say that it is ready.
+        skid = len(core.spec.sizes) > 1 or core.spec.cyclic_prefix or core.spec.input_tlast
+        parts.append(
+            named("input_slice", source_slice(ctx, source, source := source_like(source), skid=skid))
+        )
+        port, sink = sink, sink_like(sink)
+        parts.append(named("output_slice", sink_slice(ctx, sink, port)))
+    return refuse_in_reset, parts, named("fft", core.hardware(ctx, source, sink))

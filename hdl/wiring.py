@@ -8,6 +8,7 @@ from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned
 
 __all__ = [
     "any_of",
+    "bit_of",
     "complement",
     "complement_word",
     "connect",
@@ -73,6 +74,15 @@ def join(pieces: Sequence[Sig], whole: Sig) -> Block:
         whole.next = concat(top, lower)
 
     return stack, join(pieces[:-1], lower)
+
+
+@block
+def bit_of(whole: Sig, place: int, value: Sig) -> Block:
+    @always_comb
+    def pick() -> None:
+        value.next = whole[place]
+
+    return pick
 
 
 @block

@@ -131,7 +131,6 @@ class Settings:
     always: dict[str, Any]
     for_openroad_router: dict[str, Any]
     with_macros: dict[str, Any]
-    sparse_fill: dict[str, Any]
     in_latch_array: dict[str, Any]
 
 

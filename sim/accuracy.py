@@ -7,13 +7,23 @@ from fftforge.hdl.core import Core
 from fftforge.hdl.spec import Mode
 from fftforge.sim.frames import Frames, Result
 from fftforge.sim.model import run_model
-from fftforge.sim.stimulus import SIGMA, corner_cases, noise
+from fftforge.sim.stimulus import SIGMA, corner_cases, noise, quantize
 
-__all__ = ["check_accuracy", "measure_sqnr", "reference", "sqnr_db", "true_values"]
+__all__ = [
+    "check_accuracy",
+    "measure_sfdr",
+    "measure_sqnr",
+    "reference",
+    "sfdr_db",
+    "sfdr_tones",
+    "sqnr_db",
+    "true_values",
+]
 
 Complex = NDArray[np.complex128]
 
 _SQNR_SAMPLES = 1 << 16
+_TONE_LEVEL, _MOST_TONE_BINS = 0.99, 64
 _EXACT_DB = 300.0  # Stands for no error at all, which JSON could not hold as infinity.
 # How far above the plan's estimate the error power may be: on average over noise, and in one special frame.
 _NOISE_MARGIN, _FRAME_MARGIN = 2.0, 16.0
@@ -54,6 +64,35 @@ def measure_sqnr(core: Core, mode: Mode, seed: int = 0, sigma: float = SIGMA) ->
     count = max(4, _SQNR_SAMPLES // (mode.size * mode.streams))
     frames = noise(core, mode, count, np.random.default_rng(seed), sigma)
     return sqnr_db(reference(mode, frames), true_values(core, mode, run_model(core, mode, frames)))
+
+
+def sfdr_tones(size: int, bins: NDArray[np.int64]) -> Complex:
+    """A frame of amplitude 1 on each of `bins`, or an even spread of them, and one half a bin higher."""
+    # An odd step meets every low bit of the bin, and so every twiddle.
+    spread = bins[:: len(bins) // _MOST_TONE_BINS | 1]
+    frequencies = np.concatenate([spread, spread + 0.5])[:, None]
+    tones: Complex = np.exp(2j * np.pi * frequencies * (np.arange(size) / size + 0.37))
+    return tones
+
+
+def sfdr_db(exact: Complex, actual: Complex) -> float:
+    """The strongest bin over the worst error in any bin, for frames of one amplitude.
+
+    Leakage is in `exact` too, and is no spur.
+    """
+    spur = float(np.abs(actual - exact).max())
+    return float(20 * np.log10(np.abs(exact).max() / spur)) if spur else _EXACT_DB
+
+
+def measure_sfdr(core: Core, mode: Mode) -> float:
+    """For a forward mode, on tones of full scale, or as near to that as the core's gain allows."""
+    tones = sfdr_tones(mode.size, mode.first_bin + np.arange(mode.spectrum_points))
+    values = np.repeat(tones[:, None, np.arange(-mode.cyclic_prefix, mode.size)], mode.streams, axis=1)
+    for halvings in range(core.spec.data_width):
+        frames = quantize(core, mode, _TONE_LEVEL / 2**halvings * values)
+        if not (result := run_model(core, mode, frames)).overflow.any():
+            break
+    return sfdr_db(reference(mode, frames), true_values(core, mode, result))
 
 
 def _excess_error(core: Core, mode: Mode, frames: Frames) -> NDArray[np.float64]:

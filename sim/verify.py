@@ -149,14 +149,15 @@ def add_varied_frames(scenario: Scenario) -> None:
     for size, pauses in ((spec.min_size, 0.3), (spec.size, 0.0)):
         scenario.script.pause(pauses, pauses)
         of_size = [mode for mode in modes if mode.size == size]
-        prefixes = [1, size - 1, size // 2 + 1, 0, int(rng.integers(size)), size // 4 + 1, 2, 1]
+        most = size // spec.parallel
+        prefixes = [1, most - 1, most // 2 + 1, 0, int(rng.integers(most)), most // 4 + 1, 2, 1]
         for turn, prefix in enumerate(prefixes):
             # The first three meet the IFFT, where they are the hardest cases for the buffer.
             choices = [mode for mode in of_size if mode.inverse == (spec.inverse and turn % 7 < 3)]
             choices = choices if turn % 7 < 3 or turn % 2 else of_size
             mode = core.with_settings(
                 choices[rng.integers(len(choices))],
-                cyclic_prefix=prefix if spec.cyclic_prefix else None,
+                cyclic_prefix=prefix % most * spec.parallel if spec.cyclic_prefix else None,
                 scaling_schedule=rng.integers(2, size=size.bit_length() - 1).tolist()
                 if spec.scaling_schedule
                 else None,

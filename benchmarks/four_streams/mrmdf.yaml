@@ -1,4 +1,4 @@
-# wimax2048 without its deep pipeline, whose registers the SDF cores lack
+# wimax2048 without its self-test
 architecture: mrmdf
 size: 2048
 min_size: 128

@@ -11,11 +11,11 @@ from fftforge.errors import InputError
 from fftforge.flow.config import FLOW_KEYS, Config, Overrides, parse_overrides
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.steps.settings import OWN_ROUTER
-from fftforge.hdl.spec import IDENTIFIER
+from fftforge.hdl.spec import CLOCK_MHZ, IDENTIFIER
 
 __all__ = ["VerilogDesign", "chosen_variables", "verilog_design"]
 
-_KEYS = {key.name: key for key in FLOW_KEYS if key.name not in ("sqnr_db", "latch_macro_bits")}
+_KEYS = {key.name: key for key in (CLOCK_MHZ, *FLOW_KEYS) if key.name not in ("sqnr_db", "latch_macro_bits")}
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,6 @@ class VerilogDesign:
     utilization: float | None
     librelane: Mapping[str, Any] = field(hash=False)
     scan_chains: int | None = None
-    effort: str | None = None
     router: str | None = None
     drc_window_cells: int | None = None
 
@@ -58,7 +57,6 @@ def chosen_variables(design: Config | VerilogDesign) -> dict[str, Any]:
     """The steps' variables that the design's keys set."""
     own = {
         "FFTFORGE_SCAN_CHAINS": design.scan_chains,
-        "FFTFORGE_EFFORT": design.effort,
         OWN_ROUTER: design.router and design.router == "grid",
         "FFTFORGE_DRC_TILE_CELLS": design.drc_window_cells,
     }

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from math import ceil, log2
 from pathlib import Path
 
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.advice import FASTER, ROOMIER, failure_text, latest_log
 from fftforge.flow.runtime.job import StepResult
 from fftforge.flow.steps.timing.metrics import by_corner, shortest_period
+from fftforge.hdl.spec import MOST_PARALLEL
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["LAYOUT_CHECKS", "judge"]
@@ -138,7 +140,7 @@ def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], met
         if not slacks:
             problems.append(_missing(step, "any corner"))
         if advice == FASTER and period:
-            advice = f"a clock_mhz below {record.metrics['fmax_mhz']}"
+            advice = _keys_for_speed(record)
         if late := sorted((slack, corner) for corner, slack in known.items() if slack < 0):
             cause = "slack is " + ", ".join(f"{slack:.3f} ns at {corner}" for slack, corner in late)
             problems.append(_problem(step, cause, step.folder / late[0][1] / report, advice))
@@ -151,6 +153,24 @@ def _judge_timing(record: Record, step: StepResult, checks: tuple[str, ...], met
         )
     if "verilog" in record.config:
         _estimate_power(record, step, method)
+
+
+def _keys_for_speed(record: Record) -> str:
+    """The netlist has been tuned as far as it goes, so its own figure is the clock to ask for."""
+    config, fmax = record.config, record.metrics["fmax_mhz"] or 0
+    keys = [f"a clock_mhz of {fmax:g} or less"]
+    if config.get("parallel") and config["streams"] == 1:
+        lanes = config["parallel"] << max(1, ceil(log2(config["clock_mhz"] / fmax)))
+        clock = config["clock_mhz"] * config["parallel"] / lanes
+        if lanes <= min(MOST_PARALLEL, config["min_size"] // 2):
+            keys.append(f"parallel={lanes} with clock_mhz={clock:g}, for the same samples per second")
+    if "architecture" in config:
+        keys.append("narrower words, by data_width or sqnr_db")
+        keys += ["rounding=half_odd, which needs no adder"] * (
+            config["rounding"] in ("convergent", "half_up")
+        )
+        keys += ["memory=latches"] * (config["memory"] == "openram")
+    return "; or ".join(keys)
 
 
 def _judge_corners(record: Record, step: StepResult, check: str, problems: list[str]) -> bool:

@@ -5,7 +5,7 @@ from fftforge.flow import tools
 from fftforge.flow.harden.blocks import BlockRun
 from fftforge.flow.harden.design import VerilogDesign
 from fftforge.flow.steps.constraints import sdc_text
-from fftforge.flow.steps.settings import wire_loads
+from fftforge.flow.steps.settings import OWN_TUNER, wire_loads
 from fftforge.flow.tools.cache import cache_dir
 from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.latch_bank import LatchBank
@@ -23,6 +23,7 @@ _SETTINGS = TECHNOLOGY.settings.in_latch_array | {
     "PL_OPTIMIZE_MIRRORING": False,
     # Its logic is as small and as fast at any effort.
     "FFTFORGE_EFFORT": "small",
+    OWN_TUNER: False,
     # This edge will face the logic.
     "IO_EXCLUDE_PIN_REGION": ["left:*", "right:*", "top:*"],
 }

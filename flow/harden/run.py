@@ -37,7 +37,6 @@ from fftforge.flow.steps.settings import (
     SETTINGS,
     STOCK_ABC_VARIABLES,
     fitted_to_router,
-    with_fill,
 )
 from fftforge.flow.steps.timing.metrics import shortest_period
 from fftforge.flow.tools.pdk import find_pdk
@@ -220,7 +219,7 @@ def _add_macros(
             guards = [module.guard for module in modules]
             variables = variables | {"VERILOG_DEFINES": [*variables["VERILOG_DEFINES"], *guards]}
     chosen = [*chosen_variables(design), *(["FP_CORE_UTIL"] if design.utilization else [])]
-    return with_fill(fitted_to_router(with_macros(variables, macros, chosen), chosen))
+    return fitted_to_router(with_macros(variables, macros, chosen), chosen)
 
 
 def _build(

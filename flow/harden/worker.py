@@ -12,6 +12,7 @@ from fftforge.flow.harden.sequence import LAYOUT, SIGNOFF, SYNTHESIS, variables
 from fftforge.flow.runtime.job import Failure, Job, Restarted, Synthesised, Timed
 from fftforge.flow.runtime.runner import Runner, StepFailed
 from fftforge.flow.runtime.side_by_side import run_side_by_side
+from fftforge.flow.steps.scan.steps import SCAN
 from fftforge.flow.steps.settings import RETRIES
 from fftforge.flow.steps.synthesis.recipe import EFFORTS
 from fftforge.flow.steps.timing.metrics import near_misses, shortest_period
@@ -19,14 +20,17 @@ from fftforge.flow.steps.timing.metrics import near_misses, shortest_period
 # Shares of the clock period that a netlist may need before layout.
 _FAST_ENOUGH = 0.95
 _BEYOND_REPAIR = 1.3
+_BEYOND_RIPPLES = 2.2  # No tuning makes ripple adders so much faster.
 _MOST_LAYOUTS = 3
 _MOST_STEPS_AT_ONCE = 4  # Each holds the whole design in memory.
 
 
 def _synthesise(runner: Runner, efforts: list[str]) -> tuple[str, float]:
     """Keep the smallest netlist that meets the clock, else the fastest. Gives its share of the period too."""
-    shares = {}
-    for effort in efforts:
+    shares: dict[str, float] = {}
+    for effort in efforts[:-1] or efforts:
+        if EFFORTS[effort].ripples and min(shares.values(), default=0) > _BEYOND_RIPPLES:
+            continue
         shares[effort] = _attempt(runner, effort)
         if shares[effort] <= _FAST_ENOUGH:
             return effort, shares[effort]
@@ -36,8 +40,9 @@ def _synthesise(runner: Runner, efforts: list[str]) -> tuple[str, float]:
 
 def _attempt(runner: Runner, effort: str) -> float:
     runner.forget()
+    for_scan = bool(EFFORTS[effort].share and runner.config[SCAN])
     for stage in SYNTHESIS:
-        runner.run(stage, variant=effort, FFTFORGE_EFFORT=effort)
+        runner.run(stage, variant=effort, FFTFORGE_EFFORT=effort, FFTFORGE_TUNE_FOR_SCAN=for_scan)
     # With no figure, which the user's own SDC can cause, there is no reason to try again.
     return (shortest_period(runner.metrics) or 0) / float(runner.config["CLOCK_PERIOD"])
 

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable
 
 from fftforge.errors import ToolError
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["timing_library"]
 
@@ -32,6 +33,9 @@ def timing_library(liberty: str) -> str:
     liberty = re.sub(rf"[ \t]*(?:internal|leakage)_power{_BODY}\s*\n", "", liberty)
     # No standard cell drives an edge of 40 ps; the library's default limit of 0.5 ns remains.
     liberty = re.sub(r"^\s*(?:cell_leakage_power|max_transition)\s*:.*\n", "", liberty, flags=re.M)
+    # That limit is for the macro's inputs. Its outputs drive our cells, and have theirs.
+    limit = f"max_transition : {TECHNOLOGY.loads.most_slew_ns};"
+    liberty = re.sub(r"\bdirection\s*:\s*output\s*;", rf"\g<0> {limit}", liberty)
     return re.sub(rf"\btiming{_BODY}", lambda arc: _with_margin(arc[0]), liberty)
 
 

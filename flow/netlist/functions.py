@@ -5,7 +5,17 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import product
 
-__all__ = ["BUFFER", "INVERTER", "cubes", "evaluate", "everything", "inputs_of", "reduced", "variable"]
+__all__ = [
+    "BUFFER",
+    "INVERTER",
+    "cubes",
+    "evaluate",
+    "everything",
+    "inputs_of",
+    "reduced",
+    "rewired",
+    "variable",
+]
 
 BUFFER, INVERTER = 0b10, 0b01
 _OPERATORS = str.maketrans({"!": "~", "*": "&", "+": "|"})
@@ -52,7 +62,7 @@ def inputs_of(table: int, inputs: int) -> tuple[int, ...]:
 
 
 @cache
-def _rewired(table: int, sources: tuple[int, ...], inputs: int) -> int:
+def rewired(table: int, sources: tuple[int, ...], inputs: int) -> int:
     """`table` with its input i taken from new input sources[i], or from the constant ~sources[i]."""
 
     def old_row(row: int) -> int:
@@ -64,11 +74,11 @@ def _rewired(table: int, sources: tuple[int, ...], inputs: int) -> int:
 def reduced(table: int, signals: Sequence[int]) -> tuple[int, tuple[int, ...]]:
     """The same function of only the signals that matter, in rising order. Signals 0 and 1 are constants."""
     free = sorted({signal for signal in signals if signal > 1})
-    table = _rewired(table, tuple(free.index(each) if each > 1 else ~each for each in signals), len(free))
+    table = rewired(table, tuple(free.index(each) if each > 1 else ~each for each in signals), len(free))
     used = inputs_of(table, len(free))
     if len(used) < len(free):
         sources = tuple(used.index(index) if index in used else ~0 for index in range(len(free)))
-        table = _rewired(table, sources, len(used))
+        table = rewired(table, sources, len(used))
     return table, tuple(free[index] for index in used)
 
 

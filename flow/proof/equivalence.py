@@ -4,6 +4,7 @@ from pysat.solvers import Solver
 
 from fftforge.flow.netlist.model import Netlist
 from fftforge.flow.netlist.symbolic import Symbolic
+from fftforge.flow.proof.rtl import are_equal
 
 __all__ = ["differences"]
 
@@ -32,8 +33,15 @@ def differences(original: Netlist, changed: Netlist) -> list[str]:
     after = Symbolic(changed, dict.fromkeys(added, 0), before)
     graph, found, loaded = before.graph, [], set[int]()
     results = _results(changed, after)
+    wanted_results = _results(original, before)
+    pairs = [(wanted, results.get(name, wanted)) for name, wanted in wanted_results.items()]
+    # ABC is far quicker where gates were rebuilt, but does not say what differs.
+    if results.keys() >= wanted_results.keys() and are_equal(
+        graph, [pair for pair in pairs if pair[0] != pair[1]]
+    ):
+        return []
     with Solver("cadical195") as solver:
-        for name, wanted in _results(original, before).items():
+        for name, wanted in wanted_results.items():
             if name not in results:
                 found.append(f"{name} is missing")
             elif (got := results[name]) != wanted:

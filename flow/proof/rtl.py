@@ -16,7 +16,7 @@ from fftforge.flow.netlist.symbolic import Symbolic
 from fftforge.flow.proof.behaviour import behaviour
 from fftforge.processes import run_tool
 
-__all__ = ["RANDOM_STATES", "Proof", "prove"]
+__all__ = ["RANDOM_STATES", "Proof", "are_equal", "prove"]
 
 RANDOM_STATES = 16_384
 _ONES = (1 << RANDOM_STATES) - 1
@@ -58,7 +58,7 @@ def prove(reference: Netlist, netlist: Netlist) -> Proof:
             proof.failures.append(f"the {what} of {name} differs" if owner else f"the output {what} differs")
         modules[".".join(name.split(".")[:-1][:2]) or netlist.top].append(pair)
     for module, pairs in () if proof.failures else sorted(modules.items()):
-        match _are_equal(before.graph, [pair for pair in pairs if pair[0] != pair[1]]):
+        match are_equal(before.graph, [pair for pair in pairs if pair[0] != pair[1]]):
             case True:
                 proof.proved.append(module)
             case False:
@@ -81,7 +81,7 @@ def _random_values(graph: Graph) -> list[int]:
     return values
 
 
-def _are_equal(graph: Graph, pairs: Sequence[_Pair]) -> bool | None:
+def are_equal(graph: Graph, pairs: Sequence[_Pair]) -> bool | None:
     """By ABC, which merges equal nodes from the inputs on. None if it gives up."""
     if not pairs:
         return True

@@ -19,17 +19,16 @@ __all__ = [
     "OWN_PLACER",
     "OWN_PLAN",
     "OWN_ROUTER",
+    "OWN_TUNER",
     "RETRIES",
     "SETTINGS",
     "STOCK_ABC_VARIABLES",
     "STOCK_TREE",
     "fitted_to_router",
     "wire_loads",
-    "with_fill",
 ]
 
 DEFAULT_UTILIZATION = 70.0
-_LEAST_UTILIZATION_FOR_DECAPS = 65.0
 BLOCK_NETLISTS = "FFTFORGE_BLOCK_NETLISTS"
 BLOCK_LAYOUTS = "FFTFORGE_BLOCK_LAYOUTS"
 BLOCK_PARASITICS = "FFTFORGE_BLOCK_PARASITICS"
@@ -37,6 +36,7 @@ OUTSIDE_MACROS = "FFTFORGE_OUTSIDE_MACROS"
 OWN_PLACER = "FFTFORGE_OWN_PLACER"
 OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
 OWN_PLAN = "FFTFORGE_GRID_PLAN"
+OWN_TUNER = "FFTFORGE_TUNER"
 RETRIES = "FFTFORGE_RETRIES"
 STOCK_TREE = "FFTFORGE_STOCK_TREE"
 FIXED_PADDING = "FFTFORGE_FIXED_PADDING"
@@ -107,6 +107,7 @@ _ASKED_FOR: dict[str, dict[str, bool]] = {
     "GPL_CELL_PADDING": {FIXED_PADDING: True},
     "CTS_*": {STOCK_TREE: True},
     "GRT_*": {OWN_PLAN: False},
+    "PL_RESIZER_SETUP_*": {OWN_TUNER: False},
 }
 
 
@@ -128,10 +129,3 @@ def fitted_to_router(variables: dict[str, Any], kept: Collection[str]) -> dict[s
     for name in (*beyond_ours, *among(kept, _OF_OPENROAD_ROUTER)):
         raise InputError(f"librelane: the grid router cannot obey this {name}; --set router=openroad does")
     return variables
-
-
-def with_fill(variables: dict[str, Any]) -> dict[str, Any]:
-    """Rows that may be largely empty get few decaps."""
-    is_full = float(variables["FP_CORE_UTIL"]) >= _LEAST_UTILIZATION_FOR_DECAPS
-    is_sparse = not is_full or variables.get("DIE_AREA") or variables.get("MACROS")
-    return TECHNOLOGY.settings.sparse_fill | variables if is_sparse else variables

@@ -18,7 +18,15 @@ def compiled(name: str, sources: Sequence[Path], *options: str) -> Path:
         # Verilator needs a compiler as well, so its pinned packages have one.
         compiler = shutil.which("cc") or PINNED["verilator"].group.folder() / "bin/x86_64-conda-linux-gnu-gcc"
         run_tool(
-            [compiler, "-O2", *options, "-o", name, *(path for path in sources if path.suffix == ".c")],
+            [
+                compiler,
+                "-O2",
+                *options,
+                "-o",
+                name,
+                *(path for path in sources if path.suffix == ".c"),
+                "-lm",
+            ],
             folder,
         )
 

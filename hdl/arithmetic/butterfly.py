@@ -1,11 +1,15 @@
-"""The radix-2 butterfly, exact: its results are one bit wider than its inputs."""
+"""The radix-2 butterfly, exact: its results are one bit wider than its inputs, until they are rounded."""
 
 from myhdl import always_comb, block, intbv
 
-from fftforge.hdl.signals import Block, Sig, Word, ranged
+from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.arithmetic.timeline import Timeline, any_flag
+from fftforge.hdl.pace import SELECT_NS, adder_ns
+from fftforge.hdl.signals import Block, Sig, Word, bit, ranged
+from fftforge.hdl.spec import Rounding
 from fftforge.hdl.wiring import complement_word
 
-__all__ = ["butterfly", "butterfly_results", "inverted_sum_butterfly", "zero_unless"]
+__all__ = ["butterfly", "butterfly_results", "inverted_sum_butterfly", "rounded_butterfly", "zero_unless"]
 
 
 def butterfly_results(width: int, *, turning: bool = False) -> tuple[Word, Word]:
@@ -104,3 +108,29 @@ def inverted_sum_butterfly(
         difference.im.next = a.im + not_b.im + carry
 
     return complement_word(a, not_a), choose, add, complement_word(not_total, total)
+
+
+@block
+def rounded_butterfly(
+    operands: tuple[Word, Word],
+    results: tuple[Word, Word],
+    saturated: Sig,
+    drop: int,
+    rounding: Rounding,
+    *,
+    quarter_turn: Sig | None = None,
+    halve: Sig | None = None,
+    timeline: Timeline | None = None,
+) -> Block:
+    """The sum, less `drop` low bits, and the difference, less those too that its word is narrower by."""
+    width, is_turning, timeline = operands[0].width, quarter_turn is not None, timeline or Timeline()
+    exact, flags = butterfly_results(width, turning=is_turning), (bit(), bit())
+    ns = adder_ns(width) + SELECT_NS * is_turning
+    a, b, turn, _ = timeline.step(ns, *operands, quarter_turn, gives=(exact,))
+    parts = [butterfly(a, b, *exact, turn)]
+    for value, result, flag in zip(exact, results, flags, strict=True):
+        own = drop + results[0].width - result.width
+        parts.append(
+            requantize_word(value, result, flag, drop=own, rounding=rounding, halve=halve, timeline=timeline)
+        )
+    return parts, any_flag(timeline, flags, saturated)

@@ -4,19 +4,16 @@ from collections.abc import Sequence
 
 from myhdl import always_comb, block, intbv, modbv
 
-from fftforge.hdl.arithmetic.multiplier import ProductPlan
-from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
+from fftforge.hdl.arithmetic.multiplier import ProductPlan, rounded_products
+from fftforge.hdl.arithmetic.rounding import rounding_offset
+from fftforge.hdl.arithmetic.sums import Term, add_up
+from fftforge.hdl.arithmetic.timeline import Timeline, any_flag
 from fftforge.hdl.arithmetic.twiddle import twiddles
-from fftforge.hdl.signals import Block, Sig, Word, bit, constant, ranged, signed, wrapping
+from fftforge.hdl.pace import CARRY_SAVE_NS, MULTIPLEXER_NS, SELECT_NS, adder_ns
+from fftforge.hdl.signals import Block, Sig, Word, bit, ranged, signed, unsigned
+from fftforge.hdl.wiring import select_word
 
-__all__ = [
-    "add_cut_correction",
-    "constant_products",
-    "cut_corrections",
-    "eighth_turn",
-    "root_half",
-    "signed_digits",
-]
+__all__ = ["constant_products", "cut_corrections", "eighth_turn", "root_half", "signed_digits"]
 
 
 def signed_digits(value: int) -> list[tuple[int, int]]:
@@ -45,29 +42,29 @@ def cut_corrections(factor: int, cut: int) -> list[tuple[int, int]]:
 
 
 @block
-def add_cut_correction(before: Sig, operand: Sig, after: Sig, pairs: Sequence[tuple[int, int]]) -> Block:
+def _cut_correction(operand: Sig, correction: Sig, pairs: Sequence[tuple[int, int]], offset: int) -> Block:
     # A few gates and about one more bit to add, where rounding each term would take an adder for each.
-    offset, places = -min(0, *map(min, pairs)), len(pairs)
     if_clear, if_set = (tuple(pair[above] + offset for pair in pairs) for above in (0, 1))
-    width, high = max(1, offset, *if_clear, *if_set).bit_length(), max(len(operand), places + 1)
+    places, width = len(pairs), len(correction)
+    high = max(len(operand), places + 1)
 
     @always_comb
-    def add() -> None:
+    def pick() -> None:
         bits = modbv(0)[high:]
-        correction = intbv(0)[width:]
+        picked = intbv(0)[width:]
         bits[:] = operand
-        correction[:] = offset
+        picked[:] = offset
         passed = False
         for place in range(places):
             if bits[place] and not passed:
                 if bits[place + 1]:
-                    correction[:] = if_set[place]
+                    picked[:] = if_set[place]
                 else:
-                    correction[:] = if_clear[place]
+                    picked[:] = if_clear[place]
                 passed = True
-        after.next = before + correction - offset
+        correction.next = picked
 
-    return add
+    return pick
 
 
 def root_half(plan: ProductPlan) -> int:
@@ -76,96 +73,84 @@ def root_half(plan: ProductPlan) -> int:
 
 @block
 def constant_products(
-    operands: Sequence[Sig], factors: Sequence[int], result: Sig, overflow: Sig, plan: ProductPlan
+    operands: Sequence[Sig],
+    factors: Sequence[int],
+    result: Sig,
+    overflow: Sig,
+    plan: ProductPlan,
+    timeline: Timeline | None = None,
 ) -> Block:
-    """The sum of `operands[i] * factors[i] / 2**plan.fraction`, rounded and saturated. Combinational."""
-    cut, drop = plan.cut, plan.fraction - plan.cut
+    """The sum of `operands[i] * factors[i] / 2**plan.fraction`, rounded and saturated."""
+    cut, timeline, parts, terms = plan.cut, timeline or Timeline(), [], []
+    # The operands are fewer to keep than their terms.
+    operands = timeline.step(1e-3, operands, gives=(), then=2 * CARRY_SAVE_NS)[0]
+    start = rounding_offset(plan.fraction - cut, plan.rounding)
     pairs = list(zip(operands, factors, strict=True))
-    terms = [(operand, sign, power) for operand, factor in pairs for sign, power in signed_digits(factor)]
-    start = rounding_offset(drop, plan.rounding)
+    digits = [(operand, sign, power) for operand, factor in pairs for sign, power in signed_digits(factor)]
     largest = sum(-operand.min * abs(factor) for operand, factor in pairs) >> cut
-    width = (largest + start + len(terms)).bit_length() + 1
+    exact = signed((largest + start + len(digits)).bit_length() + 1)
     # Terms enter as offset binary, and inverted when negative; the constant undoes both.
-    for operand, sign, power in terms:
-        lift, kept = max(0, power - cut), max(1, len(operand) - max(0, cut - power))
-        start += ((sign < 0) - (1 << (kept - 1))) << lift
-
-    total, parts = constant(start % (1 << width), width), []
-    for operand, sign, power in terms:
-        before, total = total, wrapping(width)
-        parts.append(_add_term(before, operand, total, shift=power - cut, negative=sign < 0))
+    for operand, sign, power in digits:
+        high, column = len(operand), max(0, power - cut)
+        low = min(max(0, cut - power), high - 1)
+        flipped = (1 << (high - low - 1)) - (sign < 0)
+        terms.append(Term(operand, high, low, column, flipped))
+        start -= flipped << column
     for operand, factor in pairs:
         if corrections := cut_corrections(factor, cut):
-            before, total = total, wrapping(width)
-            parts.append(add_cut_correction(before, operand, total, corrections))
-    exact = signed(width)
-
-    @always_comb
-    def as_signed() -> None:
-        exact.next = total.signed()
-
+            offset = -min(0, *map(min, corrections))
+            correction = unsigned(max(1, offset + max(0, *map(max, corrections))).bit_length())
+            signals = timeline.step(2 * CARRY_SAVE_NS, operand, gives=(correction,))
+            parts.append(_cut_correction(*signals, corrections, offset))
+            terms += [Term(correction, place + 1, place, place) for place in range(len(correction))]
+            start -= offset
     return (
         parts,
-        as_signed,
-        requantize(exact, result, overflow, drop=drop, rounding=plan.rounding, offset_added=True),
+        add_up(terms, start, exact, timeline),
+        rounded_products((exact,), (result,), overflow, plan, timeline),
     )
 
 
 @block
-def _add_term(before: Sig, operand: Sig, after: Sig, *, shift: int, negative: bool) -> Block:
-    width, high, lift = len(after), len(operand), max(0, shift)
-    low = min(max(0, -shift), high - 1)
-    kept = high - low
-    flipped = (1 << (kept - 1)) - negative
-
-    @always_comb
-    def add() -> None:
-        bits = intbv(0)[kept:]
-        term = modbv(0)[width:]
-        bits[:] = operand[high:low] ^ flipped
-        term[:] = bits
-        term[:] = term << lift
-        after.next = before + term
-
-    return add
+def eighth_turn(
+    turn: Sig | None,
+    word: Word,
+    result: Word,
+    overflow: Sig,
+    plan: ProductPlan,
+    timeline: Timeline | None = None,
+) -> Block:
+    """`word` times W_8 while `turn` is high, and unchanged otherwise. With no `turn`, always."""
+    timeline, span, factor = timeline or Timeline(), 1 << word.width, (root_half(plan),)
+    sums, flags = Word(ranged(-span, span - 1), ranged(-span, span - 1)), (bit(), bit())
+    turned = result if turn is None else Word.of(result.width)
+    ns = adder_ns(word.width) + SELECT_NS * (turn is not None)
+    parts = [
+        _sum_and_difference(*timeline.step(ns, turn, word, gives=(sums,))),
+        constant_products((sums.re,), factor, turned.re, flags[0], plan, timeline),
+        constant_products((sums.im,), factor, turned.im, flags[1], plan, timeline),
+        any_flag(timeline, flags, overflow),
+    ]
+    if turn is not None:
+        parts.append(select_word(*timeline.step(MULTIPLEXER_NS, turn, word, turned, gives=(result,))))
+    return parts
 
 
 @block
-def eighth_turn(turn: Sig, word: Word, result: Word, overflow: Sig, plan: ProductPlan) -> Block:
-    """`word` times W_8 while `turn` is high, and unchanged otherwise. Combinational."""
-    span = 1 << word.width
-    half_span = span // 2
-    total, difference = ranged(-span, span - 1), ranged(-span, span - 1)
-    turned = Word.of(result.width)
-    re_overflow, im_overflow = bit(), bit()
+def _sum_and_difference(turn: Sig | None, word: Word, sums: Word) -> Block:
+    is_turned, span = True if turn is None else turn, 1 << (word.width - 1)
 
     # Most words pass unturned. Zeros keep the adders still meanwhile, which saves their power.
     @always_comb
-    def isolate() -> None:
-        re = intbv(0, min=-half_span, max=half_span)
-        im = intbv(0, min=-half_span, max=half_span)
+    def add() -> None:
+        re = intbv(0, min=-span, max=span)
+        im = intbv(0, min=-span, max=span)
         re[:] = 0
         im[:] = 0
-        if turn:
+        if is_turned:
             re[:] = word.re
             im[:] = word.im
-        total.next = re + im
-        difference.next = im - re
+        sums.re.next = re + im
+        sums.im.next = im - re
 
-    @always_comb
-    def choose() -> None:
-        overflow.next = re_overflow or im_overflow
-        if turn:
-            result.re.next = turned.re
-            result.im.next = turned.im
-        else:
-            result.re.next = word.re
-            result.im.next = word.im
-
-    factor = (root_half(plan),)
-    return (
-        isolate,
-        choose,
-        constant_products((total,), factor, turned.re, re_overflow, plan),
-        constant_products((difference,), factor, turned.im, im_overflow, plan),
-    )
+    return add

@@ -12,14 +12,13 @@ from fftforge.hdl.wiring import register, register_word
 
 __all__ = ["CordicPlan", "cordic"]
 
-_ITERATIONS_PER_CYCLE = 2
-
 
 @dataclass(frozen=True)
 class CordicPlan:
     """Each iteration gains about one bit of angle. Angles count in units of 2**-angle_bits of a turn."""
 
     iterations: int
+    per_cycle: int = 2
 
     @property
     def guard_bits(self) -> int:
@@ -31,7 +30,7 @@ class CordicPlan:
 
     @property
     def latency(self) -> int:
-        return 1 + -(-self.iterations // _ITERATIONS_PER_CYCLE)
+        return 1 + -(-self.iterations // self.per_cycle)
 
     @property
     def gain(self) -> float:
@@ -54,7 +53,7 @@ def cordic(clk: Sig, enable: Sig, word: Word, angle: Sig, result: Word, plan: Co
     vector, left = Word.of(width), signed(plan.angle_bits - 2)
     parts = [_quarter_turns(word, angle, vector, left, plan)]
     for index, step in enumerate(plan.steps):
-        if index % _ITERATIONS_PER_CYCLE == 0:
+        if index % plan.per_cycle == 0:
             held, held_left = Word.of(width), signed(len(left))
             parts += [register_word(clk, enable, vector, held), register(clk, enable, left, held_left)]
             vector, left = held, held_left

@@ -4,17 +4,28 @@ A twiddle is recoded into digits -2, -1, 0 and 1, so each partial-product bit is
 and there are half as many rows as twiddle bits. The top digit reaches +2, which makes room for 1.0.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from myhdl import always_comb, block, concat, intbv, modbv
+from myhdl import always_comb, block, modbv
 
+from fftforge.hdl.arithmetic.booth import BOOTH_NS, BoothRows, booth_rows
 from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
+from fftforge.hdl.arithmetic.sums import add_up, sum_ns
+from fftforge.hdl.arithmetic.timeline import Timeline, any_flag
 from fftforge.hdl.keys import Key, integer
-from fftforge.hdl.signals import Block, Sig, Word, bit, signed
+from fftforge.hdl.pace import SATURATION_NS, adder_ns
+from fftforge.hdl.signals import Block, Sig, Word, bit
 from fftforge.hdl.spec import Rounding
-from fftforge.hdl.wiring import any_of
 
-__all__ = ["PRODUCT_GUARD_BITS", "ProductPlan", "complex_multiplier", "recode", "two_products"]
+__all__ = [
+    "PRODUCT_GUARD_BITS",
+    "ProductPlan",
+    "complex_multiplier",
+    "recode",
+    "rounded_products",
+    "two_products",
+]
 
 PRODUCT_GUARD_BITS = Key(
     "product_guard_bits",
@@ -53,147 +64,67 @@ class ProductPlan:
         """Added to a twiddle, this leaves each digit but the top one, plus 2, in a pair of bits."""
         return sum(2 << (2 * digit) for digit in range(self.digits - 1))
 
+    def multiplier_ns(self, width: int) -> float:
+        """How long a `complex_multiplier` takes in one piece."""
+        return sum_ns([BOOTH_NS] * 2 * self.digits, width + self.fraction - self.cut) + SATURATION_NS
+
 
 @block
-def recode(twiddle: Word, recoded: Word, plan: ProductPlan) -> Block:
+def recode(twiddle: Word, recoded: Word, plan: ProductPlan, timeline: Timeline | None = None) -> Block:
     """A twiddle as `complex_multiplier` takes it, at the same width. Register it after this block."""
     width, offset = plan.twiddle_width, plan.recoding_offset
+    word, _ = (timeline or Timeline()).step(adder_ns(width) - 0.5, twiddle, gives=(recoded,))
 
     @always_comb
     def add_offset() -> None:
         total = modbv(0)[width:]
-        total[:] = twiddle.re[width:] + offset
+        total[:] = word.re[width:] + offset
         recoded.re.next = total.signed()
-        total[:] = twiddle.im[width:] + offset
+        total[:] = word.im[width:] + offset
         recoded.im.next = total.signed()
 
     return add_offset
 
 
 @block
-def complex_multiplier(word: Word, recoded: Word, result: Word, overflow: Sig, plan: ProductPlan) -> Block:
-    """`word` times a recoded twiddle of magnitude about 1 or less, rounded and saturated. Combinational."""
-    drop = plan.fraction - plan.cut
-    re_sum, im_sum = signed(word.width + drop + 1), signed(word.width + drop + 1)
-    re_overflow, im_overflow = bit(), bit()
+def complex_multiplier(
+    word: Word,
+    recoded: Word,
+    result: Word,
+    overflow: Sig,
+    plan: ProductPlan,
+    timeline: Timeline | None = None,
+) -> Block:
+    """`word` times a recoded twiddle of magnitude about 1 or less, rounded and saturated."""
+    timeline, exact = timeline or Timeline(), Word.of(word.width + plan.fraction - plan.cut + 1)
     return (
-        two_products(word.re, recoded.re, word.im, recoded.im, re_sum, plan, subtract=True),
-        two_products(word.re, recoded.im, word.im, recoded.re, im_sum, plan, subtract=False),
-        requantize(re_sum, result.re, re_overflow, drop=drop, rounding=plan.rounding, offset_added=True),
-        requantize(im_sum, result.im, im_overflow, drop=drop, rounding=plan.rounding, offset_added=True),
-        any_of((re_overflow, im_overflow), overflow),
+        two_products(word, recoded, exact.re, plan, timeline, subtract=True),
+        two_products(word, Word(recoded.im, recoded.re), exact.im, plan, timeline, subtract=False),
+        rounded_products((exact.re, exact.im), (result.re, result.im), overflow, plan, timeline),
     )
 
 
 @block
-def two_products(
-    first: Sig,
-    first_digits: Sig,
-    second: Sig,
-    second_digits: Sig,
-    result: Sig,
-    plan: ProductPlan,
-    subtract: bool,
-    columns: range | None = None,
+def rounded_products(
+    sums: Sequence[Sig], results: Sequence[Sig], overflow: Sig, plan: ProductPlan, timeline: Timeline
 ) -> Block:
-    """`(first * first_digits +- second * second_digits) / 2**plan.cut`, plus the rounding offset.
+    """For sums that include their rounding offset."""
+    drop, flags = plan.fraction - plan.cut, [bit() for _ in sums]
+    return [
+        requantize(*signals, drop=drop, rounding=plan.rounding, offset_added=True, timeline=timeline)
+        for signals in zip(sums, results, flags, strict=True)
+    ], any_flag(timeline, flags, overflow)
 
-    A negative row is a ones' complement with one bit of fraction. Adding each row's highest unused bit to
-    it both completes the negation and rounds a row that is cut. Ties go to even, so the cut has no bias.
-    With `columns`, `result` is the sum of those columns alone.
-    """
-    width, sum_width, cut, rows = len(first), len(result), plan.cut, plan.digits
-    twiddle_width, top_row = plan.twiddle_width, plan.digits - 1
-    sign = width - 1
-    row_width = width + 2
-    row_sign = row_width - 1
-    low, high = (columns.start, columns.stop) if columns else (0, sum_width)
-    wide = row_width + high
-    ones, even_tie = (1 << row_width) - 1, 1 << width
-    top_width = twiddle_width - 2 * top_row
-    top_minus_one, top_minus_two = (1 << top_width) - 1, (1 << top_width) - 2
-    top_reaches_two = top_width == 3
-    # A row that lies wholly below the cut rounds to 0.
-    first_row = max(0, (cut - width + 1) // 2)
-    # Rows enter with their sign bit inverted, and this constant stands in for all the sign extensions.
-    sign_weights = sum(2 << (width + 2 * row) for row in range(first_row, rows)) >> cut
-    start = (rounding_offset(plan.fraction - cut, plan.rounding) - sign_weights) % (1 << high) >> low
 
-    @always_comb
-    def accumulate() -> None:
-        total = modbv(0)[sum_width:]
-        digits = intbv(0)[twiddle_width:]
-        code = intbv(0)[3:]
-        data = intbv(0)[width:]
-        tail = modbv(0)[row_width:]
-        once = intbv(0)[row_width:]
-        twice = intbv(0)[row_width:]
-        minus_two = intbv(0)[row_width:]
-        minus_one = intbv(0)[row_width:]
-        plus_one = intbv(0)[row_width:]
-        plus_two = intbv(0)[row_width:]
-        partial = intbv(0)[row_width:]
-        term = modbv(0)[wide:]
-        completion = modbv(0)[wide:]
-        total[:] = start
-        for product in range(2):
-            if product == 0:
-                digits[:] = first_digits[twiddle_width:]
-                data[:] = first[width:]
-            else:
-                digits[:] = second_digits[twiddle_width:]
-                data[:] = second[width:]
-            for row in range(first_row, rows):
-                once[:] = concat(data[sign], data, False)
-                twice[:] = concat(data, False, False)
-                if 2 * row < cut:
-                    tail[:] = once << (width + 2 * row - cut)
-                    if tail == even_tie:
-                        once[cut - 2 * row] = 0
-                    tail[:] = twice << (width + 2 * row - cut)
-                    if tail == even_tie:
-                        twice[cut - 2 * row] = 0
-                if subtract and product == 1:
-                    once[:] = ~once
-                    twice[:] = ~twice
-                minus_two[:] = 0
-                minus_one[:] = 0
-                plus_one[:] = 0
-                plus_two[:] = 0
-                if row < top_row:
-                    code[:] = (digits >> (2 * row)) & 3
-                    if code == 0:
-                        minus_two[:] = ones
-                    if code == 1:
-                        minus_one[:] = ones
-                    if code == 3:
-                        plus_one[:] = ones
-                else:
-                    code[:] = digits >> (2 * top_row)
-                    if top_reaches_two and code == top_minus_two:
-                        minus_two[:] = ones
-                    if code == top_minus_one:
-                        minus_one[:] = ones
-                    if code == 1:
-                        plus_one[:] = ones
-                    if top_reaches_two and code == 2:
-                        plus_two[:] = ones
-                # In this AND-OR-invert form, a zero digit leaves all ones, which is minus zero.
-                partial[:] = (
-                    (minus_two & twice) | (minus_one & once) | (plus_one & ~once) | (plus_two & ~twice)
-                )
-                partial[:] = ~partial
-                partial[row_sign] = not partial[row_sign]
-                if 2 * row < cut:
-                    term[:] = partial >> (cut - 2 * row)
-                    completion[:] = term & 1
-                    term[:] = term >> 1
-                else:
-                    term[:] = partial >> 1
-                    completion[:] = partial & 1
-                    term[:] = term << (2 * row - cut)
-                    completion[:] = completion << (2 * row - cut)
-                total[:] = total + term[high:low] + completion[high:low]
-        result.next = total.signed()
-
-    return accumulate
+@block
+def two_products(
+    word: Word, digits: Word, result: Sig, plan: ProductPlan, timeline: Timeline, *, subtract: bool
+) -> Block:
+    """`(word.re * digits.re +- word.im * digits.im) / 2**plan.cut`, plus the rounding offset."""
+    first, second = (BoothRows.of(word.width, plan.digits, plan.cut) for _ in range(2))
+    start = rounding_offset(plan.fraction - plan.cut, plan.rounding) + 2 * first.sign_extension
+    return (
+        booth_rows(word.re, digits.re, first, timeline, signed_top=True),
+        booth_rows(word.im, digits.im, second, timeline, signed_top=True, negated=subtract),
+        add_up([*first.terms(), *second.terms()], start, result, timeline),
+    )

@@ -2,11 +2,12 @@
 
 from myhdl import always_comb, block, intbv
 
+from fftforge.hdl.arithmetic.timeline import Timeline, any_flag
+from fftforge.hdl.pace import MULTIPLEXER_NS, SATURATION_NS
 from fftforge.hdl.signals import Block, Sig, Word, bit, ranged
 from fftforge.hdl.spec import Rounding
-from fftforge.hdl.wiring import any_of
 
-__all__ = ["requantize", "requantize_word", "rounding_offset", "tie_breakers"]
+__all__ = ["requantize", "requantize_word", "rounding_ns", "rounding_offset", "tie_breakers"]
 
 
 def rounding_offset(drop: int, rounding: Rounding) -> int:
@@ -14,6 +15,10 @@ def rounding_offset(drop: int, rounding: Rounding) -> int:
     if drop <= 0 or rounding == "truncate":
         return 0
     return (1 << (drop - 1)) - (rounding == "half_odd")
+
+
+def rounding_ns(drop: int, rounding: Rounding) -> float:
+    return 1.2 if rounding_offset(drop, rounding) else 0.0
 
 
 def tie_breakers(drop: int, width: int) -> int:
@@ -36,41 +41,49 @@ def requantize(
     rounding: Rounding,
     halve: Sig | None = None,
     offset_added: bool = False,
+    timeline: Timeline | None = None,
 ) -> Block:
     """`value / 2**drop`, rounded, then saturated to the width of `result`. A negative `drop` shifts left.
 
     While `halve` is high, one more bit is dropped. `offset_added` says that `value` already includes
     `rounding_offset`, as the sum of an adder tree can for free.
     """
-    parts = []
+    parts, timeline = [], timeline or Timeline()
     if halve is not None:
         doubled = ranged(2 * value.min, 2 * (value.max - 1))
-        parts.append(_double_unless(halve, value, doubled))
+        parts.append(_double_unless(*timeline.step(MULTIPLEXER_NS, halve, value, gives=(doubled,))))
         value, drop = doubled, drop + 1
     if drop > 0:
         offset = 0 if offset_added else rounding_offset(drop, rounding)
         low, high = (value.min + offset) >> drop, (value.max - 1 + offset) >> drop
         # Settling a tie moves the last bit, which must stay in range.
-        scaled = ranged(min(low, -1) & ~1, high | 1)
-        parts.append(_round(value, scaled, drop, offset, rounding))
+        scaled, ns = ranged(min(low, -1) & ~1, high | 1), rounding_ns(drop, rounding) * bool(offset)
+        parts.append(_round(*timeline.step(ns, value, gives=(scaled,)), drop, offset, rounding))
     elif drop < 0:
         scaled = ranged(value.min << -drop, (value.max - 1) << -drop)
-        parts.append(_shift_left(value, scaled, -drop))
+        parts.append(_shift_left(*timeline.step(0, value, gives=(scaled,)), -drop))
     else:
         scaled = value
-    return parts, _saturate(scaled, result, overflow)
+    ns = SATURATION_NS * (len(scaled) > len(result))
+    return parts, _saturate(*timeline.step(ns, scaled, gives=(result, overflow)))
 
 
 @block
 def requantize_word(
-    word: Word, result: Word, overflow: Sig, *, drop: int, rounding: Rounding, halve: Sig | None = None
+    word: Word,
+    result: Word,
+    overflow: Sig,
+    *,
+    drop: int,
+    rounding: Rounding,
+    halve: Sig | None = None,
+    timeline: Timeline | None = None,
 ) -> Block:
-    re_overflow, im_overflow = bit(), bit()
-    return (
-        requantize(word.re, result.re, re_overflow, drop=drop, rounding=rounding, halve=halve),
-        requantize(word.im, result.im, im_overflow, drop=drop, rounding=rounding, halve=halve),
-        any_of((re_overflow, im_overflow), overflow),
-    )
+    flags, timeline = (bit(), bit()), timeline or Timeline()
+    return [
+        requantize(value, part, flag, drop=drop, rounding=rounding, halve=halve, timeline=timeline)
+        for value, part, flag in zip((word.re, word.im), (result.re, result.im), flags, strict=True)
+    ], any_flag(timeline, flags, overflow)
 
 
 @block

@@ -7,7 +7,9 @@ import numpy as np
 from myhdl import always_comb, block, concat, intbv
 from numpy.typing import NDArray
 
-from fftforge.hdl.signals import Block, Sig, Word, unsigned
+from fftforge.hdl.arithmetic.timeline import Timeline
+from fftforge.hdl.pace import SELECT_NS, adder_ns, table_ns
+from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned
 from fftforge.hdl.wiring import unpack
 
 __all__ = ["rom", "twiddle_table", "twiddles", "word_rom"]
@@ -52,58 +54,82 @@ def rom(address: Sig, value: Sig, contents: Iterable[int]) -> Block:
 
 
 @block
-def word_rom(address: Sig, word: Word, re: NDArray[np.int64], im: NDArray[np.int64]) -> Block:
-    """A combinational table of complex words. Resource counts take ROM words from these blocks."""
+def word_rom(
+    address: Sig, word: Word, re: NDArray[np.int64], im: NDArray[np.int64], timeline: Timeline | None = None
+) -> Block:
+    """A table of complex words. Resource counts take ROM words from these blocks."""
     width, mask = word.width, (1 << word.width) - 1
     packed = unsigned(2 * width)
     contents = [(int(y) & mask) << width | int(x) & mask for x, y in zip(re, im, strict=True)]
-    return rom(address, packed, contents), unpack(packed, (word,))
+    held, _ = (timeline or Timeline()).step(table_ns(len(re)), address, gives=(word,))
+    return rom(held, packed, contents), unpack(packed, (word,))
 
 
 @block
-def twiddle_table(exponent: Sig, twiddle: Word) -> Block:
-    """W to the power `exponent`, of order 2**len(exponent). A large table holds one octant. Combinational."""
-    bits, width = len(exponent), twiddle.width
+def twiddle_table(exponent: Sig, twiddle: Word, timeline: Timeline | None = None) -> Block:
+    """W to the power `exponent`, of order 2**len(exponent). A large table holds one octant."""
+    bits, width, timeline = len(exponent), twiddle.width, timeline or Timeline()
     re, im = twiddles(1 << bits, width)
     if 1 << bits <= _LARGEST_UNFOLDED_ORDER:
-        return word_rom(exponent, twiddle, re, im)
-    low = bits - 3
-    octant_size, quarter_bit, half_bit = 1 << low, low + 1, low + 2
-    address, stored, entry = unsigned(low), Word.of(width), Word.of(width)
-    diagonal, span = int(re[octant_size]), 1 << (width - 1)
+        return word_rom(exponent, twiddle, re, im, timeline)
+    size, address, octant, is_diagonal, stored = (
+        1 << (bits - 3),
+        unsigned(bits - 3),
+        unsigned(3),
+        bit(),
+        Word.of(width),
+    )
+    return (
+        _fold(*timeline.step(adder_ns(bits) - 0.5, exponent, gives=(address, octant, is_diagonal))),
+        word_rom(address, stored, re[:size], -im[:size], timeline),
+        _unfold(
+            *timeline.step(SELECT_NS + adder_ns(width) - 0.5, octant, is_diagonal, stored, gives=(twiddle,)),
+            int(re[size]),
+        ),
+    )
+
+
+@block
+def _fold(exponent: Sig, address: Sig, octant: Sig, is_diagonal: Sig) -> Block:
+    """The 45-degree entry is kept out of the table, so that its depth is a power of two."""
+    low, bits = len(address), len(exponent)
+    size, quarter_bit = 1 << low, low + 1
 
     @always_comb
     def fold() -> None:
         mirrored = intbv(0)[quarter_bit:]
         mirrored[:] = concat(False, exponent[low:])
         if exponent[low]:
-            mirrored[:] = octant_size - mirrored
+            mirrored[:] = size - mirrored
         address.next = mirrored[low:]
+        octant.next = exponent[bits:low]
+        is_diagonal.next = exponent[quarter_bit:] == size
 
-    # The 45-degree entry is kept out of the table, so that its depth is a power of two.
-    @always_comb
-    def add_diagonal() -> None:
-        entry.re.next = stored.re
-        entry.im.next = stored.im
-        if exponent[quarter_bit:] == octant_size:
-            entry.re.next = diagonal
-            entry.im.next = diagonal
+    return fold
+
+
+@block
+def _unfold(octant: Sig, is_diagonal: Sig, stored: Word, twiddle: Word, diagonal: int) -> Block:
+    span = 1 << (twiddle.width - 1)
 
     @always_comb
     def unfold() -> None:
         cosine = intbv(0, min=-span, max=span)
         sine = intbv(0, min=-span, max=span)
-        if exponent[low] != exponent[quarter_bit]:
-            cosine[:] = entry.im
-            sine[:] = entry.re
+        if is_diagonal:
+            cosine[:] = diagonal
+            sine[:] = diagonal
+        elif octant[0] != octant[1]:
+            cosine[:] = stored.im
+            sine[:] = stored.re
         else:
-            cosine[:] = entry.re
-            sine[:] = entry.im
+            cosine[:] = stored.re
+            sine[:] = stored.im
         twiddle.re.next = cosine
         twiddle.im.next = sine
-        if exponent[quarter_bit] != exponent[half_bit]:
+        if octant[1] != octant[2]:
             twiddle.re.next = -cosine
-        if not exponent[half_bit]:
+        if not octant[2]:
             twiddle.im.next = -sine
 
-    return fold, word_rom(address, stored, re[:octant_size], -im[:octant_size]), add_diagonal, unfold
+    return unfold

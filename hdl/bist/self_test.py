@@ -15,7 +15,9 @@ __all__ = ["self_test"]
 
 
 @block
-def self_test(ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPorts]) -> Block:
+def self_test(
+    ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPorts], *, late: bool = False
+) -> Block:
     """Drives `testing`, the tester's side of each memory, and the `bist_` outputs among `ports`."""
     clk, rst, mode, fail = (ports[name] for name in ("clk", "rst", "bist_mode", "bist_fail"))
     width = len(ports["bist_error_map"])
@@ -42,20 +44,38 @@ def self_test(ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPort
     def judge() -> None:
         fail.next = failed != 0
 
+    found, finish, parts = wrong_bits, ports["bist_finish"], []
+    if late:
+        found, finish = tuple(unsigned(len(each)) for each in wrong_bits), bit()
+        pairs = zip((*found, finish), (*wrong_bits, ports["bist_finish"]), strict=True)
+        parts = [_while_testing(clk, testing, *pair) for pair in pairs]
     return (
+        parts,
         enter,
         remember,
         judge,
-        named("march", march_controller(clk, testing, march, ports["bist_finish"])),
+        named("march", march_controller(clk, testing, march, finish)),
         [
             (_checker if memory.width <= width else _sliced_checker)(march, memory, wrong)
-            for memory, wrong in zip(memories, wrong_bits, strict=True)
+            for memory, wrong in zip(memories, found, strict=True)
         ],
         merge(wrong_bits, any_wrong_bits),
         _which_are_wrong(wrong_bits, wrong_memories),
         connect(error_map, ports["bist_error_map"]),
         connect(failed, ports["bist_failed_memories"]),
     )
+
+
+@block
+def _while_testing(clk: Sig, testing: Sig, value: Sig, held: Sig) -> Block:
+    @always(clk.posedge)
+    def keep() -> None:
+        if testing:
+            held.next = value
+        else:
+            held.next = 0
+
+    return keep
 
 
 @block

@@ -4,10 +4,12 @@ from myhdl import always, always_comb, block, intbv, modbv
 
 from fftforge.hdl.arithmetic.multiplier import recode, two_products
 from fftforge.hdl.arithmetic.rounding import requantize
+from fftforge.hdl.arithmetic.timeline import Timeline
 from fftforge.hdl.arithmetic.twiddle import twiddle_table
 from fftforge.hdl.engine.plan import EnginePlan
+from fftforge.hdl.pace import MULTIPLEXER_NS
 from fftforge.hdl.signals import Block, Sig, Word, bit, signed, unsigned
-from fftforge.hdl.wiring import any_of, register_word
+from fftforge.hdl.wiring import any_of
 
 __all__ = ["add_and_subtract", "coefficients", "real_product"]
 
@@ -22,8 +24,9 @@ def coefficients(
     conjugate_data: Sig,
     recoded: Word,
     plan: EnginePlan,
+    timeline: Timeline,
 ) -> Block:
-    """Takes `exponent` in an even cycle. Two cycles later gives w, and a cycle after that -jw.
+    """Takes `exponent` in an even cycle. The next is the timeline's cycle -1 for w, and then for -jw.
 
     The real part of -jwB is the imaginary part of wB, so the multipliers do the same in both cycles.
     With `conjugate_data` the second twiddle is +jw, which conjugates the product.
@@ -32,7 +35,8 @@ def coefficients(
     quarter = 1 << (bits - 2)
     three_quarters = 3 * quarter
     looked_up = unsigned(bits)
-    twiddle, digits = Word.of(recoded.width), Word.of(recoded.width)
+    twiddle = Word.of(recoded.width)
+    timeline.arrives(looked_up, -1)
 
     @always(clk.posedge)
     def point() -> None:
@@ -50,30 +54,28 @@ def coefficients(
 
     return (
         point,
-        twiddle_table(looked_up, twiddle),
-        recode(twiddle, digits, plan.product),
-        register_word(clk, enable, digits, recoded),
+        twiddle_table(looked_up, twiddle, timeline),
+        recode(twiddle, recoded, plan.product, timeline),
     )
 
 
 @block
-def real_product(clk: Sig, enable: Sig, word: Word, recoded: Word, product: Sig, plan: EnginePlan) -> Block:
-    """The real part of `word` times a twiddle, a cycle later, with `plan.kept_fraction` fraction bits."""
-    total = signed(word.width + plan.sum_fraction + 1)
+def real_product(word: Word, recoded: Word, product: Sig, plan: EnginePlan, timeline: Timeline) -> Block:
+    """The real part of `word` times a twiddle, with `plan.kept_fraction` fraction bits."""
+    exact = signed(word.width + plan.sum_fraction + 1)
+    multiply = two_products(word, recoded, exact, plan.unrounded_product, timeline, subtract=True)
+    total, _ = timeline.step(MULTIPLEXER_NS, exact, gives=(product,))
     high, low, width = len(total), plan.sum_fraction - plan.kept_fraction, len(product)
     sticky = low + 1
 
-    @always(clk.posedge)
+    @always_comb
     def keep() -> None:
         kept = intbv(0)[width:]
         kept[:] = total[high:low]
         kept[0] = total[sticky:] != 0
-        if enable:
-            product.next = kept.signed()
+        product.next = kept.signed()
 
-    return keep, two_products(
-        word.re, recoded.re, word.im, recoded.im, total, plan.unrounded_product, subtract=True
-    )
+    return keep, multiply
 
 
 @block

@@ -1,12 +1,14 @@
 """The engine: two single-port banks, read in even cycles and written in odd ones, around one butterfly.
 
 Cycle 0 reads A and B, 1 takes them in, 2 and 3 multiply, 3 and 4 add, and 5 writes both results back.
+At a fast clock the product takes two cycles more, and all that follows it waits as long.
 """
 
 from dataclasses import dataclass
 
 from myhdl import always, always_comb, block
 
+from fftforge.hdl.arithmetic.timeline import Timeline, timeline_registers
 from fftforge.hdl.counting import Resources, counts_as
 from fftforge.hdl.engine.addresses import parity
 from fftforge.hdl.engine.butterfly import add_and_subtract, coefficients, real_product
@@ -61,34 +63,17 @@ class Engine:
 def engine(ctx: Context, job: Job, access: Access, shift: Sig, status: Engine, plan: EnginePlan) -> Block:
     """Runs `job` on the banks. `status.busy` rises in the cycle after `job.start`."""
     clk, odd, bits = ctx.clk, status.odd, plan.address_bits
-    # The same butterfly in cycles 0 and 1, 2 and 3, and 4 and 5.
-    reading, multiplying, writing = Operation.of(bits), Operation.of(bits), Operation.of(bits)
+    # The same butterfly in cycles 0 and 1, 2 and 3, and 4 and 5, with one more pair at a fast clock.
+    is_slow = plan.is_slow_for(ctx.pace)
+    reading, *stages = (Operation.of(bits) for _ in range(3 + is_slow))
+    started, multiplying, writing = stages[0], *stages[-2:]
     running, in_flight, takes, joining, negate, saturated = bit(), bit(), bit(), bit(), bit(), bit()
     a, b, fetched_b, total, difference = (Word.of(plan.width) for _ in range(5))
+    now, parts = Pass.of(bits) if is_slow else status.now, []
 
     @always(clk.posedge)
-    def advance() -> None:
-        if ctx.rst:
-            odd.next = 0
-            multiplying.valid.next = 0
-            writing.valid.next = 0
-        else:
-            odd.next = status.busy and not odd
-            if odd:
-                multiplying.valid.next = reading.valid
-                writing.valid.next = multiplying.valid
-
-    @always(clk.posedge)
-    def follow() -> None:
-        if odd:
-            multiplying.first.next = reading.first
-            multiplying.row0.next = reading.row0
-            multiplying.row1.next = reading.row1
-            multiplying.crossed.next = reading.crossed
-            writing.row0.next = multiplying.row0
-            writing.row1.next = multiplying.row1
-            writing.crossed.next = multiplying.crossed
-            joining.next = status.now.join
+    def alternate() -> None:
+        odd.next = not ctx.rst and status.busy and not odd
 
     # The join leaves the conjugate of its difference, so that one's imaginary part is negated.
     @always(clk.posedge)
@@ -97,39 +82,81 @@ def engine(ctx: Context, job: Job, access: Access, shift: Sig, status: Engine, p
 
     @always_comb
     def report() -> None:
-        in_flight.next = multiplying.valid or writing.valid
-        status.busy.next = running or multiplying.valid or writing.valid
+        in_flight.next = started.valid or multiplying.valid or writing.valid
+        status.busy.next = running or started.valid or multiplying.valid or writing.valid
         takes.next = odd and reading.valid
         status.adding.next = odd and multiplying.valid
         status.starts_pass.next = odd and multiplying.valid and multiplying.first
         status.overflow.next = saturated and ((odd and multiplying.valid) or (not odd and writing.valid))
 
-    recoded = Word.of(plan.product.twiddle_width)
-    operands, results = (a, b, recoded), (total, difference)
-    datapath = _datapath(clk, status, multiplying.valid, operands, negate, shift, results, saturated, plan)
-    table = coefficients(
-        clk, odd, status.busy, reading.exponent, job.conjugate, status.now.split, recoded, plan
-    )
-    return (
-        advance,
-        follow,
-        mirror,
-        report,
-        named("sequencer", sequencer(ctx, job, odd, in_flight, running, status.now, reading)),
-        named("banks", _banks(ctx, access, status, reading, writing, results, fetched_b, plan)),
+    recoded, product = Word.of(plan.product.twiddle_width), signed(plan.width + plan.kept_fraction + 1)
+    timeline, results = Timeline(ctx.pace, last_cycle=2 * is_slow), (total, difference)
+    parts += [
+        named(
+            "twiddles",
+            coefficients(
+                clk, odd, status.busy, reading.exponent, job.conjugate, now.split, recoded, plan, timeline
+            ),
+        ),
+        named("butterfly", real_product(b, recoded, product, plan, timeline)),
         named("butterfly", register_word(clk, takes, access.shown, a)),
         named("butterfly", register_word(clk, takes, fetched_b, b)),
-        named("twiddles", table),
-        named("butterfly", counts_as(Resources(general_multipliers=1, butterflies=1), datapath)),
+    ]
+    if is_slow:
+        parts += [
+            register(clk, odd, *pair)
+            for pair in zip(vars(now).values(), vars(status.now).values(), strict=True)
+        ]
+        parts.append(named("butterfly", register_word(clk, odd, a, a := Word.of(plan.width))))
+    last = 2 * is_slow
+    datapath = _datapath(
+        clk, status, a, timeline.at(last + 1, product), negate, shift, results, saturated, plan
     )
+    return (
+        alternate,
+        mirror,
+        report,
+        parts,
+        register(clk, odd, status.now.join, joining),
+        [_follow(ctx, odd, *pair) for pair in zip((reading, *stages), stages, strict=False)],
+        named("sequencer", sequencer(ctx, job, odd, in_flight, running, now, reading)),
+        named("banks", _banks(ctx, access, status, reading, writing, results, fetched_b, plan)),
+        named("butterfly", counts_as(Resources(general_multipliers=1, butterflies=1), datapath)),
+        named(
+            "butterfly",
+            timeline_registers(
+                clk, timeline, lambda cycle: multiplying.valid if cycle == last else status.busy
+            ),
+        ),
+    )
+
+
+@block
+def _follow(ctx: Context, odd: Sig, before: Operation, after: Operation) -> Block:
+    @always(ctx.clk.posedge)
+    def advance() -> None:
+        if ctx.rst:
+            after.valid.next = 0
+        elif odd:
+            after.valid.next = before.valid
+
+    @always(ctx.clk.posedge)
+    def follow() -> None:
+        if odd:
+            after.first.next = before.first
+            after.row0.next = before.row0
+            after.row1.next = before.row1
+            after.crossed.next = before.crossed
+
+    return advance, follow
 
 
 @block
 def _datapath(
     clk: Sig,
     status: Engine,
-    multiplying: Sig,
-    operands: tuple[Word, Word, Word],
+    a: Word,
+    product: Sig,
     negate: Sig,
     shift: Sig,
     results: tuple[Word, Word],
@@ -137,8 +164,7 @@ def _datapath(
     plan: EnginePlan,
 ) -> Block:
     """Real parts are added in an odd cycle, and imaginary parts in the next."""
-    (a, b, recoded), (total, difference) = operands, results
-    product = signed(plan.width + plan.kept_fraction + 1)
+    total, difference = results
     late_im, a_part, total_part, difference_part = (signed(plan.width) for _ in range(4))
     second_half = bit()
 
@@ -148,7 +174,6 @@ def _datapath(
 
     return (
         follow,
-        real_product(clk, multiplying, b, recoded, product, plan),
         register(clk, status.adding, a.im, late_im),
         select(status.odd, late_im, a.re, a_part),
         add_and_subtract(a_part, product, negate, shift, (total_part, difference_part), saturated, plan),

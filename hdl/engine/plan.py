@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from fftforge.errors import InputError
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
+from fftforge.hdl.pace import Pace
 from fftforge.hdl.scaling import stage_shifts
 from fftforge.hdl.spec import Mode, Rounding, Spec
 
@@ -19,7 +20,7 @@ __all__ = [
 
 # A result is written five cycles after its operands are read, which is four more than its two-cycle slot.
 DRAIN_CYCLES = 4
-# A word is used again N/4 butterflies later, and three are in flight.
+# A word is used again N/4 butterflies later, and at most four are in flight.
 SMALLEST_UNDRAINED = 16
 
 
@@ -35,6 +36,10 @@ class EnginePlan:
     product: ProductPlan
     shifts: range = range(1)
     exponent_width: int = 0
+
+    def is_slow_for(self, pace: Pace) -> bool:
+        """Whether the twiddles and the multipliers need two more cycles between them."""
+        return not pace.fits(self.product.multiplier_ns(self.width))
 
     @property
     def address_bits(self) -> int:

@@ -1,11 +1,11 @@
 """The frame buffer. It holds one frame: each row of the next takes the place of the one just delivered.
 
 So the order in which one frame is read is the order in which the next is written. Bit reversal undoes
-itself, and the addresses repeat after two frames. With banks they repeat after four.
+itself, and the addresses repeat after two frames. With banks for several streams they repeat after four.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from myhdl import always, always_comb, block, modbv
 
@@ -17,7 +17,7 @@ from fftforge.hdl.framing.tables import Table, look_up
 from fftforge.hdl.memory.ram import RamPorts, ram
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, bits_for, named, unsigned, words, wrapping
 from fftforge.hdl.stream import Sink
-from fftforge.hdl.wiring import connect, pack, register, select, select_word, unpack
+from fftforge.hdl.wiring import connect, cut, pack, register, select, select_word, unpack
 
 __all__ = ["frame_buffer"]
 
@@ -32,8 +32,8 @@ class _Access:
     phase: Sig
 
     @classmethod
-    def of(cls, rows: int, banks: int) -> "_Access":
-        return cls(bit(), unsigned(bits_for(rows)), unsigned(bits_for(rows)), wrapping(1 + (banks > 1)))
+    def of(cls, rows: int, phase_bits: int) -> "_Access":
+        return cls(bit(), unsigned(bits_for(rows)), unsigned(bits_for(rows)), wrapping(phase_bits))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,10 @@ def frame_buffer(
     A frame that has a `start` is delivered from there to its end, and then whole.
     """
     rows, fields = max(shape.rows for shape in shapes), [shape.reversed_bits for shape in shapes]
-    write, read = _Access.of(rows, plan.banks), _Access.of(rows, plan.banks)
+    is_parallel = plan.banks > 1 and plan.spec.parallel > 1
+    write, read = (_Access.of(rows, 1 + (plan.banks > 1 and not is_parallel)) for _ in range(2))
+    if plan.reads_as_written and ctx.memory == "openram":  # A macro cannot read a word as it is written.
+        ctx = replace(ctx, memory="auto")
     last_rows = Table((each.rows - 1 for each in shapes), len(write.row))
     last_positions = Table((each.rows * plan.passes - 1 for each in shapes), len(position))
     cursor = _Cursor(position, last_positions.value, last_rows.value, bit(), bit())
@@ -75,19 +78,31 @@ def frame_buffer(
         parts.append(register(ctx.clk, cursor.whole, getattr(arriving, name), note))
     parts += [
         look_up((shape,), last_rows, last_positions),
-        _control(ctx, inner, sink, arriving, shape, write, read, cursor, plan.banks),
+        _control(ctx, inner, sink, arriving, shape, write, read, cursor, plan),
         reverse_field(shape, write.row, write.reversed_row, fields),
         reverse_field(shape, read.row, read.reversed_row, fields),
     ]
     lanes, width = len(inner.lanes), inner.lanes[0].width
     if plan.banks > 1:
-        # Lane l of stream s goes to bank l xor s, so that a beat meets every bank once on either side.
+        # Lane l goes to bank l xor a key, so that a beat meets every bank once on either side. The key is the
+        # stream, or with parallel samples the low bits of the bin.
         to_banks, from_banks, lane = words(lanes, width), words(lanes, width), unsigned(bits_for(lanes))
+        key, given = unsigned(len(lane)), inner.lanes
+        parts.append(cut(write.reversed_row if is_parallel else write.row, 0, key))
+        for rows_of_some in {each.rows for each in shapes if is_parallel and 4 * each.rows <= lanes}:
+            parts.append(
+                _turn_spare_lane_bits(cursor.last_row, rows_of_some, given, given := words(lanes, width))
+            )
         parts += [
-            _exchange(write.row, inner.lanes, to_banks, len(lane)),
+            _exchange(key, given, to_banks, len(lane)),
             _low_bits_when_read(ctx.clk, read, lane),
             _exchange(lane, from_banks, sink.lanes, len(lane)),
         ]
+        if is_parallel:
+            sides = write, read
+            write, read = (replace(side, reversed_row=unsigned(len(side.row))) for side in sides)
+            for side, turned in zip(sides, (write, read), strict=True):
+                parts.append(_transposed_row(side, cursor.last_row, len(lane), turned.reversed_row))
         for bank in range(plan.banks):
             stored, fetched = to_banks[bank : bank + 1], from_banks[bank : bank + 1]
             parts.append(named(f"bank{bank}", _bank(ctx, shape, write, read, stored, fetched, shapes, bank)))
@@ -109,21 +124,22 @@ def _control(
     write: _Access,
     read: _Access,
     cursor: _Cursor,
-    banks: int,
+    plan: FramingPlan,
 ) -> Block:
     """A frame is whole no sooner than the one before it has left, so reading can start in that same cycle.
 
     Only if it starts in the row that is being written is it one cycle `late`.
     """
     position, last_position, last_row, occupied, whole = vars(cursor).values()
-    upcoming, bank_bits = unsigned(len(position)), banks.bit_length() - 1
+    upcoming, bank_bits = unsigned(len(position)), plan.banks.bit_length() - 1
+    may_clash = not plan.reads_as_written
     in_prefix, late, clashes, taken = bit(), bit(), bit(), bit()
 
     @always_comb
     def state() -> None:
         occupied.next = sink.valid or late
         taken.next = sink.valid and sink.ready
-        clashes.next = (arriving.start & (last_row >> bank_bits)) == (last_row >> bank_bits)
+        clashes.next = may_clash and (arriving.start & (last_row >> bank_bits)) == (last_row >> bank_bits)
 
     @always_comb
     def admit() -> None:
@@ -195,7 +211,7 @@ def _bank(
     bank: int,
 ) -> Block:
     ports = RamPorts.of(max(each.rows for each in shapes), 2 * len(stored) * stored[0].width)
-    reversed_bank = Table((bit_reversed(each.rows)[bank] for each in shapes), len(write.row))
+    reversed_bank = Table((bit_reversed(each.rows)[bank % each.rows] for each in shapes), len(write.row))
     return (
         look_up((shape,), reversed_bank),
         _address(write, bank, reversed_bank.value, ports.write_address),
@@ -210,7 +226,10 @@ def _bank(
 
 @block
 def _address(access: _Access, bank: int, reversed_bank: Sig, address: Sig) -> Block:
-    """The bank's read order, which is a row reversed and xor `bank`, applied `phase` times over."""
+    """The bank's read order, which is a row reversed and xor `bank`, applied `phase` times over.
+
+    With one bit of phase, it is the row reversed and xor `reversed_bank`.
+    """
     bits, top = len(address), len(access.phase) - 1
 
     @always_comb
@@ -229,8 +248,35 @@ def _address(access: _Access, bank: int, reversed_bank: Sig, address: Sig) -> Bl
 
 
 @block
+def _transposed_row(access: _Access, last_row: Sig, lane_bits: int, row: Sig) -> Block:
+    """The top `lane_bits` of a row trade places with the lane's, and so only the others turn round."""
+
+    @always_comb
+    def locate() -> None:
+        row.next = (access.row & ~(last_row >> lane_bits)) | (access.reversed_row >> lane_bits)
+
+    return locate
+
+
+@block
+def _turn_spare_lane_bits(last_row: Sig, rows: int, given: Sequence[Word], results: Sequence[Word]) -> Block:
+    """In a frame of fewer `rows` than lanes, the high bits of a lane stay in the lane, in reverse order."""
+    is_so, order = bit(), bit_reversed(len(given) // rows)
+    last = rows - 1
+
+    @always_comb
+    def decide() -> None:
+        is_so.next = last_row == last
+
+    return decide, [
+        select_word(is_so, given[lane], given[order[lane // rows] * rows + lane % rows], word)
+        for lane, word in enumerate(results)
+    ]
+
+
+@block
 def _low_bits_when_read(clk: Sig, read: _Access, lane: Sig) -> Block:
-    bits = len(lane)
+    bits = min(len(lane), len(read.row))
 
     @always(clk.posedge)
     def note() -> None:

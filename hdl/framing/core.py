@@ -79,7 +79,7 @@ class FramedCore(Core):
         if spec.scaling_schedule:
             shifts = stage_shifts(spec, size)
             schedule = (*(1 for _ in shifts[1:]), 0 if all(shifts) else 1)
-        prefix = size // 4 if spec.cyclic_prefix else 0
+        prefix = max(size // 4, spec.parallel) if spec.cyclic_prefix else 0
         mode = replace(modes[0], size=size, cyclic_prefix=prefix, scaling_schedule=schedule)
         return [*modes, mode, *[replace(mode, inverse=True)] * spec.inverse]
 

@@ -11,8 +11,10 @@ from fftforge.hdl.framing.notes import Notes, Progress, note_queue
 from fftforge.hdl.framing.plan import FramingPlan, Shape
 from fftforge.hdl.framing.positions import bin_index, count_beats
 from fftforge.hdl.framing.request import Request, read_request
+from fftforge.hdl.framing.slices import sink_like, sink_slice, source_like, source_slice
 from fftforge.hdl.signals import Block, Context, Sig, bit, constant, named, unsigned, words
 from fftforge.hdl.stream import Sink, Source
+from fftforge.hdl.wiring import cut
 
 __all__ = ["framing"]
 
@@ -27,7 +29,11 @@ def framing(ctx: Context, source: Source, sink: Sink, plan: FramingPlan) -> Bloc
     results = replace(sink, bin_index=None, short_frame=None)
     if plan.buffered:
         results = Sink(bit(), bit(), words(core.output_lanes, core.output_width), bit(), bit())
-    samples = source
+    if spec.cyclic_prefix and spec.parallel > 1:  # From here on it counts beats.
+        prefix = unsigned(spec.log2_size)
+        parts.append(cut(source.mode["cyclic_prefix"], spec.parallel.bit_length() - 1, prefix))
+        source = replace(source, mode={**source.mode, "cyclic_prefix": prefix})
+    samples, computed, is_fast = source, results, ctx.pace.needs_port_registers
     if newest.varying() or spec.cyclic_prefix:
         mode = dict(source.mode)
         if spec.cyclic_prefix:
@@ -40,7 +46,14 @@ def framing(ctx: Context, source: Source, sink: Sink, plan: FramingPlan) -> Bloc
         if newest.varying():
             parts.append(named("notes", note_queue(ctx, progress, newest, oldest, plan.most_frames)))
             parts.append(_last_taken(results, progress.leaves))
-    parts.append(named("core", core.hardware(ctx, samples, results)))
+        if is_fast:
+            skid = len(spec.sizes) > 1
+            parts.append(
+                named("inlet", source_slice(ctx, samples, samples := source_like(samples), skid=skid))
+            )
+    if is_fast and plan.buffered:
+        parts.append(named("results", sink_slice(ctx, computed := sink_like(results), results)))
+    parts.append(named("core", core.hardware(ctx, samples, computed)))
     return parts, named("outlet", _outlet(ctx, results, sink, oldest, plan, request.shapes))
 
 
@@ -58,16 +71,19 @@ def _outlet(
     ctx: Context, results: Sink, sink: Sink, notes: Notes, plan: FramingPlan, shapes: list[Shape]
 ) -> Block:
     position, first, parts = unsigned(plan.spec.log2_size), notes.start, []
+    if plan.spare_bits:
+        port, sink = sink, replace(sink, lanes=words(len(sink.lanes), plan.inner.output_width))
+        parts.append(scale_down(sink.exponent, sink.lanes, port.lanes, plan.spec.rounding))
+        if ctx.pace.needs_port_registers:
+            port, sink = sink, sink_like(sink)
+            parts.append(sink_slice(ctx, sink, port))
+        parts.append(block_exponent(ctx, results, sink.exponent, plan.spare_bits))
     if plan.buffered:
         # The buffer's position already counts from the start, and so it holds no note of that.
-        first, wide = constant(0, 1), sink
+        first = constant(0, 1)
         arriving, notes = notes, replace(notes.like(), start=first)
-        if plan.spare_bits:
-            wide = replace(sink, lanes=words(len(sink.lanes), plan.inner.output_width))
-            parts.append(block_exponent(ctx, results, sink.exponent, plan.spare_bits))
-            parts.append(scale_down(sink.exponent, wide.lanes, sink.lanes, plan.spec.rounding))
         parts.append(
-            named("buffer", frame_buffer(ctx, results, wide, arriving, notes, position, plan, shapes))
+            named("buffer", frame_buffer(ctx, results, sink, arriving, notes, position, plan, shapes))
         )
     elif plan.spec.bin_index:
         parts.append(count_beats(ctx, sink, position))

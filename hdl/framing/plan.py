@@ -1,6 +1,7 @@
 """What a config needs around its architecture, worked out from that architecture's data order."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 
@@ -10,17 +11,25 @@ from fftforge.hdl.spec import Mode, Spec
 
 __all__ = ["FramingPlan", "Order", "Shape", "make_plan"]
 
+_STAGE_AND_ROTATOR_NS = 16
+
 
 @dataclass(frozen=True)
 class Order:
-    """From a beat's position to its bin: the bits in `reversed_bits` turn round, and the `low` ones go."""
+    """From a beat's position to its bin: the bits in `reversed_bits` turn round, and the `low` ones go.
+
+    Where a beat holds several bins in order, `lift` low bits come instead.
+    """
 
     low: int = 0
     reversed_bits: range = range(0)
+    lift: int = 0
 
     @classmethod
     def of(cls, layout: Layout, points: int) -> "Order":
         bins = np.maximum(layout[:, 0], 0) % points
+        if len(bins) > 1 and bins[1] == layout.shape[1] and np.all(np.diff(bins) == bins[1]):
+            return cls(lift=int(bins[1]).bit_length() - 1)
         step = int(np.argmax(bins > 0))
         low = max(0, step.bit_length() - 1)
         return cls(low, range(low, len(layout).bit_length() - 1) if bins[step] > 1 else range(0))
@@ -59,8 +68,20 @@ class FramingPlan:
     @property
     def most_frames(self) -> int:
         """How many frames may be inside the architecture, so that a streaming one never waits for room."""
-        registers = 2 * self.spec.min_size.bit_length() + 6
-        return 3 + registers // self.spec.min_size if self.inner.streaming else 2
+        spec = self.spec
+        registers = (1 + ceil(_STAGE_AND_ROTATOR_NS / spec.pace.logic_ns)) * spec.min_size.bit_length() + 6
+        registers += 2 * spec.pace.needs_port_registers
+        return 3 + registers * spec.parallel // spec.min_size if self.inner.streaming else 2
+
+    @property
+    def reads_as_written(self) -> bool:
+        """Whether words of a frame's last beat in pass through to its first beat out, if that needs them.
+
+        The shortest frames always do, and so cannot be kept in OpenRAM macros.
+        """
+        spec = self.spec
+        is_short = spec.min_size <= 2 * spec.parallel**2
+        return self.reorders and spec.parallel > 1 and (is_short or spec.memory != "openram")
 
     def output_layout(self, mode: Mode) -> Layout:
         if self.reorders:  # Results leave as the opposite transform would take them.
@@ -72,7 +93,8 @@ class FramingPlan:
         if self.spec.bin_index:
             shape = replace(shape, index_order=Order.of(self.output_layout(mode), mode.output_points))
         if self.reorders:
-            turned = Order.of(native, mode.size).reversed_bits if self.banks == 1 else range(mode.log2_size)
+            every_bit = range(len(native).bit_length() - 1)
+            turned = Order.of(native, mode.size).reversed_bits if self.banks == 1 else every_bit
             shape = replace(shape, reversed_bits=turned)
         return replace(shape, rows=len(native)) if self.buffered else shape
 

@@ -42,11 +42,12 @@ def bin_index(shape: Sig, position: Sig, first: Sig, index: Sig, orders: Sequenc
     """The bin of the beat at `position`, in a frame that starts at bin `first`."""
     bits, lows = len(index), Table(order.low for order in orders)
     turned, low = unsigned(len(position)), lows.value
+    lift = orders[0].lift
 
     @always_comb
     def locate() -> None:
         total = modbv(0)[bits:]
-        total[:] = (turned >> low) + first
+        total[:] = ((turned >> low) << lift) + first
         index.next = total
 
     fields = [order.reversed_bits for order in orders]

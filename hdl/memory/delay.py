@@ -19,27 +19,42 @@ _SHORTEST_MEMORY = 8
 _SHORTEST_RING = {"speed": _SHORTEST_MEMORY, "area": 16, "energy": 4}
 # The self-test takes in shorter ones, so that even an 8-point core has a memory.
 _SHORTEST_TESTED = 4
+_SHORTEST_FAR_LINE = 16  # A shorter one stands among the logic.
 
 
 @block
 @always_a_module(lambda incoming, depth, **_: f"delay_line_{depth}x{len(incoming)}")
-def delay_line(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: int) -> Block:
+def delay_line(
+    ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: int, *, logic_ns: float = 0.0
+) -> Block:
     """`outgoing` is the unsigned word that came in `depth` shifts ago, and changes only after a shift.
 
+    `logic_ns` is how long the logic on either side takes. If the clock leaves too little time beside that,
+    the line's last word is a register, and in a large core its first one too.
     A reset loses the contents: until `depth` more shifts, `outgoing` may be anything, X included.
     """
-    tested = ctx.testing is not None
+    pace, tested, parts = ctx.pace, ctx.testing is not None, []
+    reads_early = not pace.fits(pace.read_ns(depth) + logic_ns)
+    if (
+        depth >= _SHORTEST_FAR_LINE
+        and pace.distance_ns > 1
+        and not pace.fits(2 * pace.distance_ns + logic_ns)
+    ):
+        parts.append(register(ctx.clk, shift, incoming, incoming := unsigned(len(incoming))))
+        depth -= 1
     if depth >= (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
         kind = ram_kind(ctx, depth, len(incoming), ring=not tested)
         if tested or kind != "latches":
-            return _ram_ring(replace(ctx, memory=kind), shift, incoming, outgoing, depth)
-    if depth < _SHORTEST_RING[ctx.optimize]:
-        return _shift_register(ctx.clk, shift, incoming, outgoing, depth)
-    shape = ring_shape(depth, len(incoming), frugal=ctx.optimize == "energy")
+            early = reads_early or kind == "openram"
+            return parts, _ram_ring(replace(ctx, memory=kind), shift, incoming, outgoing, depth, early)
+    if depth - reads_early < _SHORTEST_RING[ctx.optimize] - (depth >= _SHORTEST_MEMORY) * reads_early:
+        return parts, _shift_register(ctx.clk, shift, incoming, outgoing, depth)
+    shape = ring_shape(depth - reads_early, len(incoming), frugal=ctx.optimize == "energy")
     if shape.delay == depth:
-        return latch_ring(ctx, shift, incoming, outgoing, shape)
+        return parts, latch_ring(ctx, shift, incoming, outgoing, shape)
     from_ring = unsigned(len(incoming))
     return (
+        parts,
         latch_ring(ctx, shift, incoming, from_ring, shape),
         _shift_register(ctx.clk, shift, from_ring, outgoing, depth - shape.delay),
     )
@@ -52,13 +67,12 @@ def _shift_register(clk: Sig, shift: Sig, incoming: Sig, outgoing: Sig, depth: i
 
 
 @block
-def _ram_ring(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: int) -> Block:
+def _ram_ring(ctx: Context, shift: Sig, incoming: Sig, outgoing: Sig, depth: int, early: bool) -> Block:
     """Each shift overwrites the oldest word, and reads the one that then becomes the oldest.
 
-    A macro's word comes late in the cycle, so it is read one shift earlier and waits in a register.
+    A word that would come too late in the cycle, as a macro's does, is read a shift `early` into a register.
     """
     ports, last = RamPorts.of(depth, len(incoming)), depth - 1
-    early = ctx.memory == "openram"
     following = unsigned(len(ports.read_address)) if early else ports.read_address
 
     @always(ctx.clk.posedge)

@@ -15,7 +15,8 @@ __all__ = ["Memory", "find_memories"]
 class Memory:
     """`name` comes from the blocks around it. `tester` is the self-test's side of its wrapper.
 
-    With `slice_width`, the self-test treats every slice of so many bits alike.
+    With `slice_width`, the self-test treats every slice of so many bits alike. With `is_slow`, its
+    wrong bits pass a register on their way to the verdict, which then comes a cycle later.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Memory:
     width: int
     tester: RamPorts | None
     slice_width: int | None = None
+    is_slow: bool = False
 
     @property
     def test_width(self) -> int:

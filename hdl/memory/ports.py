@@ -15,8 +15,8 @@ class RamPorts:
     """The ports of a `ram`. An address must be below `depth` while its enable is high.
 
     A write takes effect at the clock edge. `read_data` shows the word from the cycle after `read` was
-    high until the next read, unless that word is written meanwhile. Reading a word in the cycle in which
-    it is written is undefined.
+    high until the next read, unless that word is written meanwhile. A word that is read in the cycle in which
+    it is written shows its new value, but is undefined in an OpenRAM macro.
     """
 
     depth: int

@@ -10,16 +10,17 @@ __all__ = ["area_estimate"]
 _STORED, _REGISTER, _ADDER, _MULTIPLEXER, _PARTIAL_PRODUCT, _TABLE = 18.0, 20.0, 22.0, 8.0, 31.0, 1.3
 
 
-def area_estimate(plan: SdfPlan, data_width: int) -> float:
-    """For one lane, in um2."""
-    area, carried = 0.0, data_width
+def area_estimate(plan: SdfPlan, data_width: int, parallel: int = 1) -> float:
+    """For one stream, in um2."""
+    area, lines, carried = 0.0, 0.0, data_width
     for step in plan.steps:
         stage = step.stage
         # Low bits that no earlier step can have set are constant, and synthesis removes them.
         inside = min(stage.in_width, carried)
         carried = min(stage.out_width, stage.out_width + stage.drop - (stage.in_width - inside))
         line = max(inside, min(stage.stored_width, carried))
-        area += 2 * (stage.depth * line * _STORED + 2 * inside * _ADDER + line * _MULTIPLEXER)
+        lines += 2 * stage.depth * line * _STORED * (stage.depth >= parallel)
+        area += 2 * (2 * inside * _ADDER + line * _MULTIPLEXER)
         area += 2 * carried * (_REGISTER + _MULTIPLEXER)
         if step.rotation and step.rotation.order > 4:
             if step.rotation.is_general:
@@ -30,7 +31,7 @@ def area_estimate(plan: SdfPlan, data_width: int) -> float:
                 area += 2 * _eighth_turn(carried, plan.product)
             carried = stage.out_width
             area += 2 * carried * (_REGISTER + _MULTIPLEXER)
-    return area
+    return lines + parallel * area
 
 
 def _multiplier(width: int, plan: ProductPlan) -> float:

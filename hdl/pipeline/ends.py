@@ -11,14 +11,16 @@ from fftforge.hdl.wiring import connect, register, select, swap_parts
 
 __all__ = ["pipeline_ends", "size_mask"]
 
-_FRAME_COUNT_BITS = 4  # Fewer than 16 frames fit in any pipeline.
+_FRAME_COUNT_BITS = 4  # Fewer than 16 frames fit in a pipeline, or twice that with eight lanes.
 
 
 @block
 def size_mask(log2_size: Sig, mask: Sig, spec: Spec) -> Block:
-    """The size less one. A value that the core does not offer means the largest size."""
+    """The frame's beats, less one. A value that the core does not offer means the largest size."""
     sizes = (1 << value for value in range(1 << len(log2_size)))
-    return rom(log2_size, mask, [(size if size in spec.sizes else spec.size) - 1 for size in sizes])
+    return rom(
+        log2_size, mask, [(size if size in spec.sizes else spec.size) // spec.parallel - 1 for size in sizes]
+    )
 
 
 @block
@@ -45,7 +47,7 @@ def pipeline_ends(
         return named("inlet", _inlet(ctx, pipe, source, first, pipe.frame_mask, None, starts)), outlet
     entering, mask, idle = first.like(pipe), unsigned(len(pipe.frame_mask)), bit()
     requested, current = setting or (requested_mask, pipe.frame_mask)
-    in_flight = wrapping(_FRAME_COUNT_BITS)
+    in_flight = wrapping(_FRAME_COUNT_BITS + (len(first.lanes) >= 8))
 
     @always(ctx.clk.posedge)
     def count_frames() -> None:

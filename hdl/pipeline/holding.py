@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from myhdl import always_comb, block
 
-from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results
-from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.arithmetic.butterfly import rounded_butterfly
 from fftforge.hdl.counting import Resources, counts_as
 from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
 from fftforge.hdl.pipeline.stage import StagePlan, StageTiming, stage_control
@@ -71,28 +70,18 @@ def holding_stage(
             counts_as(line, _queue(pipe.clk, take_earlier, first, queue)),
             register_word(pipe.clk, take_pair, partner, earlier),
             register_word(pipe.clk, take_pair, second, later),
-            _pair(plan, turning, halving, (earlier, later), (total, difference), flag),
+            rounded_butterfly(
+                (earlier, later),
+                (total, difference),
+                flag,
+                plan.drop,
+                plan.rounding,
+                quarter_turn=turning,
+                halve=halving,
+            ),
             _emit(outgoing.position, depth, total, stored, difference, result),
         ]
     return steer, parts
-
-
-@block
-def _pair(
-    plan: StagePlan,
-    quarter_turn: Sig | None,
-    halve: Sig | None,
-    operands: tuple[Word, Word],
-    results: tuple[Word, Word],
-    saturated: Sig,
-) -> Block:
-    """The sum and the difference, each rounded to the width of its result."""
-    exact, flags = butterfly_results(plan.in_width, turning=quarter_turn is not None), (bit(), bit())
-    parts = [butterfly(*operands, *exact, quarter_turn), any_of(flags, saturated)]
-    for value, result, flag in zip(exact, results, flags, strict=True):
-        drop = plan.drop + plan.out_width - result.width
-        parts.append(requantize_word(value, result, flag, drop=drop, rounding=plan.rounding, halve=halve))
-    return parts
 
 
 @block

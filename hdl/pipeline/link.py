@@ -9,12 +9,23 @@ from dataclasses import dataclass, fields, replace
 
 from myhdl import always, always_comb, block, intbv
 
+from fftforge.hdl.arithmetic.timeline import Timeline, any_flag, timeline_registers
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, unsigned, words
 from fftforge.hdl.wiring import register, register_word, select, select_word
 
-__all__ = ["Link", "Pipeline", "link_register", "next_position", "select_link", "track_position"]
+__all__ = [
+    "Link",
+    "Pipeline",
+    "carry",
+    "link_register",
+    "next_position",
+    "select_link",
+    "staged",
+    "track_position",
+]
 
 _FEWEST_SPLIT_BITS = 6
+_COUNTER_NS = 1.2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,6 +74,19 @@ class Link:
         bits = len(pipe.frame_mask)
         tag_signals = {name: unsigned(tag_width) for name, tag_width in tags.items()}
         return cls(bit(), words(lanes, width), bit(), tag_signals, unsigned(bits), unsigned(bits))
+
+    def timeline(self, pipe: Pipeline | None) -> Timeline:
+        """For `staged`. With no `pipe` it makes no cut."""
+        timeline = Timeline(pipe.pace if pipe else None)
+        timeline.arrives(self.upcoming, -1, _COUNTER_NS)
+        return timeline
+
+    def after(self, timeline: Timeline, lanes: Sequence[Word], overflow: Sig) -> "Link":
+        """This link with new data, in the cycle in which all that is ready. It has no position."""
+        cycle = timeline.time_of(lanes, overflow).cycle
+        tags = {name: timeline.at(cycle, tag) for name, tag in self.tags.items()}
+        lanes, overflow = timeline.at(cycle, (lanes, overflow))
+        return Link(bit() if cycle else self.valid, lanes, overflow, tags, None, None)
 
     def like(self, pipe: Pipeline, width: int | None = None) -> "Link":
         """A new link with the same lanes and tags."""
@@ -127,24 +151,74 @@ def link_register(pipe: Pipeline, incoming: Link, outgoing: Link, rst: Sig | Non
     """Delays a link by one advance. `rst` replaces the pipeline's reset for `valid`."""
     clear = pipe.rst if rst is None else rst
     load = bit()
-
-    @always_comb
-    def decide() -> None:
-        load.next = pipe.advance and incoming.valid
-
-    @always(pipe.clk.posedge)
-    def follow() -> None:
-        if clear:
-            outgoing.valid.next = 0
-        elif pipe.advance:
-            outgoing.valid.next = incoming.valid
-
-    parts = [track_position(pipe, outgoing), register(pipe.clk, load, incoming.overflow, outgoing.overflow)]
+    parts = [
+        _pass_on(pipe, clear, incoming.valid, load, outgoing.valid),
+        track_position(pipe, outgoing),
+        register(pipe.clk, load, incoming.overflow, outgoing.overflow),
+    ]
     for word, held in zip(incoming.lanes, outgoing.lanes, strict=True):
         parts.append(register_word(pipe.clk, load, word, held))
     for name, tag in outgoing.tags.items():
         parts.append(register(pipe.clk, load, incoming.tags[name], tag))
-    return decide, follow, parts
+    return parts
+
+
+@block
+def _pass_on(pipe: Pipeline, clear: Sig, valid: Sig, load: Sig, next_valid: Sig) -> Block:
+    @always_comb
+    def decide() -> None:
+        load.next = pipe.advance and valid
+
+    @always(pipe.clk.posedge)
+    def follow() -> None:
+        if clear:
+            next_valid.next = 0
+        elif pipe.advance:
+            next_valid.next = valid
+
+    return decide, follow
+
+
+@block
+def staged(
+    pipe: Pipeline,
+    timeline: Timeline,
+    incoming: Link,
+    lanes: Sequence[Word],
+    flags: Sequence[Sig],
+    outgoing: Link,
+    *,
+    registered: bool = True,
+) -> Block:
+    """Ends a `timeline` that starts from `incoming`: builds its registers, and then one for `outgoing`.
+
+    Cycle -1 is for what follows from `incoming.upcoming`. Unless `registered`, the timeline may have no later
+    register, and `lanes` must be those of `outgoing`, which differs from `incoming` only in its data.
+    """
+    overflow = bit() if registered else outgoing.overflow
+    parts = [any_flag(timeline, (incoming.overflow, *flags), overflow)]
+    last = incoming.after(timeline, lanes, overflow)
+    assert registered or last.valid is incoming.valid
+    return (
+        parts,
+        carry(pipe, timeline, incoming, last),
+        link_register(pipe, last, outgoing) if registered else [],
+    )
+
+
+@block
+def carry(pipe: Pipeline, timeline: Timeline, incoming: Link, last: Link) -> Block:
+    """Builds the registers of a `timeline` that ends with `last = incoming.after(...)`."""
+    cycles, parts = timeline.time_of(last.overflow).cycle, []
+    valids, loads = (
+        [incoming.valid, *(bit() for _ in range(cycles - 1)), last.valid],
+        [bit() for _ in range(cycles)],
+    )
+    for cycle, load in enumerate(loads):
+        parts.append(_pass_on(pipe, pipe.rst, valids[cycle], load, valids[cycle + 1]))
+    return parts, timeline_registers(
+        pipe.clk, timeline, lambda cycle: pipe.advance if cycle < 0 else loads[cycle]
+    )
 
 
 @block

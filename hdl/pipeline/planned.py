@@ -23,7 +23,7 @@ class PlannedCore(Core):
         return super().word_lengths() | {"stage_widths": (self.spec.data_width + 4,) * self.spec.log2_size}
 
     def area_estimate(self) -> float:
-        return self.spec.streams * area_estimate(self.plan, self.spec.data_width)
+        return self.spec.streams * area_estimate(self.plan, self.spec.data_width, self.spec.parallel)
 
     def noise_estimate(self, mode: Mode) -> float:
         if self.spec.scaling == "none":

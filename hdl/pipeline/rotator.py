@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 
 from fftforge.hdl.arithmetic.constant import eighth_turn
 from fftforge.hdl.arithmetic.multiplier import ProductPlan, complex_multiplier, recode
+from fftforge.hdl.arithmetic.timeline import Timeline
 from fftforge.hdl.arithmetic.twiddle import rom, twiddle_table, twiddles, word_rom
 from fftforge.hdl.core import bit_reversed
-from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
-from fftforge.hdl.signals import Block, Sig, Word, bit, constant, unsigned, words
-from fftforge.hdl.wiring import any_of, register, register_word, select_word
+from fftforge.hdl.pace import CARRY_SAVE_NS, adder_ns
+from fftforge.hdl.pipeline.link import Link, Pipeline, link_register, staged
+from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
+from fftforge.hdl.wiring import any_of, cut, register, register_word, select_word
 
-__all__ = ["Rotation", "quarter_turn_select", "resting_rotator", "rotator"]
+__all__ = ["Rotation", "resting_rotator", "rotator"]
 
 # Up to this order, a table addressed by position is smaller than an exponent multiplier and an octant.
 _LARGEST_DIRECT_ORDER = 64
@@ -44,6 +46,11 @@ class Rotation:
     def is_general(self) -> bool:
         return self.order > 8
 
+    @property
+    def quarter_turn_bit(self) -> int:
+        """At order 4 or 8, the bit of the position that leaves -j for the later word of the next pair."""
+        return self.lowest_bit + self.time_bits
+
     def table(self) -> NDArray[np.int64]:
         """The exponent for each value of the position's `bits` bits."""
         return np.outer(bit_reversed(1 << self.bin_bits), np.arange(1 << self.time_bits)).ravel()
@@ -54,39 +61,27 @@ class Rotation:
 
 
 @block
-def _exponent(position: Sig, exponent: Sig, rotation: Rotation) -> Block:
+def _exponent(position: Sig, exponent: Sig, rotation: Rotation, lane: int, parallel: int) -> Block:
     low, bin_bits, bits = rotation.lowest_bit, rotation.bin_bits, rotation.bits
+    lane_bits = parallel.bit_length() - 1
+    sample_bits = len(position) + lane_bits
     time_high, highest = low + rotation.time_bits, low + bits - 1
 
     @always_comb
     def multiply() -> None:
+        sample = intbv(0)[sample_bits:]
         index = intbv(0)[bits:]
         total = intbv(0)[bits:]
-        index[:] = position[time_high:low]
+        sample[:] = position
+        sample[:] = (sample << lane_bits) | lane
+        index[:] = sample[time_high:low]
         total[:] = 0
         for power in range(bin_bits):
-            if position[highest - power]:
+            if sample[highest - power]:
                 total[:] = total + (index << power)
         exponent.next = total
 
     return multiply
-
-
-@block
-def _exponent_bit(position: Sig, index: int, value: Sig, rotation: Rotation) -> Block:
-    exponent = unsigned(rotation.bits)
-
-    @always_comb
-    def pick() -> None:
-        value.next = exponent[index]
-
-    return _exponent(position, exponent, rotation), pick
-
-
-@block
-def quarter_turn_select(link: Link, quarter_turn: Sig, rotation: Rotation) -> Block:
-    """High for the beats of `link` that a rotation of order 4 or 8 leaves to be multiplied by -j."""
-    return _exponent_bit(link.position, rotation.bits - 2, quarter_turn, rotation)
 
 
 @block
@@ -97,31 +92,54 @@ def rotator(
     rotation: Rotation,
     plan: ProductPlan,
     *,
+    parallel: int = 1,
     registered: bool = True,
 ) -> Block:
-    """A rotation of order 8 or more, applied alike to every lane in one advance.
+    """A rotation of order 8 or more. With `parallel`, the lanes are neighbours in one stream.
 
     Unless `registered`, it is combinational, and `outgoing` must be `incoming.with_new_data()`.
     """
-    rotated = incoming.with_new_data() if registered else outgoing
-    flags = tuple(bit() for _ in incoming.lanes)
-    lanes = tuple(zip(incoming.lanes, rotated.lanes, flags, strict=True))
-    parts = [any_of((incoming.overflow, *flags), rotated.overflow)]
-    if registered:
-        parts.append(link_register(pipe, rotated, outgoing))
-    if rotation.is_general:
-        twiddle, next_twiddle = Word.of(plan.twiddle_width), Word.of(plan.twiddle_width)
-        # Looking one beat ahead keeps the table out of the multiplier's path, and its glitches too.
-        parts.append(_recoded_twiddle(incoming.upcoming, next_twiddle, rotation, plan))
-        parts.append(register_word(pipe.clk, pipe.advance, next_twiddle, twiddle))
-        for word, result, flag in lanes:
-            parts.append(complex_multiplier(word, twiddle, result, flag, plan))
-    else:
-        turn = bit()
-        parts.append(_exponent_bit(incoming.position, 0, turn, rotation))
-        for word, result, flag in lanes:
-            parts.append(eighth_turn(turn, word, result, flag, plan))
-    return parts
+    timeline, parts, flags = incoming.timeline(pipe if registered else None), [], []
+    lanes = list(words(len(incoming.lanes), incoming.width) if registered else outgoing.lanes)
+    factors: dict[bytes, Word | Sig | None] = {}  # Lanes with the same exponents share one.
+    for lane, word in enumerate(incoming.lanes):
+        low, exponents = _of_lane(rotation, lane % parallel, parallel)
+        if not exponents.any():
+            lanes[lane] = word
+            continue
+        if (key := exponents.tobytes()) not in factors and rotation.is_general:
+            # Looking one beat ahead keeps the table out of the multiplier's path, and its glitches too.
+            factors[key] = Word.of(plan.twiddle_width)
+            parts.append(
+                _recoded_twiddle(incoming.upcoming, factors[key], rotation, plan, timeline, lane, parallel)
+            )
+        elif key not in factors:
+            factors[key] = None if exponents.all() else bit()
+            parts += [] if exponents.all() else [_is_turned(incoming.position, factors[key], low, exponents)]
+        flags.append(bit())
+        if rotation.is_general:
+            parts.append(complex_multiplier(word, factors[key], lanes[lane], flags[-1], plan, timeline))
+        else:
+            parts.append(eighth_turn(factors[key], word, lanes[lane], flags[-1], plan, timeline))
+    return parts, staged(pipe, timeline, incoming, lanes, flags, outgoing, registered=registered)
+
+
+def _of_lane(rotation: Rotation, lane: int, parallel: int) -> tuple[int, NDArray[np.int64]]:
+    """The lowest bit of a beat's position that matters to a lane, and its exponents from that bit up.
+
+    At order 8 they are less the factor -j.
+    """
+    low = max(0, rotation.lowest_bit + 1 - parallel.bit_length())
+    exponents = rotation.exponents(max(parallel, rotation.order << rotation.lowest_bit))[
+        lane :: parallel << low
+    ]
+    return low, exponents if rotation.is_general else exponents & 1
+
+
+@block
+def _is_turned(position: Sig, turn: Sig, low: int, exponents: NDArray[np.int64]) -> Block:
+    address = unsigned(len(exponents).bit_length() - 1)
+    return cut(position, low, address), rom(address, turn, exponents != 0)
 
 
 @block
@@ -146,8 +164,6 @@ def resting_rotator(
     waiting = replace(rotated, lanes=(), overflow=bit())
     turns, turned, take_operand, take_other = bit(), bit(), bit(), bit()
     saturated, any_saturated, flags = bit(), bit(), tuple(bit() for _ in range(count))
-    address = unsigned(rotation.bits)
-    exponents = rotation.table() if rotation.is_general else rotation.table() & 1
 
     @always_comb
     def steer() -> None:
@@ -158,8 +174,7 @@ def resting_rotator(
         saturated.next = turned and any_saturated
 
     parts = [
-        _locate(incoming.position, address, rotation),
-        rom(address, turns, exponents != 0),
+        _is_turned(incoming.position, turns, *_of_lane(rotation, 0, 1)),
         register(pipe.clk, pipe.advance, turns, turned),
         link_register(pipe, replace(incoming, lanes=()), waiting),
         any_of(flags, any_saturated),
@@ -169,7 +184,7 @@ def resting_rotator(
         parts.append(link_register(pipe, rotated, outgoing))
     twiddle, next_twiddle = words(2, plan.twiddle_width)
     if rotation.is_general:
-        parts.append(_recoded_twiddle(incoming.position, next_twiddle, rotation, plan))
+        parts.append(_recoded_twiddle(incoming.position, next_twiddle, rotation, plan, Timeline()))
         parts.append(register_word(pipe.clk, take_operand, next_twiddle, twiddle))
     for word, result, flag in zip(incoming.lanes, rotated.lanes, flags, strict=True):
         operand, other, product = words(3, width)
@@ -178,34 +193,34 @@ def resting_rotator(
             register_word(pipe.clk, take_other, word, other),
             complex_multiplier(operand, twiddle, product, flag, plan)
             if rotation.is_general
-            else eighth_turn(constant(1, 1), operand, product, flag, plan),
+            else eighth_turn(None, operand, product, flag, plan),
             select_word(turned, other, product, result),
         ]
     return steer, parts
 
 
 @block
-def _locate(position: Sig, address: Sig, rotation: Rotation) -> Block:
-    low, high = rotation.lowest_bit, rotation.lowest_bit + rotation.bits
-
-    @always_comb
-    def locate() -> None:
-        address.next = position[high:low]
-
-    return locate
-
-
-@block
-def _recoded_twiddle(position: Sig, recoded: Word, rotation: Rotation, plan: ProductPlan) -> Block:
-    address = unsigned(rotation.bits)
-    if rotation.order > _LARGEST_DIRECT_ORDER:
-        twiddle = Word.of(plan.twiddle_width)
+def _recoded_twiddle(
+    position: Sig,
+    recoded: Word,
+    rotation: Rotation,
+    plan: ProductPlan,
+    timeline: Timeline,
+    lane: int = 0,
+    parallel: int = 1,
+) -> Block:
+    low, exponents = _of_lane(rotation, lane % parallel, parallel)
+    if len(exponents) > _LARGEST_DIRECT_ORDER:
+        exponent, twiddle = unsigned(rotation.bits), Word.of(plan.twiddle_width)
+        ns = adder_ns(rotation.bits) + CARRY_SAVE_NS * (rotation.bin_bits - 1)
         return (
-            _exponent(position, address, rotation),
-            twiddle_table(address, twiddle),
-            recode(twiddle, recoded, plan),
+            _exponent(*timeline.step(ns, position, gives=(exponent,)), rotation, lane % parallel, parallel),
+            twiddle_table(exponent, twiddle, timeline),
+            recode(twiddle, recoded, plan, timeline),
         )
-    re, im = (
-        part[rotation.table()] + plan.recoding_offset for part in twiddles(rotation.order, plan.twiddle_width)
-    )
-    return _locate(position, address, rotation), word_rom(address, recoded, re, im)
+    re, im = (part[exponents] + plan.recoding_offset for part in twiddles(rotation.order, plan.twiddle_width))
+    if len(exponents) == 1:  # A table needs an address.
+        re, im = re.repeat(2), im.repeat(2)
+    address = unsigned(len(re).bit_length() - 1)
+    held, _ = timeline.step(0, position, gives=(address,))
+    return cut(held, low, address), word_rom(address, recoded, re, im, timeline)

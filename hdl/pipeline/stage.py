@@ -12,8 +12,9 @@ from fftforge.hdl.arithmetic.butterfly import (
     inverted_sum_butterfly,
     zero_unless,
 )
-from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.arithmetic.rounding import requantize_word, rounding_ns
 from fftforge.hdl.memory.delay import delay_line
+from fftforge.hdl.pace import MULTIPLEXER_NS, SATURATION_NS, SELECT_NS, adder_ns
 from fftforge.hdl.pipeline.link import Link, Pipeline, track_position
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
 from fftforge.hdl.spec import Rounding
@@ -48,6 +49,12 @@ class StagePlan:
     @property
     def unstored_bits(self) -> int:
         return self.out_width - self.stored_width
+
+    @property
+    def butterfly_ns(self) -> float:
+        """From the operands to the choice of what leaves the stage."""
+        rounding = rounding_ns(self.drop + self.unstored_bits, self.rounding)
+        return SELECT_NS + adder_ns(self.in_width) + rounding + SATURATION_NS + MULTIPLEXER_NS
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +144,7 @@ def feedback_stage(
     *,
     quarter_turn: Sig | None = None,
     halve: Sig | None = None,
-    line: Callable[[Pipeline, Sig, Sig, Sig, int], Block] = delay_line,
+    line: Callable[..., Block] = delay_line,
     registered: bool = True,
 ) -> Block:
     """Each block of 2 * depth beats leaves as its sums, then its differences, depth + 1 advances later.
@@ -151,13 +158,14 @@ def feedback_stage(
     to_line, from_line = unsigned(2 * count * line_width), unsigned(2 * count * line_width)
     storing, flags = words(count, line_width), tuple(bit() for _ in range(count))
     earlier, differences = words(count, plan.in_width), words(count, plan.stored_width)
-    isolated, ends = pipe.optimize == "energy", (storing, earlier, differences)
+    isolated = pipe.optimize == "energy" and pipe.pace.fits(SELECT_NS + plan.butterfly_ns)
+    ends = (storing, earlier, differences)
     # With complements in the line, each gate around an isolated butterfly can be a small inverting one.
     written, *read = (words(count, end[0].width) if isolated else end for end in ends)
     parts = [
         stage_control(pipe, incoming, outgoing, plan.depth, timing, saturated, registered=registered),
         pack(written, to_line),
-        line(pipe, timing.shift, to_line, from_line, plan.depth),
+        line(pipe, timing.shift, to_line, from_line, plan.depth, logic_ns=plan.butterfly_ns),
         [unpack(from_line, end) for end in read],
         any_of(flags, saturated),
     ]

@@ -3,11 +3,13 @@
 import gzip
 import re
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from libparse import LibertyAst, LibertyParser
+from numpy.typing import NDArray
 
 from fftforge.errors import InputError
 
@@ -32,11 +34,14 @@ class Group:
 
     def look_up(self, first: float, second: float) -> float:
         """A two-dimensional table's value, interpolated linearly within its indices."""
-        columns = self.numbers("index_2")
-        rows = np.reshape(self.numbers("values"), (-1, len(columns)))
-        return float(
-            np.interp(first, self.numbers("index_1"), [np.interp(second, columns, row) for row in rows])
-        )
+        return float(self.look_up_grid([first], [second])[0, 0])
+
+    def look_up_grid(self, firsts: Sequence[float], seconds: Sequence[float]) -> NDArray[np.float64]:
+        """A row for each of `firsts`."""
+        rows, columns = self.numbers("index_1"), self.numbers("index_2")
+        values = np.reshape(self.numbers("values"), (-1, len(columns)))
+        across = np.array([np.interp(seconds, columns, row) for row in values])
+        return np.column_stack([np.interp(firsts, rows, column) for column in across.T])
 
 
 def read_liberty(path: Path) -> Group:

@@ -108,11 +108,11 @@ SKY130 = Technology(
         most_slew_ns=1.5,
         delay_ns=(0.9, 1.8),
         drivers={
-            f"{LIBRARY}__clkbuf_8": (0.004, 0.16, 0.21, 2.6),
+            f"{LIBRARY}__clkbuf_8": (0.004, 0.16, 0.3, 2.9),
             f"{LIBRARY}__buf_4": (0.0025, 0.14, 0.25, 4.9),
             f"{LIBRARY}__buf_8": (0.008, 0.34, 0.25, 2.6),
-            f"{LIBRARY}__dlclkp_4": (0.005, 0.15, 0.36, 4.9),
-            f"{LIBRARY}__dlclkp_1": (0.004, 0.03, 0.3, 14.0),
+            f"{LIBRARY}__dlclkp_4": (0.005, 0.15, 0.42, 4.6),
+            f"{LIBRARY}__dlclkp_1": (0.004, 0.03, 0.35, 14.0),
         },
     ),
     settings=Settings(
@@ -125,13 +125,13 @@ SKY130 = Technology(
             # The share of li1 and of each metal to hold back. Flip-flops, adders and pins take up much of the
             # lowest metals, and wires planned there leave the detailed router many violations to work off.
             "GRT_LAYER_ADJUSTMENTS": [0.99, 0.6, 0.3, 0.1, 0.1, 0.1],
+            # Wide gaps get plain fill. Decaps there would make li1 too dense, and take far longer to check.
+            "DECAP_CELLS": [f"{LIBRARY}__decap_3", f"{LIBRARY}__decap_6"],
         },
         for_openroad_router={"GRT_LAYER_ADJUSTMENTS": [0.99, 0.8, 0.6, 0.1, 0.1, 0.1]},
         # The straps on met5 must cross the smallest macro's supply pins, and those on met4 the shortest rows.
         # The first pair feeds the rows below the macros.
         with_macros={"PDN_HPITCH": 40, "PDN_VPITCH": 50, "PDN_HOFFSET": 4},
-        # Mostly plain fill. Decaps alone would make li1 too dense, and take far longer to check.
-        sparse_fill={"DECAP_CELLS": [f"{LIBRARY}__decap_3", f"{LIBRARY}__decap_6"]},
         in_latch_array={
             # met5 is left to the top, whose straps feed the macro's own on met4.
             "PDN_MULTILAYER": False,

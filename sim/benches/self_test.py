@@ -118,7 +118,8 @@ def run_memory_self_test(
 
 
 def self_test_cycles(tested: Sequence[Memory]) -> int:
-    return march_cycles(max(memory.depth for memory in tested), max(memory.test_width for memory in tested))
+    depth, width = max(memory.depth for memory in tested), max(memory.test_width for memory in tested)
+    return march_cycles(depth, width) + any(memory.is_slow for memory in tested)
 
 
 def _runs(faults: Sequence[Fault]) -> list[Fault | None]:

@@ -4,20 +4,17 @@ import pytest
 
 from fftforge import InputError, config_from_values, load_config, read_record
 from fftforge.flow import migrations
-from fftforge.flow.config import FLOW_KEYS
 from fftforge.flow.dse.sweep.grid import read_sweep
 from fftforge.flow.harden.design import chosen_variables, verilog_design
 from fftforge.flow.record import Record
-from fftforge.flow.steps.synthesis.recipe import EFFORTS
 
 OLD = {
-    "FFTFORGE_EFFORT": "fast",
     "FFTFORGE_SCAN_CHAINS": 3,
     "FFTFORGE_GRID_ROUTER": False,
     "FFTFORGE_DRC_WINDOW_CELLS": 0,
     "GRT_ADJUSTMENT": 0.2,
 }
-NEW = {"effort": "fast", "scan_chains": 3, "router": "openroad", "drc_window_cells": 0}
+NEW = {"scan_chains": 3, "router": "openroad", "drc_window_cells": 0}
 
 
 @pytest.fixture(autouse=True)
@@ -47,16 +44,23 @@ def test_old_variables_become_keys_that_set_the_same_variables(stored, caplog):
 
 
 def test_an_override_wins_under_either_name(stored):
-    assert load_config(stored(librelane=OLD), ["effort=small"]).effort == "small"
-    assert load_config("wimax2048", ["librelane.FFTFORGE_EFFORT=fast"]).effort == "fast"
-    assert load_config("wimax2048", ["librelane.FFTFORGE_EFFORT=null"]).effort is None
+    assert load_config(stored(librelane=OLD), ["scan_chains=5"]).scan_chains == 5
+    assert load_config(stored(scan_chains=5), ["librelane.FFTFORGE_SCAN_CHAINS=2"]).scan_chains == 2
+    assert load_config(stored(scan_chains=5), ["librelane.FFTFORGE_SCAN_CHAINS=null"]).scan_chains is None
+
+
+@pytest.mark.parametrize("old", [{"deep_pipeline": True}, {"librelane": {"FFTFORGE_EFFORT": "fast"}}])
+def test_what_the_clock_now_decides_is_dropped_by_name(stored, caplog, old):
+    keys = {"architecture": "mrmdf", "clock_mhz": 40}
+    assert load_config(stored(**keys, **old)) == load_config(stored(**keys))
+    assert "is gone" in caplog.text
 
 
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"effort": "small", "librelane": OLD}, "effort: is also set by its old name"),
-        ({"librelane": {"FFTFORGE_EFFORT": "huge"}}, "effort: must be one of small"),
+        ({"scan_chains": 1, "librelane": OLD}, "scan_chains: is also set by its old name"),
+        ({"librelane": {"FFTFORGE_SCAN_CHAINS": "many"}}, "scan_chains: must be"),
         ({"librelane": {"FFTFORGE_GRID_ROUTER": "ours"}}, "FFTFORGE_GRID_ROUTER: must be true or false"),
         ({"librelane": {"FFTFORGE_ARRAY_ROWS": 4}}, "none starts with FFTFORGE_"),
         ({"harden_with": ["jtag"]}, "harden_with: must be"),
@@ -81,26 +85,20 @@ def test_harden_with_gives_the_design_that_harden_built(stored, caplog):
 
 def test_a_sweep_with_old_names(tmp_path):
     (file := tmp_path / "old.yaml").write_text(
-        "base: {architecture: sdf, size: 8, harden_with: [scan], librelane: {FFTFORGE_SCAN_CHAINS: 2}}\n"
-        "axes: {librelane.FFTFORGE_EFFORT: [small, fast]}\n"
+        "base: {architecture: mrmdf, size: 8, harden_with: [scan], librelane: {FFTFORGE_EFFORT: small}}\n"
+        "axes: {librelane.FFTFORGE_SCAN_CHAINS: [2, 3], deep_pipeline: [true, false]}\n"
     )
-    configs = [config_from_values(point.values) for point in read_sweep(file).points]
-    assert [(c.name, c.effort, c.scan, c.scan_chains) for c in configs] == [
-        ("fft_small", "small", True, 2),
-        ("fast", "fast", True, 2),
-    ]
+    sweep = read_sweep(file)
+    configs = [config_from_values(point.values) for point in sweep.points]
+    assert [(config.scan, config.scan_chains) for config in configs] == [(True, 2), (True, 3)]
+    assert ["the same config as" in point.reason for point in sweep.skipped] == [True, True]
     with pytest.raises(InputError, match="the sweep varies this key"):
-        read_sweep(file, overrides=["effort=medium"])
+        read_sweep(file, overrides=["scan_chains=4"])
 
 
 def test_a_record_still_says_what_was_built(tmp_path):
     variables = {"FFTFORGE_EFFORT": "fast", "FFTFORGE_GRID_PLAN": False}
-    waiting = {"bist": None, "harden_with": ["bist"], "librelane": variables}
+    waiting = {"bist": None, "harden_with": ["bist"], "deep_pipeline": True, "librelane": variables}
     Record(tmp_path / "result.json", depth="synth", config=waiting).save()
-    built = {"bist": False, "effort": "fast", "librelane": {"FFTFORGE_GRID_PLAN": False}}
+    built = {"bist": False, "deep_pipeline": True, "librelane": variables}
     assert read_record(tmp_path).config == built
-
-
-def test_the_effort_key_takes_the_efforts_of_the_recipe():
-    effort = next(key for key in FLOW_KEYS if key.name == "effort")
-    assert effort.kind.allowed == "one of " + ", ".join(EFFORTS)

@@ -32,7 +32,9 @@ def assert_same_design(now, then):
     """Keys that came later must be off."""
     then = json.loads(json.dumps(then))
     assert then.pop("harden_with") == []
-    then["effort"] = then["librelane"].pop("FFTFORGE_EFFORT", None)
+    then["librelane"].pop("FFTFORGE_EFFORT", None)  # The clock now decides these two.
+    then.pop("deep_pipeline", None)
+    now = now | {"parallel": now.get("parallel", 1) > 1}
     assert {key: now[key] for key in then} == then
     assert not any(now[key] for key in now.keys() - then.keys())
 
@@ -60,6 +62,7 @@ def test_a_record_keeps_every_field_and_its_config(name):
     then, record = json.loads(FILES[name]), read_record(name)
     assert_same_design(config_from_values(record.config).resolved(), then["config"])
     now = record.as_dict()
+    assert now.pop("metrics") == then.pop("metrics") | {"sfdr_db": None}
     assert all(now[field] == then[field] for field in then.keys() - {"config", "format"})
 
 

@@ -7,7 +7,7 @@ from fftforge.errors import InputError
 from fftforge.flow.config import presets
 from fftforge.hdl.registry import make_core, make_spec
 from fftforge.hdl.spec import ARCHITECTURES
-from fftforge.sim.accuracy import measure_sqnr, reference
+from fftforge.sim.accuracy import measure_sfdr, measure_sqnr, reference, sfdr_db, sfdr_tones
 from fftforge.sim.frames import Frames
 from fftforge.sim.model import run_model
 from fftforge.sim.stimulus import noise, quantize
@@ -69,3 +69,16 @@ def test_full_scaling_does_not_overflow_inside_the_stated_margin(build_core, pre
 def test_optimize_is_refused_where_it_would_do_nothing(architecture):
     with pytest.raises(InputError, match="optimize: only pipelines"):
         core_of(architecture, optimize="area")
+
+
+def test_narrow_twiddles_show_as_spurs():
+    wide, narrow = (core_of("sdf", twiddle_width=bits) for bits in (16, 8))
+    assert measure_sfdr(wide, wide.modes()[0]) > 80
+    assert 36 < measure_sfdr(narrow, narrow.modes()[0]) < 48
+
+
+def test_a_spur_is_measured_against_the_tone_and_leakage_is_none():
+    exact = np.fft.fft(sfdr_tones(16, np.arange(16)))
+    planted = exact.copy()
+    planted[20, 3] += 0.016
+    assert (sfdr_db(exact, exact), sfdr_db(exact, planted)) == (300, pytest.approx(60))

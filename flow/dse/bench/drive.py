@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fftforge.flow import tools
-from fftforge.flow.dse.bench.contender import WIDTH, Contender
+from fftforge.flow.dse.bench.contender import Contender
 from fftforge.flow.dse.bench.job import CLOCK_MHZ, Complex
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.timed import Activity
@@ -51,18 +51,18 @@ def _bench(contender: Contender, values: Complex) -> Iterator[Path]:
     nets = {contender.clock: "clk"}
     nets |= dict.fromkeys(contender.high, "running") | dict.fromkeys(contender.low, "!running")
     for ports, bus in ((contender.inputs, "sample"), (contender.outputs, "result")):
-        share = 2 * WIDTH // len(ports)
+        share = contender.beat_bits // len(ports)
         nets |= {port: f"{bus}[{index * share} +: {share}]" for index, port in enumerate(ports)}
-    words = np.column_stack([values.real, values.imag]).astype("<i2").view("<u4").ravel()
+    words = np.column_stack([values.real, values.imag]).astype("<i2").reshape(-1, 2 * contender.parallel)
     parent = None if is_plain(Path(tempfile.gettempdir())) else "/tmp"
     with tempfile.TemporaryDirectory(prefix="fftforge-", dir=parent) as folder:
         bench, samples = Path(folder, "bench.v"), Path(folder, "samples.hex")
-        samples.write_text("".join(f"{word:x}\n" for word in words.tolist()))
+        samples.write_text("".join(f"{beat.tobytes()[::-1].hex()}\n" for beat in words))
         text = _TEMPLATE.format(
             bench=_TOP,
             top=contender.top,
-            top_bit=2 * WIDTH - 1,
-            last=len(values) - 1,
+            top_bit=contender.beat_bits - 1,
+            last=len(words) - 1,
             reset_cycles=_RESET_CYCLES,
             period=f"{1000 / CLOCK_MHZ:.3f}",
             connections=", ".join(f".{port}({net})" for port, net in nets.items()),
@@ -73,10 +73,12 @@ def _bench(contender: Contender, values: Complex) -> Iterator[Path]:
 
 
 def _output(printed: str) -> Complex:
-    """One value for each cycle. An unknown one counts as 0."""
+    """A beat of values for each cycle. An unknown beat counts as zeros."""
     texts = [line.split()[1] for line in printed.splitlines() if line.startswith("fftforge_out ")]
-    words = np.array([0 if set(text) & set("xXzZ") else int(text, 16) for text in texts], dtype="<u4")
-    parts = words.view("<i2").reshape(-1, 2)
+    beats = (
+        bytes(len(text) // 2) if set(text) & set("xXzZ") else bytes.fromhex(text)[::-1] for text in texts
+    )
+    parts = np.frombuffer(b"".join(beats), "<i2").reshape(-1, 2)
     output: Complex = parts[:, 0] + 1j * parts[:, 1]
     return output
 
@@ -103,8 +105,8 @@ def run_source(contender: Contender, values: Complex) -> Complex:
 def run_netlist(
     contender: Contender, circuit: Circuit, values: Complex, warm_up: int
 ) -> tuple[Complex, Activity]:
-    """What the netlist puts out, and its activity after the first `warm_up` samples."""
+    """What the netlist puts out, and its activity after the first `warm_up` cycles."""
     with _bench(contender, values) as bench:
-        first, cycles = _RESET_CYCLES + warm_up - 1, len(values) - warm_up - 1
+        first, cycles = _RESET_CYCLES + warm_up - 1, len(values) // contender.parallel - warm_up - 1
         activity, printed = bench_activity(circuit, [bench], _TOP, first, cycles)
     return _output(printed), activity

@@ -13,17 +13,23 @@ __all__ = ["Row", "rank", "table"]
 
 Row = dict[str, Any]
 
-_SHARES = {"area_over_best_peer": "cell_area_um2", "energy_over_best_peer": "energy_per_transform_nj"}
+_SHARES = {
+    "area_over_best_peer": ("cell_area_um2", min),
+    "energy_over_best_peer": ("energy_per_transform_nj", min),
+    "speed_over_best_peer": ("msps_per_mm2", max),
+}
 _COLUMNS = {
     "rank": ("", "d"),
     "name": ("core", "s"),
     "size": ("N", "d"),
     "sqnr_db": ("SQNR dB", ".1f"),
+    "sfdr_db": ("SFDR dB", ".1f"),
     "cell_area_um2": ("area um2", ",.0f"),
     "area_over_best_peer": ("/ best peer", ".2f"),
     "energy_per_transform_nj": ("energy nJ", "g"),
     "energy_over_best_peer": ("/ best peer", ".2f"),
-    "fmax_mhz": ("fmax MHz", ".0f"),
+    "msps_per_mm2": ("MS/s/mm2", ",.0f"),
+    "speed_over_best_peer": ("/ best peer", ".2f"),
 }
 
 
@@ -38,8 +44,8 @@ def rank(scores: Sequence[Score]) -> list[Row]:
         peers = [row for row in ranked if row["family"] != OURS]
         for place, row in enumerate(ranked, 1):
             row["rank"] = place
-            for share, figure in _SHARES.items() if peers else ():
-                row[share] = round(row[figure] / min(peer[figure] for peer in peers), 3)
+            for share, (figure, best) in _SHARES.items() if peers else ():
+                row[share] = round(row[figure] / best(peer[figure] for peer in peers), 3)
         rows += [*ranked, *(row for row in entered if row["failures"])]
     return rows
 

@@ -14,6 +14,7 @@ __all__ = ["SIZES", "contenders"]
 SIZES = (64, 1024)
 # Further points on our curve of area against SQNR, at the size that is quick to synthesise.
 _CURVE_SIZE, _OTHER_SQNR_DB = 64, (54, 66)
+_PARALLEL = 8
 _SEARCHED_AGAIN = dict.fromkeys(("stage_widths", "twiddle_width", "product_guard_bits"))
 
 
@@ -22,11 +23,12 @@ def _ours(size: int, folder: Path) -> list[Contender]:
     variants: list[dict[str, object]] = [{}]
     if size == _CURVE_SIZE:
         variants.append({"optimize": "area", "name": f"{preset}_area"})
+        variants.append({"optimize": "speed", "parallel": _PARALLEL, "name": f"{preset}_parallel{_PARALLEL}"})
         variants += [
             _SEARCHED_AGAIN | {"optimize": "area", "sqnr_db": db, "name": f"{preset}_area_{db}db"}
             for db in _OTHER_SQNR_DB
         ]
-    return [our_contender(load_preset(preset, overrides), folder) for overrides in variants]
+    return [our_contender(load_preset(preset, overrides).spec, folder) for overrides in variants]
 
 
 def contenders(sizes: Iterable[int], peers: Sequence[Contender], folder: Path) -> list[Contender]:

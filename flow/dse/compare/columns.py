@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from fftforge.errors import InputError
 from fftforge.flow.config import FLOW_KEYS
+from fftforge.flow.migrations import FOLLOW_THE_CLOCK
 from fftforge.flow.record import Record
 from fftforge.hdl.registry import make_core, make_spec
 
@@ -52,6 +53,7 @@ COLUMNS = {
         Column("cycles_per_transform", "Period", "cycles", "less"),
         Column("latency_cycles", "Latency", "cycles", "less"),
         Column("sqnr_db", "SQNR", "dB", "more"),
+        Column("sfdr_db", "SFDR", "dB", "more"),
         Column("power_mw", "Power", "mW", "less"),
         Column("energy_per_transform_nj", "Energy", "nJ/FFT", "less"),
         Column("test_coverage", "Coverage", "%", "more"),
@@ -81,7 +83,7 @@ def samples_per_transform(config: dict[str, Any]) -> float | None:
     """Those of all streams, in the mode that records describe, which may not be the one with most."""
     if config.get("streams", 1) == 1:
         return finite(config.get("size"))
-    not_hardware = {"name", *(key.name for key in FLOW_KEYS)}
+    not_hardware = {"name", *FOLLOW_THE_CLOCK, *(key.name for key in FLOW_KEYS)}
     with suppress(InputError):
         spec = make_spec({key: value for key, value in config.items() if key not in not_hardware})
         mode = make_core(spec).modes()[0]

@@ -18,7 +18,14 @@ __all__ = ["Basis", "Comparison", "Row", "compare", "is_power", "most_peers"]
 
 _STAGES = {"harden": "layout", "synth": "synthesis estimate", "model": "model only"}
 _OBJECTIVES = ("cell_area_um2", "rate_msps", "sqnr_db", "energy_per_transform_nj")
-_SAME_AT_ANY_DEPTH = ("clock_mhz", "cycles_per_transform", "latency_cycles", "sqnr_db", "memory_bits")
+_SAME_AT_ANY_DEPTH = (
+    "clock_mhz",
+    "cycles_per_transform",
+    "latency_cycles",
+    "sqnr_db",
+    "sfdr_db",
+    "memory_bits",
+)
 _MODEL_OBJECTIVES = ("memory_bits", "sqnr_db")
 
 

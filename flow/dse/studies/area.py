@@ -93,6 +93,5 @@ def _synthesise(part: Part, config: Config, runs: Path) -> Record:
         clock_mhz=config.clock_mhz,
         utilization=config.utilization,
         librelane=config.librelane,
-        effort=config.effort,
     )
     return synth(design, runs)

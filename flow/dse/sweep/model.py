@@ -7,7 +7,7 @@ from fftforge.flow.config import Config
 from fftforge.flow.record import CHECKS, RECORD_NAME, Record, read_record
 from fftforge.hdl.emit.resources import count_resources
 from fftforge.hdl.registry import make_core
-from fftforge.sim.accuracy import check_accuracy, measure_sqnr
+from fftforge.sim.accuracy import check_accuracy, measure_sfdr, measure_sqnr
 
 __all__ = ["measure_model"]
 
@@ -27,6 +27,7 @@ def measure_model(config: Config, runs: Path) -> Record:
     modes = core.modes()
     record.judge("model", [f"{mode}: {cause}" for mode in modes for cause in check_accuracy(core, mode)])
     record.metrics["sqnr_db"] = round(measure_sqnr(core, modes[0]), 2)
+    record.metrics["sfdr_db"] = round(measure_sfdr(core, modes[0]), 2)
     record.metrics["memory_bits"] = count_resources(core).memory_bits
     record.status = "failed" if record.failures else "passed"
     record.save()

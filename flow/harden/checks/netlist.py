@@ -27,7 +27,7 @@ from fftforge.sim.benches.self_test import self_test_cycles
 __all__ = ["INSTANCE_POWER", "check_final_netlist", "simulate_gates"]
 
 INSTANCE_POWER = "instance_power.json"  # Among the steps.
-_GATE_SIM = Check("gate_sim", "Gate simulation", "another effort, such as --set effort=fast")
+_GATE_SIM = Check("gate_sim", "Gate simulation", "another clock_mhz, which gives another netlist")
 _LAYOUT_SIM = Check("layout_sim", "Layout simulation", "a lower clock_mhz")
 _BIST_SIM = Check("bist_sim", "Self-test simulation", "`fftforge bist`, or a lower clock_mhz")
 _EQUIVALENCE = Check("equivalence", "Equivalence", "comparing the two netlists at that pin")

@@ -19,24 +19,26 @@ from fftforge.processes import run_tool
 
 __all__ = ["prove_netlist"]
 
-_PROOF = Check("rtl_equivalence", "Proof against the Verilog", "another effort, such as --set effort=small")
+_PROOF = Check(
+    "rtl_equivalence", "Proof against the Verilog", "another clock_mhz, which gives another netlist"
+)
 _REFERENCE = "fftforge.flow.steps.synthesis.reference"
 
 
 def prove_netlist(record: Record, synthesis: StepResult, progress: Progress) -> None:
     circuit = replace(Circuit.of(record), path=record.file("synth_netlist"))
-    words, effort = synthesis.folder / WORDS, synthesis.metrics["fftforge__effort"]
+    words = synthesis.folder / WORDS
 
     def work() -> dict[str, Any]:
         with tempfile.TemporaryDirectory(prefix="fftforge-") as folder:
             gates = Path(folder, "gates.json")
-            run_tool([sys.executable, "-P", "-m", _REFERENCE, words, circuit.top, effort, gates], folder)
+            run_tool([sys.executable, "-P", "-m", _REFERENCE, words, circuit.top, gates], folder)
             sums = json.loads(gates.with_suffix(".sums").read_bytes())
             proof = prove(read_reference(gates, circuit.netlist), circuit.netlist)
         proof.failures += [f"the adder tree of {name} does not give its sum" for name in sums["wrong"]]
         return asdict(proof) | {"sums": sums["count"]}
 
-    result = _PROOF.run(record, progress, (words, circuit.path, effort, record.tools["pdk"]), work)
+    result = _PROOF.run(record, progress, (words, circuit.path, record.tools["pdk"]), work)
     if result["failures"]:
         return
     method = f"{result['sums']} adder trees by algebra, and {len(result['proved'])} modules by SAT"

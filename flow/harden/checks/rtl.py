@@ -11,6 +11,7 @@ from fftforge.hdl.core import Core
 from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.emit.resources import count_resources
 from fftforge.hdl.emit.verilog import core_module
+from fftforge.sim.accuracy import measure_sfdr
 from fftforge.sim.verify import verify
 
 __all__ = ["verified_design"]
@@ -23,6 +24,7 @@ def verified_design(record: Record, core: Core, progress: Progress) -> Module:
     top = core_module(core, latch_macro_bits=record.config["latch_macro_bits"])
     verilog = top.verilog()
     record.metrics["memory_bits"] = count_resources(core).memory_bits
+    record.metrics["sfdr_db"] = round(measure_sfdr(core, core.modes()[0]), 2)
     progress.finish()
 
     def simulate() -> dict[str, Any]:

@@ -24,20 +24,23 @@ def check_supplies(record: Record, progress: Progress) -> None:
     if is_simulated and not record.power:
         return  # The simulation has failed.
     parts = [record, *(parse_record(record.path.parent / path) for path in record.blocks.values())]
-    circuits, powers = [Circuit.of(part) for part in parts], record.steps_folder / INSTANCE_POWER
+    powers = record.steps_folder / INSTANCE_POWER
 
     def solve() -> dict[str, Any]:
         by_module = json.loads(powers.read_bytes()) if is_simulated else {}
-        top, *blocks = (
+        top, *blocks = stresses = [
             supply_stress(circuit, part.file("def"), by_module.get(circuit.top))
-            for part, circuit in zip(parts, circuits, strict=True)
-        )
+            for part, circuit in zip(parts, map(Circuit.of, parts), strict=True)
+        ]
         drop = top.drop_mv + max((block.drop_mv for block in blocks), default=0)
         cause = f"a cell loses {drop:.0f} mV of its supply, and the limit is {_MOST_DROP_MV:.0f}"
-        densest = max(top, *blocks, top, key=lambda stress: stress.current_share)
+        densest = max(stresses, key=lambda stress: stress.current_share)
         return asdict(densest) | {"drop_mv": drop, "failures": [cause] * (drop > _MOST_DROP_MV)}
 
-    inputs = [*(part.file("def") for part in parts), *([powers] if is_simulated else circuits[0].files)]
+    inputs = [
+        *(part.file("def") for part in parts),
+        *([powers] if is_simulated else Circuit.of(record).files),
+    ]
     result = _IR_DROP.run(record, progress, [*inputs, record.tools["pdk"], record.tools["openroad"]], solve)
     if "drop_mv" not in result:
         return

@@ -14,7 +14,7 @@ from fftforge.flow import placer
 from fftforge.flow.steps.settings import BLOCK_NETLISTS, OWN_ROUTER, RETRIES
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["BLOCKS", "MISSED", "ON_THE_GRID", "MagicScript", "Script", "Updates"]
+__all__ = ["BLOCKS", "MISSED", "ON_THE_GRID", "MagicScript", "Script", "Updates", "script_variables"]
 
 Updates = tuple[dict[Any, Any], dict[str, Any]]
 
@@ -27,6 +27,17 @@ ON_THE_GRID = Variable(
     OWN_ROUTER, bool, "False leaves all detailed routing to OpenROAD's router.", default=True
 )
 MISSED = Variable(RETRIES, int, "How many layouts have just missed. Each widens the margins.", default=0)
+
+
+def script_variables() -> dict[str, str]:
+    """What every script of ours reads."""
+    return {
+        "_COMMON": str(Path(__file__).parent),
+        "_PLACER": placer.__path__[0],
+        "_TECHNOLOGY": TclStep.value_to_tcl(TECHNOLOGY),
+        "_PYTHON": sys.executable,
+        "_PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+    }
 
 
 class Script(TclStep):
@@ -44,14 +55,8 @@ class Script(TclStep):
         return list(self.config.get(BLOCK_NETLISTS) or ())
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        return dict(super().prepare_env(env, state)) | {
-            "_COMMON": str(Path(__file__).parent),
-            "_PLACER": placer.__path__[0],
-            "_TECHNOLOGY": self.value_to_tcl(TECHNOLOGY),
-            "_BLOCKS": self.value_to_tcl(self.blocks()),
-            "_PYTHON": sys.executable,
-            "_PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-        }
+        blocks = {"_BLOCKS": self.value_to_tcl(self.blocks())}
+        return dict(super().prepare_env(env, state)) | script_variables() | blocks
 
 
 class MagicScript(Script):

@@ -153,7 +153,11 @@ proc trees::source_of {net} {
     if {[set pin [$net getFirstOutput]] ne "NULL"} {
         return [lrange [node_of $pin] 0 1]
     }
-    lmap length [lrange [[lindex [$net getBTerms] 0] getFirstPinLocation] 1 2] {ord::dbu_to_microns $length}
+    place_of [lindex [$net getBTerms] 0]
+}
+
+proc trees::place_of {port} {
+    lmap length [lrange [$port getFirstPinLocation] 1 2] {ord::dbu_to_microns $length}
 }
 
 # A clock gate that has moved to its registers may be far from the logic that enables it.

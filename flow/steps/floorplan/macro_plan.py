@@ -16,6 +16,8 @@ GRID_X, GRID_Y = 2 * TECHNOLOGY.rules.site_um[0], TECHNOLOGY.rules.site_um[1]
 _NARROWEST_STRIP = 100.0
 # The power grid covers only the area that the rows span, so a few always run below the macros.
 _LEAST_BELOW = 3 * GRID_Y
+# A macro's outputs are on its top edge, and can drive only a short wire. So rows for buffers run along it.
+_ROWS_ABOVE = 3 * GRID_Y
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ def plan_floor(outlines: Sequence[Outline], cell_room: float, halo: float) -> Pl
     boxes = sorted(
         (
             Outline(
-                each.name, round_up(each.width + 2 * halo, GRID_X), round_up(each.height + 2 * halo, GRID_Y)
+                each.name,
+                round_up(each.width + 2 * halo, GRID_X),
+                round_up(each.height + 2 * halo, GRID_Y) + _ROWS_ABOVE,
             )
             for each in outlines
         ),

@@ -8,8 +8,7 @@ proc size_output_buffers {} {
     foreach port [$::block getBTerms] {
         set driver [[$port getNet] getFirstOutput]
         if {$driver eq "NULL" || [kind_of [$driver getInst]] ne [cell buffers 1]} continue
-        set place [lmap length [lrange [$port getFirstPinLocation] 1 2] {ord::dbu_to_microns $length}]
-        set wire [trees::load_of [list [trees::node_of $driver 0] [list {*}$place 0]]]
+        set wire [trees::load_of [list [trees::node_of $driver 0] [list {*}[trees::place_of $port] 0]]]
         change_to [$driver getInst] [cell buffers [expr {$wire < [process loads output] ? 2 : 4}]]
     }
 }

@@ -3,12 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+from librelane.common import process_list_file
+from librelane.config import Variable
 from librelane.state import State
 from librelane.steps import OpenROAD
 
+from fftforge.flow import tuner
+from fftforge.flow.netlist.library import load_library
 from fftforge.flow.steps.common.latch_array import ARRAY_ROWS
 from fftforge.flow.steps.common.step import BLOCKS, MISSED, ON_THE_GRID, Script, Updates
-from fftforge.flow.steps.settings import SETTINGS
+from fftforge.flow.steps.settings import OWN_TUNER, SETTINGS
+from fftforge.flow.steps.timing.metrics import slowest
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Buffering", "OutputSizing", "TimingRepair"]
@@ -34,7 +39,25 @@ class TimingRepair(Script, OpenROAD.ResizerTimingPostCTS):
         *(each for each in Buffering.config_vars if each.name.startswith("DESIGN_REPAIR_MAX_")),
         BLOCKS,
         MISSED,
+        Variable(OWN_TUNER, bool, "False leaves all setup repair to OpenROAD.", default=True),
     ]
+
+    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
+        config = self.config
+        slow = self.toolbox.filter_views(config, config["LIB"], slowest(config["STA_CORNERS"])[-1])
+        excluded = {
+            *(config["EXTRA_EXCLUDED_CELLS"] or ()),
+            *process_list_file(config["PNR_EXCLUDED_CELL_FILE"]),
+        }
+        liberty = self.toolbox.remove_cells_from_lib(frozenset(map(str, slow)), frozenset(excluded))[0]
+        gates = [
+            name for name, cell in load_library(Path(liberty)).items() if cell.kind == "logic" and cell.inputs
+        ]
+        return super().prepare_env(env, state) | {
+            "_TUNER": tuner.__path__[0],
+            "_TUNER_LIBERTY": liberty,
+            "_TUNER_GATES": self.value_to_tcl(gates),
+        }
 
 
 class OutputSizing(TimingRepair):

@@ -1,17 +1,20 @@
 source $::env(_COMMON)/openroad.tcl
 source $::env(_COMMON)/trees.tcl
+source $::env(_TUNER)/placed.tcl
 source [file dirname [info script]]/limits.tcl
+
+set has_blocks [expr {[llength $::env(_BLOCKS)] > 0}]
 
 # Nothing is repaired after routing, so repair needs a margin for crosstalk and for wires that differ from the estimate,
 # as they do most between blocks. What that does to a slack grows with the delays in it, so the margin is a derating. A
 # fixed one could never be met by a latch that borrows time.
 proc add_margin {} {
-    set more [expr {0.02 * ([llength $::env(_BLOCKS)] > 0) + 0.03 * $::env(FFTFORGE_RETRIES)}]
+    set more [expr {0.02 * $::has_blocks + 0.03 * $::env(FFTFORGE_RETRIES)}]
     set_timing_derate -clock -early [expr {0.86 - $more}]
     set_timing_derate -clock -late [expr {1.17 + $more}]
     set_timing_derate -data -early [expr {0.9 - $more}]
     set_timing_derate -data -late [expr {1.05 + $more}]
-    if {[llength $::env(_BLOCKS)]} {
+    if {$::has_blocks} {
         # At an output, no error in the clock tree cancels out. More load calls for a stronger buffer there.
         set_load [expr {2.1 * [process loads output]}] [all_outputs]
     }
@@ -25,7 +28,7 @@ proc delays_for {point} {
     }
     lassign [process loads delay_ns] least most
     # A flat design is timed quickly, so it gets too few, and further rounds.
-    set count [expr {int(ceil($lack / ([llength $::env(_BLOCKS)] ? $least : $most)))}]
+    set count [expr {int(ceil($lack / ($::has_blocks ? $least : $most)))}]
     expr {$most * $count < [get_property $point slack_max] ? $count : 0}
 }
 
@@ -58,13 +61,22 @@ proc delay_ends {} {
 # Hold repair times the design again after each cell that it adds, which may take a second. These add most of them
 # at once. Inputs come first, since they arrive long before a deep clock tree does, and reach many registers.
 proc add_delays {} {
-    foreach mend [list delay_inputs {*}[lrepeat 2 [expr {[llength $::env(_BLOCKS)] ? {delay_ends} : {delay_inputs}}]]] {
+    foreach mend [expr {$::has_blocks ? {delay_inputs delay_ends delay_ends} : {delay_inputs delay_inputs delay_inputs}}] {
         $mend
         estimate_parasitics -placement
     }
 }
 
+# OpenROAD's repair takes minutes and gains less than the tuner. But only it puts buffers along a long wire.
 proc repair_setup {} {
+    for {set round 0} {$::env(FFTFORGE_TUNER) && $round < 3 && [worst_slack -max] < -0.001} {incr round} {
+        puts "The least slack is [worst_slack -max]"
+        tuner::tune $::env(STEP_DIR) [expr {0.035 * $::env(CLOCK_PERIOD)}]
+        legalise
+        estimate_parasitics -placement
+    }
+    puts "The least slack is [worst_slack -max]"
+    if {$::env(FFTFORGE_TUNER) && !$::has_blocks} return
     log_cmd repair_timing -verbose -setup {*}[options {
         -setup_margin PL_RESIZER_SETUP_SLACK_MARGIN  -max_buffer_percent PL_RESIZER_SETUP_MAX_BUFFER_PCT
         -repair_tns PL_RESIZER_SETUP_REPAIR_TNS_PCT  -max_utilization PL_RESIZER_SETUP_MAX_UTIL_PCT

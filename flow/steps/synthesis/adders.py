@@ -7,7 +7,7 @@ so they cost no adders. Each column is reduced to two bits, earliest first, and 
 import heapq
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, permutations
 
 from fftforge.flow.steps.synthesis.yosys_json import Bit, Cell, Netlist
 from fftforge.pdk_config import TECHNOLOGY
@@ -59,13 +59,13 @@ class Adders:
         self._gates: dict[tuple[Bit, ...], int] = {}
         self._adders: dict[frozenset[Bit], tuple[Bit, Bit]] = {}
 
-    def map_sums(self, *, cells: bool) -> None:
-        """Turn each $macc_v2 into a tree, of full-adder `cells` or of gates, and one $alu."""
+    def map_sums(self) -> None:
+        """Turn each $macc_v2 into a tree of full adders, and one $alu."""
         for cell in self._netlist.take("$macc_v2"):
             result = cell["connections"]["Y"]
-            self._add_columns(self._columns(self._weights(cell), len(result)), result, cells)
+            self._add_columns(self._columns(self._weights(cell), len(result)), result)
 
-    def map_carry_chains(self, *, cells: bool) -> None:
+    def map_carry_chains(self) -> None:
         """Turn each $alu into a ripple adder."""
         for cell in self._netlist.take("$alu"):
             pins = {port: _known(bits) for port, bits in cell["connections"].items()}
@@ -79,13 +79,36 @@ class Adders:
             outputs: dict[str, list[Bit]] = {"X": [], "Y": [], "CO": []}
             for a, b in zip(left, right, strict=True):
                 b = self._xor(b, pins["BI"][0])
-                total, carry = self._full_adder(a, b, carry, cells)
+                total, carry = self._full_adder(a, b, carry)
                 outputs["X"].append(self._xor(a, b))
                 outputs["Y"].append(total)
                 outputs["CO"].append(carry)
             for port, bits in outputs.items():
                 if pins.get(port):
                     self._netlist.connect(pins[port], bits)
+
+    def gather_written_adders(self) -> None:
+        """Turn `a ^ b ^ c` and `a & b | (a ^ b) & c`, as a carry-save adder is written, into a full adder."""
+        cells = self._netlist.cells
+        gates = {
+            cell["connections"]["Y"][0]: (
+                cell["type"],
+                frozenset(cell["connections"]["A"] + cell["connections"]["B"]),
+                name,
+            )
+            for name, cell in cells.items()
+            if cell["type"] in ("$_AND_", "$_OR_", "$_XOR_")
+        }
+        outputs = {(kind, inputs): output for output, (kind, inputs, _) in gates.items()}
+        for carry, (kind, terms, _) in gates.items():
+            ands = [gates[term][1] for term in terms if term in gates and gates[term][0] == "$_AND_"]
+            for pair, other in permutations(ands, 2) if kind == "$_OR_" else ():
+                differ, total = outputs.get(("$_XOR_", pair)), outputs.get(("$_XOR_", other))
+                inputs = [*sorted(pair, key=str), *(other - {differ})]
+                if differ in other and total and gates[total][2] in cells and len(inputs) == 3:
+                    del cells[gates[total][2]], cells[gates[carry][2]]
+                    self._netlist.connect([total, carry], list(self._full_adder(*inputs)))
+                    break
 
     def dissolve_idle_cells(self) -> None:
         """A full adder with a constant input or an unread output is smaller as gates."""
@@ -132,7 +155,7 @@ class Adders:
                 column.insert(0, "1")
         return columns
 
-    def _add_columns(self, columns: list[list[Bit]], result: list[Bit], cells: bool) -> None:
+    def _add_columns(self, columns: list[list[Bit]], result: list[Bit]) -> None:
         order = count()
         rows: tuple[list[Bit], list[Bit]] = ([], [])
         carry_in: Bit = "0"
@@ -146,7 +169,7 @@ class Adders:
                 half = room == 2 and len(heap) % 2 == 1
                 taken = [heapq.heappop(heap) for _ in range(2 if half else 3)]
                 a, b, c = [*(bit for _, _, bit in taken), "0"][:3]
-                total, carry = self._full_adder(a, b, c, cells)
+                total, carry = self._full_adder(a, b, c)
                 depth = taken[-1][0] + (1 if half else 2)
                 heapq.heappush(heap, (depth, next(order), total))
                 if carry != "0":
@@ -167,7 +190,7 @@ class Adders:
             sizes = {"A_SIGNED": 0, "B_SIGNED": 0, "A_WIDTH": width, "B_WIDTH": width, "Y_WIDTH": width}
             self._netlist.add("$alu", inputs, {"Y": result[-width:], **unread}, prefix="$sum", **sizes)
 
-    def _full_adder(self, a: Bit, b: Bit, c: Bit, cell: bool) -> tuple[Bit, Bit]:
+    def _full_adder(self, a: Bit, b: Bit, c: Bit, cell: bool = True) -> tuple[Bit, Bit]:
         """The sum and the carry. `c` should be the latest input."""
         for same, twin, other in ((a, b, c), (a, c, b), (b, c, a)):
             if same == twin:

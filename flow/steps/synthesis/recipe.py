@@ -7,11 +7,13 @@ import json
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Literal
 
 from fftforge.flow.steps.synthesis.adders import Adders
+from fftforge.flow.steps.synthesis.tuning import FANOUT_BUFFER, tune
 from fftforge.flow.steps.synthesis.yosys_json import Cell, Netlist
+from fftforge.flow.tuner.run import Tuner
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["EFFORTS", "WORDS", "Effort"]
@@ -19,27 +21,24 @@ __all__ = ["EFFORTS", "WORDS", "Effort"]
 # The design before its arithmetic is mapped, which the proof of the netlist starts from.
 WORDS = "words.json"
 _SMALL_LOGIC = "strash; dc2; dch; amap -m -x -F 20 -C 5000; topo"
-_FAST_LOGIC = (
-    "strash; dc2; &get -n; &st; &dch; &nf; &st; &syn2; &if -g -K 6; &synch2; &nf; &put; "
-    "buffer -p -N 8; topo; upsize; dnsize"
-)
+_FAST_LOGIC = "strash; &get -n; &dch; &nf; &put; topo"
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How adders are built, and the ABC script that maps the rest."""
+    """The ABC script, and whether carries ripple. With a `share` of the period, the tuner aims for that."""
 
-    trees: Literal["cells", "gates"]
-    carries: Literal["cells", "gates", "prefix"]
     abc: str
+    ripples: bool
+    share: float | None = None
 
 
-# Smallest first. The flow takes the first that meets the clock.
+# Smallest first. The flow takes the first that meets the clock, and the last only for a layout that missed.
 EFFORTS = {
-    "small": Effort(trees="cells", carries="cells", abc=_SMALL_LOGIC),
-    "medium": Effort(trees="cells", carries="gates", abc=_SMALL_LOGIC),
-    "fast": Effort(trees="cells", carries="prefix", abc="strash; &get -n; &dch; &nf; &put; topo"),
-    "fastest": Effort(trees="gates", carries="prefix", abc=_FAST_LOGIC),
+    "small": Effort(_SMALL_LOGIC, ripples=True),
+    "medium": Effort(_SMALL_LOGIC, ripples=True, share=0.9),
+    "fast": Effort(_FAST_LOGIC, ripples=False, share=0.9),
+    "fastest": Effort(_FAST_LOGIC, ripples=False, share=0.82),
 }
 
 _CELLS = TECHNOLOGY.cells
@@ -54,12 +53,15 @@ def _is_clock_pin(cell: Cell, port: str) -> bool:
     return "clk" in port.lower() or (port.startswith(_CELLS.latch.inputs[0]) and not is_gate)
 
 
-def _buffer_fanout(netlist: Netlist) -> None:
-    """Give wide nets a buffer tree, so that figures before layout are fair. Placement builds its own."""
+def _buffer_fanout(netlist: Netlist, *, clocks: bool) -> None:
+    """Give wide nets a buffer tree, so that figures before layout are fair.
+
+    Placement builds its own, unless the tuner has taken these over.
+    """
     for net, readers in netlist.readers().items():
         is_clock = any(_is_clock_pin(cell, port) for cell, port, _ in readers)
         unbuffered, drives = _CLOCK_FANOUT if is_clock else _DATA_FANOUT
-        while len(readers) > unbuffered:
+        while is_clock == clocks and len(readers) > unbuffered:
             groups = -(-len(readers) // max(drives.values()))
             buffers = []
             for group in range(groups):
@@ -67,7 +69,7 @@ def _buffer_fanout(netlist: Netlist) -> None:
                 for cell, port, index in pins:
                     cell["connections"][port][index] = branch
                 kind = next(_CELLS.buffers[size] for size, most in drives.items() if len(pins) <= most)
-                buffer = netlist.add_cell(kind, [net], [branch], prefix="fanout_estimate_")
+                buffer = netlist.add_cell(kind, [net], [branch], prefix=FANOUT_BUFFER)
                 buffers.append((buffer, kind.inputs[0], 0))
             readers = buffers
 
@@ -154,8 +156,9 @@ class _Recipe:
         self._run("alumacc; share; opt; sort; memory -nomap; opt_clean; opt -fast -full; sort")
         self._run("memory_map; opt -full; sort")
         self._run("json -o", str(self._folder / WORDS), "*")
+        self._run("simplemap t:$and t:$or t:$xor; opt_expr; opt_merge; opt_clean")
         self._edit(self._map_arithmetic)
-        self._run("techmap; opt -fast")
+        self._run("techmap -map +/techmap.v -map +/choices/sklansky.v; opt -fast")
         self._edit(lambda netlist: Adders(netlist).dissolve_idle_cells())
         self._run("techmap; opt -fast; sort; opt -fast; sort")
         run_if("SYNTH_ABC_DFF", "abc -dff")
@@ -185,10 +188,11 @@ class _Recipe:
         self._run("abc -script", self._abc_script, "-D", picoseconds, "-constr", str(ports), *self._liberty)
         if level := config["SYNTH_TIE_UNDEFINED"]:
             self._run("setundef", "-zero" if level == "low" else "-one")
+        self._run("splitnets; opt_clean -purge")
+        data, clocks = (partial(_buffer_fanout, clocks=clocks) for clocks in (False, True))
+        self._edit(data, self._tune, clocks, Netlist.make_unsigned)
         high, low, buffer = (config[f"SYNTH_{kind}_CELL"].split("/") for kind in ("TIEHI", "TIELO", "BUFFER"))
         self._run("hilomap -hicell", *high, "-locell", *low)
-        self._run("splitnets; opt_clean -purge")
-        self._edit(_buffer_fanout, Netlist.make_unsigned)
         self._run("opt_clean -purge; insbuf -buf", *buffer)
         self._report("chk.rpt", "check")
         self._report("stat.json", "stat", "-json", *self._liberty)
@@ -196,19 +200,26 @@ class _Recipe:
         self._run("write_verilog -noattr -noexpr -nohex -nodec -defparam", self._netlist)
         self._run("write_json", f"{self._netlist}.json")
 
+    def _tune(self, netlist: Netlist) -> None:
+        if share := self._effort.share:
+            period, scan = share * self._config["CLOCK_PERIOD"], self._config["FFTFORGE_TUNE_FOR_SCAN"]
+            tune(netlist, Tuner(Path(self._liberty[1]), period, scan=scan), self._folder)
+
     def _map_arithmetic(self, netlist: Netlist) -> None:
         adders = Adders(netlist)
-        adders.map_sums(cells=self._effort.trees == "cells")
-        if self._effort.carries != "prefix":
-            adders.map_carry_chains(cells=self._effort.carries == "cells")
+        adders.gather_written_adders()
+        adders.map_sums()
+        if self._effort.ripples:
+            adders.map_carry_chains()
 
     def _edit(self, *changes: Callable[[Netlist], None]) -> None:
         path = self._folder / "edit.json"
         self._run("json -o", str(path), "*")
         design = json.loads(path.read_text(encoding="utf-8"))
         for name, module in design["modules"].items():
+            netlist = Netlist(module)
             for change in changes:
-                change(Netlist(module))
+                change(netlist)
             self._run("delete", name)
         path.write_text(json.dumps(design, ensure_ascii=False), encoding="utf-8")
         self._run("read_json", str(path))

@@ -1,4 +1,4 @@
-"""python -m fftforge.flow.steps.synthesis.reference WORDS TOP EFFORT OUTPUT: plain gates to compare with.
+"""python -m fftforge.flow.steps.synthesis.reference WORDS TOP OUTPUT: plain gates to compare with.
 
 Only the adder trees are built as synthesis builds them, and each is proved to give its sum. Yosys's stock
 mapping does the rest. A JSON file `.sums` beside OUTPUT says how many sums there are, and which are wrong.
@@ -12,7 +12,6 @@ from pyosys import libyosys
 
 from fftforge.flow.proof.sums import wrong_sums
 from fftforge.flow.steps.synthesis.adders import FULL_ADDER, Adders
-from fftforge.flow.steps.synthesis.recipe import EFFORTS
 from fftforge.flow.steps.synthesis.yosys_json import Netlist
 from fftforge.pdk_config import TECHNOLOGY
 
@@ -21,13 +20,13 @@ _STOCK_PINS = dict(zip((*_ADDER.inputs, *_ADDER.outputs), "ABCYX", strict=True))
 _PASSES = "flatten; delete t:$print t:$assert t:$scopeinfo; techmap; opt -fast; dffunmap; opt_clean"
 
 
-def _main(words: str, top: str, effort: str, output: str) -> None:
+def _main(words: str, top: str, output: str) -> None:
     design, count = json.loads(Path(words).read_bytes()), 0
     wrong: list[str] = []
     for module in design["modules"].values():
         sums = [cell for cell in module["cells"].values() if cell["type"] == "$macc_v2"]
         own = set(module["cells"])
-        Adders(Netlist(module)).map_sums(cells=EFFORTS[effort].trees == "cells")
+        Adders(Netlist(module)).map_sums()
         added = [cell for name, cell in module["cells"].items() if name not in own]
         count, wrong = count + len(sums), wrong + wrong_sums(sums, added, module["netnames"])
         for cell in (each for each in added if each["type"] == FULL_ADDER):

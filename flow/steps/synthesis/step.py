@@ -16,6 +16,7 @@ from librelane.steps import StepError, Yosys
 from fftforge.errors import InputError
 from fftforge.flow.steps.common.step import Updates
 from fftforge.flow.steps.synthesis import recipe
+from fftforge.flow.steps.timing.metrics import slowest
 
 __all__ = ["Synthesis"]
 
@@ -34,6 +35,7 @@ class Synthesis(Yosys.Synthesis):
             Optional[Literal[*recipe.EFFORTS]],  # noqa: UP045
             "How hard synthesis works for speed. By default, the least that meets the clock.",
         ),
+        Variable("FFTFORGE_TUNE_FOR_SCAN", bool, "Allows for scan flip-flops' setup time.", default=False),
         Variable("FFTFORGE_STOCK_ABC", bool, "Maps logic with LibreLane's ABC script.", default=False),
         Variable(
             "FFTFORGE_INCLUDED_FILES",
@@ -43,8 +45,10 @@ class Synthesis(Yosys.Synthesis):
     ]
 
     def get_command(self, state_in: State) -> list[str]:
-        super().get_command(state_in)  # It lists the libraries in extra.json.
         effort = recipe.EFFORTS[self.config["FFTFORGE_EFFORT"]]
+        if effort.share and not self.config["SYNTH_CORNER"]:
+            self.config = self.config.copy(SYNTH_CORNER=slowest(self.config["STA_CORNERS"])[-1])
+        super().get_command(state_in)  # It lists the libraries in extra.json.
         script = Path(self.step_dir, "recipe.abc")
         if self.config["FFTFORGE_STOCK_ABC"]:
             writer = ABCScriptCreator(self.config)

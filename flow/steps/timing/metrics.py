@@ -1,12 +1,20 @@
 """Reading the metrics of a static timing step."""
 
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 from typing import Any
 
-__all__ = ["by_corner", "near_misses", "shortest_period"]
+from fftforge.pdk_config import TECHNOLOGY
+
+__all__ = ["by_corner", "near_misses", "shortest_period", "slowest"]
 
 # What another layout, with wider margins, may still mend.
 _LONGEST_PERIOD, _LEAST_HOLD_NS = 1.15, -0.4
+
+
+def slowest(corners: list[str]) -> list[str]:
+    slow = [corner for corner in corners if fnmatchcase(corner, TECHNOLOGY.corners.any_slow)]
+    return slow or [each for each in corners if not fnmatchcase(each, TECHNOLOGY.corners.any_fast)] or corners
 
 
 def by_corner(metrics: Mapping[str, Any], name: str) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Static timing at each corner, before and after layout."""
 
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +8,9 @@ from librelane.steps import OpenROAD
 
 from fftforge.flow import gatesim
 from fftforge.flow.steps.common.step import BLOCKS, Script, Updates
-from fftforge.pdk_config import TECHNOLOGY
+from fftforge.flow.steps.timing.metrics import slowest
 
 __all__ = ["Estimate", "Signoff", "Timing"]
-
-
-def _slowest(corners: list[str]) -> list[str]:
-    slow = [corner for corner in corners if fnmatchcase(corner, TECHNOLOGY.corners.any_slow)]
-    return slow or [each for each in corners if not fnmatchcase(each, TECHNOLOGY.corners.any_fast)] or corners
 
 
 class Timing(Script, OpenROAD.MultiCornerSTA):
@@ -27,7 +21,7 @@ class Timing(Script, OpenROAD.MultiCornerSTA):
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
         return super().prepare_env(env, state) | {
-            "_SLOW_CORNERS": " ".join(_slowest(self.config["STA_CORNERS"])),
+            "_SLOW_CORNERS": " ".join(slowest(self.config["STA_CORNERS"])),
             "_ESTIMATED_WIRES": str(Path(gatesim.__path__[0], "wires.tcl")),
         }
 
@@ -39,7 +33,7 @@ class Timing(Script, OpenROAD.MultiCornerSTA):
         views, metrics = super().run(state_in, **kwargs)
         return views, metrics | {
             "fftforge__corners": corners,
-            "fftforge__slow_corners": _slowest(corners),
+            "fftforge__slow_corners": slowest(corners),
             "fftforge__typical": self.config["DEFAULT_CORNER"],
         }
 
@@ -50,7 +44,7 @@ class Estimate(Timing, OpenROAD.STAPrePNR):
 
     def wanted_corners(self) -> list[str]:
         # Hold means nothing without a clock tree, so the fast corner can wait.
-        return [self.config["DEFAULT_CORNER"], *_slowest(super().wanted_corners())]
+        return [self.config["DEFAULT_CORNER"], *slowest(super().wanted_corners())]
 
 
 class Signoff(Timing, OpenROAD.STAPostPNR):

@@ -4,7 +4,8 @@ A group takes three layers of four slots, one butterfly each, on these pairs of 
 
     (0,4) (2,6) (1,5) (3,7)    (0,2) (1,3) (4,6) (5,7)    (0,1) (2,3) (4,5) (6,7)
 
-The pipeline has four steps: read the group, add, rotate, write.
+The pipeline has four steps: read the group, add, rotate, write. In this order a difference is needed four
+slots after its own or later, which leaves the rotator two cycles at a fast clock.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,8 @@ __all__ = ["Schedule", "controller"]
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """`adding`, `rotating` and `writing` say which steps hold a butterfly.
+    """`adding`, `rotating`, `rotated` and `writing` say which steps hold a butterfly. `rotated` is the
+    rotator's last cycle.
 
     `group`, `layer`, `slot` and `exponent` are those of the butterfly being added; `slot` counts on while
     the pipeline drains. `opens` is high with a frame's first beat, and `fetching` for the read that starts
@@ -32,6 +34,7 @@ class Schedule:
     fetching: Sig
     adding: Sig
     rotating: Sig
+    rotated: Sig
     writing: Sig
     group: Sig
     layer: Sig
@@ -40,13 +43,13 @@ class Schedule:
 
     @classmethod
     def new(cls) -> "Schedule":
-        flags = bit(), bit(), bit(), bit(), bit(), bit()
+        flags = bit(), bit(), bit(), bit(), bit(), bit(), bit()
         return cls(*flags, unsigned(4), unsigned(2), wrapping(2), unsigned(5))
 
 
 @block
 def controller(
-    ctx: Context, source: Source, sink: Sink, now: Schedule, access: Access, *, pauses: bool
+    ctx: Context, source: Source, sink: Sink, now: Schedule, access: Access, lag: int, *, pauses: bool
 ) -> Block:
     """If it `pauses`, the first pass drains before the second starts.
 
@@ -55,13 +58,14 @@ def controller(
     """
     count, unloading, stops, drained = wrapping(6), bit(), bit(), bit()
     takes, unloaded_bank, written_group = bit(), unsigned(3), unsigned(4)
+    is_late = lag > 2
 
     @always_comb
     def decide() -> None:
         group_ends = now.adding and now.layer == 2 and now.slot == 3
         stop = group_ends and now.group[3:] == 7 and (pauses or bool(now.group[3]))
         stops.next = stop
-        drained.next = now.writing and not now.rotating
+        drained.next = now.writing and not now.rotated
         access.read_group.next = now.fetching or (group_ends and not stop)
         access.read_word.next = unloading and (sink.ready or not sink.valid)
         source.ready.next = now.loading
@@ -76,6 +80,7 @@ def controller(
             now.fetching.next = 0
             now.adding.next = 0
             now.rotating.next = 0
+            now.rotated.next = 0
             now.writing.next = 0
             unloading.next = 0
             sink.valid.next = 0
@@ -87,7 +92,8 @@ def controller(
             now.fetching.next = loaded or (pauses and drained and not now.group[3])
             now.adding.next = now.fetching or (now.adding and not stops)
             now.rotating.next = now.adding
-            now.writing.next = now.rotating
+            now.rotated.next = (now.rotating and is_late) or (now.adding and not is_late)
+            now.writing.next = now.rotated
             unloading.next = (drained and bool(now.group[3])) or (
                 unloading and not (access.read_word and count == 63)
             )
@@ -103,7 +109,7 @@ def controller(
         if now.fetching:
             now.slot.next = 0
             now.layer.next = 0
-        elif now.adding or now.rotating:
+        elif now.adding or now.rotating or now.rotated:
             now.slot.next = now.slot + 1
             if now.slot == 3:
                 now.layer.next = concat(now.layer[0], now.layer == 0)
@@ -118,9 +124,11 @@ def controller(
         word = intbv(0)[3:]
         following = modbv(0)[4:]
         bank = modbv(0)[3:]
-        # Results of the last layer are written two slots late, so the later two in the next group's time.
-        pair = now.writing and ((now.layer[1] and now.slot[1]) or (now.layer == 0 and not now.slot[1]))
-        word[:] = concat(not now.slot[1], now.slot[0], False)
+        slot = modbv(0)[2:]
+        # Results are written `lag` slots late, so the last layer's later ones in the next group's time.
+        pair = now.writing and ((now.layer[1] and now.slot >= lag) or (now.layer == 0 and now.slot < lag))
+        slot[:] = now.slot - lag
+        word[:] = concat(slot, False)
         access.write.next = takes or pair
         access.write_pair.next = pair
         access.in_first_pass.next = not written_group[3]

@@ -14,16 +14,17 @@ from fftforge.hdl.architectures.banked.plan import BankedPlan
 from fftforge.hdl.architectures.banked.rotator import constant_rotator
 from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results
 from fftforge.hdl.arithmetic.rounding import requantize
+from fftforge.hdl.arithmetic.timeline import Timeline, timeline_registers
 from fftforge.hdl.counting import Resources, counts_as
-from fftforge.hdl.signals import Block, Sig, Word, bit, named, ranged, signed, unsigned, words
-from fftforge.hdl.wiring import any_of, register, register_word, select_word
+from fftforge.hdl.signals import Block, Context, Sig, Word, bit, named, ranged, signed, unsigned, words
+from fftforge.hdl.wiring import any_of, register_word, select_word
 
 __all__ = ["datapath"]
 
 
 @block
 def datapath(
-    clk: Sig,
+    ctx: Context,
     now: Schedule,
     fetched: tuple[Word, Word],
     results: tuple[Word, Word],
@@ -32,20 +33,27 @@ def datapath(
     saturated: Sig,
     plan: BankedPlan,
 ) -> Block:
-    """`fetched` are the first layer's operands, and `results` the sum and difference of two slots ago.
+    """`fetched` are the first layer's operands, and `results` the sum and difference of `plan.lag` slots ago.
 
     The butterfly drops `shift` bits, which is always one of `shifts`.
     """
     operands, kept = words(2, plan.width), words(2, plan.width)
     total, difference, unrotated, rotated = words(4, plan.width)
-    exponent, is_first_layer, add_overflow, rotate_overflow = unsigned(len(now.exponent)), bit(), bit(), bit()
+    is_first_layer, add_overflow, rotate_overflow = bit(), bit(), bit()
+    clk, last = ctx.clk, plan.lag - 2
+    # With time to spare, it is the exponent that is kept, and not all that it decodes to.
+    timeline = Timeline(ctx.pace, last_cycle=last)
+    timeline.arrives(now.exponent, -1)
+    exponent = now.exponent if last else timeline.at(0, now.exponent)
+    rotator = constant_rotator(unrotated, exponent, rotated, rotate_overflow, plan.product, timeline)
+    rotated, has_overflowed = timeline.at(last, (rotated, rotate_overflow))
 
     @always_comb
     def watch() -> None:
         is_first_layer.next = now.layer == 0
-        saturated.next = (now.adding and add_overflow) or (now.rotating and rotate_overflow)
+        saturated.next = (now.adding and add_overflow) or (now.rotated and has_overflowed)
 
-    bank = _register_bank(clk, now, total, results[1], kept, results[0])
+    bank = _register_bank(clk, now, total, results[1], kept, results[0], plan.lag)
     return (
         watch,
         [select_word(is_first_layer, *sources) for sources in zip(kept, fetched, operands, strict=True)],
@@ -53,18 +61,27 @@ def datapath(
             "butterfly", _scaled_butterfly(operands, (total, difference), shift, shifts, add_overflow, plan)
         ),
         register_word(clk, now.adding, difference, unrotated),
-        register(clk, now.adding, now.exponent, exponent),
-        named("rotator", constant_rotator(unrotated, exponent, rotated, rotate_overflow, plan.product)),
-        register_word(clk, now.rotating, rotated, results[1]),
+        named("rotator", rotator),
+        named(
+            "rotator",
+            timeline_registers(clk, timeline, lambda cycle: now.rotating if cycle == 0 else now.adding),
+        ),
+        register_word(clk, now.rotated, rotated, results[1]),
         named("registers", counts_as(Resources(memory_bits=16 * plan.width, buffer_words=8), bank)),
     )
 
 
 @block
 def _register_bank(
-    clk: Sig, now: Schedule, total: Word, difference: Word, operands: Sequence[Word], older_total: Word
+    clk: Sig,
+    now: Schedule,
+    total: Word,
+    difference: Word,
+    operands: Sequence[Word],
+    older_total: Word,
+    lag: int,
 ) -> Block:
-    """`total` is this slot's sum, while `difference` and `older_total` are from two slots ago."""
+    """`total` is this slot's sum, while `difference` and `older_total` are from `lag` slots ago."""
     sums, differences, source = words(4, total.width), words(4, total.width), unsigned(2)
 
     @always_comb
@@ -74,13 +91,13 @@ def _register_bank(
             source.next[0] = now.slot[1]
             source.next[1] = now.slot[0]
 
-    parts = [_one_word_of_four(now.slot, (*sums[2:], *sums[:2]), older_total)]
+    parts = [_one_word_of_four(now.slot, (*sums[-lag:], *sums[:-lag]), older_total)]
     for side, operand in enumerate(operands):
         parts.append(_one_word_of_four(source, (*sums[side::2], *differences[side::2]), operand))
     for slot in range(4):
         parts.append(_slot_register(clk, now.adding, now.slot, slot, total, sums[slot]))
         parts.append(
-            _slot_register(clk, now.writing, now.slot, (slot + 2) % 4, difference, differences[slot])
+            _slot_register(clk, now.writing, now.slot, (slot + lag) % 4, difference, differences[slot])
         )
     return route, parts
 

@@ -49,14 +49,17 @@ def banked_processor(ctx: Context, source: Source, sink: Sink, plan: BankedPlan)
     return (
         remember,
         flag,
-        named("control", controller(ctx, source, sink, now, access, pauses=plan.shifts is None)),
+        named(
+            "control",
+            controller(ctx, source, sink, now, access, plan.lag, pauses=plan.shifts is None or plan.lag > 2),
+        ),
         scaling,
         named("ends", _ends(ctx.clk, now, source, sample, result, sink)),
         select_word(now.loading, total, sample, written),
         named("memory", skewed_banks(ctx, access, written, difference, shown, opposite)),
         named(
             "datapath",
-            datapath(ctx.clk, now, (shown, opposite), (total, difference), shift, shifts, saturated, plan),
+            datapath(ctx, now, (shown, opposite), (total, difference), shift, shifts, saturated, plan),
         ),
     )
 

@@ -28,16 +28,21 @@ BLOCK_SHIFTS = ((2, 1, 1), (1, 1, 1), (0, 1, 1), (0, 0, 1), (0, 0, 0))
 BLOCK_EXTRA_BITS = 2
 MOST_HEADROOM = len(BLOCK_SHIFTS) - 1
 EXPONENT_WIDTH = (2 * sum(BLOCK_SHIFTS[0])).bit_length()
+_DECODING_NS = 2.0
 
 
 @dataclass(frozen=True)
 class BankedPlan:
-    """Every word inside has `width` bits per component. `shifts` is None for block floating point."""
+    """Every word inside has `width` bits per component. `shifts` is None for block floating point.
+
+    A butterfly's results are written `lag` slots after its own: one more where the rotator takes two cycles.
+    """
 
     width: int
     shifts: tuple[int, ...] | None
     wraps: bool
     product: ProductPlan
+    lag: int
 
 
 def make_plan(spec: Spec) -> BankedPlan:
@@ -51,9 +56,11 @@ def make_plan(spec: Spec) -> BankedPlan:
         raise InputError("wrap: replays the published chip, so it needs `scaling: full`")
     # A bit for each layer, and one because a rotation can raise a component by sqrt 2.
     growth = 2 * LAYERS + 1 if spec.scaling == "none" else BLOCK_EXTRA_BITS * (spec.scaling == "block")
+    product = ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
     return BankedPlan(
         width=spec.data_width + growth,
         shifts=None if spec.scaling == "block" else stage_shifts(spec, SIZE),
         wraps=spec.options["wrap"],
-        product=ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"]),
+        product=product,
+        lag=2 if spec.pace.fits(_DECODING_NS + product.multiplier_ns(spec.data_width + growth)) else 3,
     )

@@ -7,16 +7,19 @@ of adders, one for each signed digit; a row's multiplexer has only the shifts th
 from collections.abc import Sequence
 from functools import cache
 
-from myhdl import always_comb, block, concat, intbv, modbv
+from myhdl import always_comb, block, intbv, modbv
 
 from fftforge.hdl.architectures.banked.plan import SIZE
 from fftforge.hdl.arithmetic.constant import signed_digits
-from fftforge.hdl.arithmetic.multiplier import ProductPlan
-from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset, tie_breakers
+from fftforge.hdl.arithmetic.multiplier import ProductPlan, rounded_products
+from fftforge.hdl.arithmetic.rounding import rounding_offset, tie_breakers
+from fftforge.hdl.arithmetic.sums import Term, add_up
+from fftforge.hdl.arithmetic.timeline import Timeline
 from fftforge.hdl.arithmetic.twiddle import rom, twiddles
 from fftforge.hdl.counting import Resources, counts_as
-from fftforge.hdl.signals import Block, Sig, Word, bit, constant, signed, unsigned, wrapping
-from fftforge.hdl.wiring import any_of, swap_parts
+from fftforge.hdl.pace import SELECT_NS, table_ns
+from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned
+from fftforge.hdl.wiring import swap_parts
 
 __all__ = ["constant_rotator"]
 
@@ -46,14 +49,19 @@ def _rows(constants: tuple[int, ...]) -> tuple[Row, ...]:
 
 
 @block
-def constant_rotator(word: Word, exponent: Sig, result: Word, overflow: Sig, plan: ProductPlan) -> Block:
-    """`word` times W_64 to the power `exponent`, which is below 32; rounded and saturated. Combinational.
+def constant_rotator(
+    word: Word, exponent: Sig, result: Word, overflow: Sig, plan: ProductPlan, timeline: Timeline
+) -> Block:
+    """`word` times W_64 to the power `exponent`, which is below 32; rounded and saturated.
 
     With (u, v) the word's parts, exchanged in the middle octants, this is (+-u C +- v S, +-v C +- u S).
     """
     angle, exchange, parts = unsigned(4), bit(), Word.of(word.width)
     re_minus_c, re_minus_s, im_minus_c, im_minus_s = bit(), bit(), bit(), bit()
-    flags = bit(), bit()
+    exact = Word.of(word.width + plan.fraction - plan.cut + 1)
+    timeline.step(
+        table_ns(4), exponent, gives=(angle, exchange, re_minus_c, re_minus_s, im_minus_c, im_minus_s)
+    )
 
     @always_comb
     def unfold() -> None:
@@ -74,51 +82,44 @@ def constant_rotator(word: Word, exponent: Sig, result: Word, overflow: Sig, pla
     return (
         unfold,
         rom(exponent, angle, folded),
-        swap_parts(exchange, word, parts),
-        counts_as(one_output, _constant_block(angle, re_terms, result.re, flags[0], plan)),
-        counts_as(one_output, _constant_block(angle, im_terms, result.im, flags[1], plan)),
-        any_of(flags, overflow),
+        swap_parts(*timeline.step(SELECT_NS, exchange, word, gives=(parts,))),
+        counts_as(one_output, _constant_block(angle, re_terms, exact.re, plan, timeline)),
+        counts_as(one_output, _constant_block(angle, im_terms, exact.im, plan, timeline)),
+        rounded_products((exact.re, exact.im), (result.re, result.im), overflow, plan, timeline),
     )
 
 
 @block
 def _constant_block(
-    angle: Sig, terms: Sequence[tuple[Sig, Sig, Sequence[Row]]], result: Sig, overflow: Sig, plan: ProductPlan
+    angle: Sig,
+    terms: Sequence[tuple[Sig, Sig, Sequence[Row]]],
+    exact: Sig,
+    plan: ProductPlan,
+    timeline: Timeline,
 ) -> Block:
     """The sum over `terms` of an operand, negated while its flag is high, times the constant of `angle`."""
-    drop = plan.fraction - plan.cut
-    width = len(terms[0][0]) + drop + 1
-    start, addends, parts = rounding_offset(drop, plan.rounding), [], []
+    start, addends, parts = rounding_offset(plan.fraction - plan.cut, plan.rounding), [], []
     for operand, negate, rows in terms:
         for row in rows:
             powers = sorted({digit[1] for digit in row if digit})
             base = max(powers[0], plan.cut)
             # A row is in halves of 2**base. It is at least a sign and that half, even far below the cut.
-            halves = unsigned(max(2, len(operand) + powers[-1] + 1 - base))
-            parts.append(_row(operand, negate, angle, halves, row, base))
-            addends.append((halves, base - plan.cut))
-            start -= 1 << (len(halves) - 2 + base - plan.cut)
-    total = constant(start % (1 << width), width)
-    for halves, lift in addends:
-        before, total = total, wrapping(width)
-        parts.append(_add_row(before, halves, total, lift))
-    exact = signed(width)
-
-    @always_comb
-    def as_signed() -> None:
-        exact.next = total.signed()
-
-    rounded = requantize(exact, result, overflow, drop=drop, rounding=plan.rounding, offset_added=True)
-    return parts, as_signed, rounded
+            halves, column = unsigned(max(2, len(operand) + powers[-1] + 1 - base)), base - plan.cut
+            parts.append(_row(operand, negate, angle, halves, row, base, timeline))
+            # Adding the half bit both completes a negation and rounds a row that reaches below the cut.
+            addends += [Term(halves, len(halves), 1, column), Term(halves, 1, 0, column)]
+            start -= 1 << (len(halves) - 2 + column)
+    return parts, add_up(addends, start, exact, timeline)
 
 
 @block
-def _row(operand: Sig, negate: Sig, angle: Sig, halves: Sig, row: Row, base: int) -> Block:
+def _row(value: Sig, negates: Sig, angle: Sig, halves: Sig, row: Row, base: int, timeline: Timeline) -> Block:
     """The operand times the row's digit, as offset binary. A negative row is a ones' complement."""
     powers = sorted({digit[1] for digit in row if digit})
-    width, high, places = len(halves), len(operand), len(powers)
+    width, high, places = len(halves), len(value), len(powers)
     # The control word has a bit for each shift, and the sign above them.
-    control = unsigned(places + 1)
+    looked_up = timeline.step(table_ns(4), angle, gives=(unsigned(places + 1),))
+    operand, negate, control, _ = timeline.step(2 * SELECT_NS, value, negates, looked_up[-1], gives=(halves,))
     controls = [1 << powers.index(digit[1]) | (digit[0] < 0) << places if digit else 0 for digit in row]
     # All shifts are taken from the operand moved up to the highest one.
     lift, lowest = powers[-1] + 1, base + powers[-1]
@@ -151,22 +152,4 @@ def _row(operand: Sig, negate: Sig, angle: Sig, halves: Sig, row: Row, base: int
         chosen[sign] = not chosen[sign]
         halves.next = chosen
 
-    return rom(angle, control, controls), choose
-
-
-@block
-def _add_row(before: Sig, halves: Sig, after: Sig, lift: int) -> Block:
-    """Adding a row's half bit both completes a negation and rounds a row that reaches below the cut."""
-    width, high = len(after), len(halves)
-
-    @always_comb
-    def add() -> None:
-        term = modbv(0)[width:]
-        completion = modbv(0)[width:]
-        term[:] = halves[high:1]
-        term[:] = term << lift
-        completion[:] = concat(False, halves[0])
-        completion[:] = completion << lift
-        after.next = before + term + completion
-
-    return add
+    return rom(*looked_up, controls), choose

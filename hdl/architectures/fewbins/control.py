@@ -9,6 +9,7 @@ from fftforge.hdl.architectures.fewbins.request import Request
 from fftforge.hdl.architectures.fewbins.transforms import Copier
 from fftforge.hdl.signals import Block, Context, Sig, bit, wrapping
 from fftforge.hdl.stream import Sink, Source
+from fftforge.hdl.wiring import connect
 
 __all__ = ["Course", "control"]
 
@@ -24,10 +25,11 @@ class Course:
     stores: Sig  # A sample of the IFFT goes from the result register to the time buffer.
     unloads: Sig  # A result is read from its buffer.
     keeps: Sig  # The result register is loaded.
+    flows: Sig  # The registers before it may move.
 
     @classmethod
     def of(cls, log2_size: int) -> "Course":
-        return cls(wrapping(log2_size), bit(), bit(), bit(), bit(), bit(), bit())
+        return cls(wrapping(log2_size), bit(), bit(), bit(), bit(), bit(), bit(), bit())
 
 
 @block
@@ -40,10 +42,12 @@ def control(
     copier: Copier,
     unit: Recombiner,
     overflow: Sig,
+    scaling_cycles: int,
 ) -> Block:
+    """`scaling_cycles` counts the registers between a buffer and the result register."""
     loading, index, last_sample = source.ready, course.index, (1 << len(course.index)) - 1
     last, starts, done, ends = bit(), bit(), bit(), bit()
-    unloading, flows, shown, shown_last = bit(), bit(), bit(), bit()
+    unloading, flows, shown, shown_last, delivered = bit(), course.flows, bit(), bit(), bit()
 
     @always_comb
     def handshake() -> None:
@@ -63,7 +67,7 @@ def control(
     def move() -> None:
         starts.next = course.takes and last
         course.unloads.next = unloading and flows
-        course.keeps.next = (shown and flows) or (copier.deliver and request.inverse)
+        course.keeps.next = (shown and flows) or (delivered and request.inverse)
         if request.inverse:
             done.next = course.stores and last
         else:
@@ -85,16 +89,14 @@ def control(
             course.working.next = 0
             course.stores.next = 0
             unloading.next = 0
-            shown.next = 0
             sink.valid.next = 0
             sink.overflow.next = 0
         else:
             loading.next = loading and not starts
             course.working.next = starts or (course.working and not done)
-            course.stores.next = copier.deliver and request.inverse
+            course.stores.next = delivered and request.inverse
             unloading.next = (course.working and done) or (unloading and not (flows and last))
             if flows:
-                shown.next = unloading
                 sink.valid.next = shown
             if overflow:
                 sink.overflow.next = 1
@@ -102,7 +104,6 @@ def control(
     @always(ctx.clk.posedge)
     def mark_last() -> None:
         if flows:
-            shown_last.next = last
             sink.last.next = shown_last
 
     return (
@@ -112,8 +113,27 @@ def control(
         count,
         phase,
         mark_last,
+        _delayed(ctx, flows, unloading, shown, 1 + scaling_cycles),
+        _delayed(ctx, flows, last, shown_last, 1 + scaling_cycles),
+        _delayed(ctx, flows, copier.deliver, delivered, scaling_cycles),
         _turns(ctx, last, request, course, copier, unit),
     )
+
+
+@block
+def _delayed(ctx: Context, enable: Sig, flag: Sig, late: Sig, cycles: int) -> Block:
+    if not cycles:
+        return connect(flag, late)
+    held = bit()
+
+    @always(ctx.clk.posedge)
+    def follow() -> None:
+        if ctx.rst:
+            held.next = 0
+        elif enable:
+            held.next = flag
+
+    return follow, _delayed(ctx, enable, held, late, cycles - 1)
 
 
 @block

@@ -66,7 +66,7 @@ class FewBinsCore(Core):
 
     def cycle_limit(self, mode: Mode) -> int:
         schedule, bins = self.plan.schedule, mode.spectrum_points
-        return schedule.cycles(bins, schedule.stages(bins)) + 200
+        return 3 * schedule.cycles(bins, schedule.stages(bins)) + 200
 
     def modes(self) -> list[Mode]:
         """The most bins; one; an odd number that wraps past N; and the fewest for each further block size."""

@@ -9,9 +9,11 @@ from fftforge.hdl.architectures.fewbins.request import Request, read_request
 from fftforge.hdl.architectures.fewbins.transforms import Copier, small_transforms
 from fftforge.hdl.arithmetic.constant import constant_products
 from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.arithmetic.timeline import Timeline, any_flag, timeline_registers
 from fftforge.hdl.engine.addresses import reverse_bits
 from fftforge.hdl.engine.engine import single_port
 from fftforge.hdl.memory.ram import RamPorts, ram
+from fftforge.hdl.pace import MULTIPLEXER_NS, SELECT_NS
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, bits_for, named, unsigned
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.wiring import any_of, pack, register_word, unpack
@@ -26,9 +28,13 @@ def fewbins_processor(ctx: Context, source: Source, sink: Sink, plan: FewBinsPla
     copier, unit, inverse = Copier.of(plan.engine), Recombiner.of(plan), request.inverse
     from_time, from_handover, from_bins = map(Word.of, (plan.time_width, plan.handover_width, plan.bin_width))
     handover_overflow, result_overflow, overflow = bit(), bit(), bit()
+    timeline = Timeline(ctx.pace)
+    gain = _results(
+        ctx, inverse, course, copier, from_bins, from_time, result, result_overflow, plan, timeline
+    )
     return (
         named("mode", read_request(ctx.clk, course.first, source, request, schedule)),
-        named("control", control(ctx, source, sink, request, course, copier, unit, overflow)),
+        named("control", control(ctx, source, sink, request, course, copier, unit, overflow, timeline.cuts)),
         named(
             "control", any_of((copier.overflow, unit.overflow, handover_overflow, result_overflow), overflow)
         ),
@@ -40,10 +46,7 @@ def fewbins_processor(ctx: Context, source: Source, sink: Sink, plan: FewBinsPla
         named("recombination", _route(inverse, from_handover, from_bins, unit.operand, plan.handover_width)),
         named("recombination", _route(inverse, from_bins, from_handover, unit.earlier, plan.bin_width)),
         named("recombination", recombination(ctx, request, unit, plan)),
-        named(
-            "gain",
-            _results(ctx, inverse, course, copier, from_bins, from_time, result, result_overflow, plan),
-        ),
+        named("gain", gain),
     )
 
 
@@ -169,22 +172,28 @@ def _results(
     result: Word,
     overflow: Sig,
     plan: FewBinsPlan,
+    timeline: Timeline,
 ) -> Block:
     """Removes the CORDIC's gain and scales: bins on their way out, and samples on their way to the buffer."""
     grown = Word.of(max(plan.bin_width, plan.engine.width))
     scaled, chosen = Word.of(result.width), Word.of(result.width)
-    replays, re_overflow, im_overflow, factor = bit(), bit(), bit(), (plan.gain_factor,)
+    replays, flags, saturated, factor = bit(), (bit(), bit()), bit(), (plan.gain_factor,)
+    timeline.arrives(
+        grown, ns=ctx.pace.read_ns(max(plan.schedule.batch, plan.schedule.most_bins)) + 2 * SELECT_NS
+    )
+    parts = [
+        _route(inverse, from_bins, copier.outgoing, grown, from_bins.width),
+        constant_products((grown.re,), factor, scaled.re, flags[0], plan.gain_product, timeline),
+        constant_products((grown.im,), factor, scaled.im, flags[1], plan.gain_product, timeline),
+        any_flag(timeline, flags, saturated),
+        _route(replays, *timeline.step(MULTIPLEXER_NS, scaled, from_time, gives=(chosen,)), result.width),
+    ]
+    has_saturated = timeline.at(timeline.time_of(chosen).cycle, saturated)
 
     @always_comb
     def steer() -> None:
         replays.next = inverse and not course.working
-        overflow.next = course.keeps and (course.working or not inverse) and (re_overflow or im_overflow)
+        overflow.next = course.keeps and (course.working or not inverse) and has_saturated
 
-    return (
-        steer,
-        _route(inverse, from_bins, copier.outgoing, grown, from_bins.width),
-        constant_products((grown.re,), factor, scaled.re, re_overflow, plan.gain_product),
-        constant_products((grown.im,), factor, scaled.im, im_overflow, plan.gain_product),
-        _route(replays, scaled, from_time, chosen, result.width),
-        register_word(ctx.clk, course.keeps, chosen, result),
-    )
+    parts.append(timeline_registers(ctx.clk, timeline, lambda _: course.flows))
+    return steer, parts, register_word(ctx.clk, course.keeps, chosen, result)

@@ -13,6 +13,7 @@ from fftforge.hdl.engine.plan import (
     product_plan,
     require_one_stream,
 )
+from fftforge.hdl.pace import SELECT_NS, adder_ns
 from fftforge.hdl.scaling import stage_shifts
 from fftforge.hdl.spec import Spec
 
@@ -37,7 +38,7 @@ class Schedule:
     rotation_latency: int
 
     def cycles(self, bins: int, stages: int) -> int:
-        """From one frame's first beat to the next one's. The IFFT takes one more."""
+        """From one frame's first beat to the next one's, at a slow clock. The IFFT takes one more."""
         drains = stages if self.batch < SMALLEST_UNDRAINED else 1
         transforming = self.batch * (1 + stages) + DRAIN_CYCLES * drains
         recombining = (self.batch >> stages) * max(bins, 1 << stages) + self.rotation_latency + 1
@@ -88,6 +89,9 @@ def make_plan(spec: Spec) -> FewBinsPlan:
         engine_width = max(handover_width, width + 2 + (bins - 1).bit_length())
     output_width = width + (spec.log2_size + 1 if spec.scaling == "none" else 0)
 
+    # The schedule does not follow the clock, since the block size decides the result's bits.
+    if not spec.pace.fits(2 * (2 * SELECT_NS + adder_ns(handover_width + 4))):
+        cordic = replace(cordic, per_cycle=1)
     fraction = spec.twiddle_width + sum(stage_shifts(spec, spec.size))
     return FewBinsPlan(
         schedule,

@@ -5,14 +5,15 @@ from dataclasses import replace
 from myhdl import always_comb, block
 
 from fftforge.hdl.architectures.mdc.stage import commutator_stage, lower_rotator
-from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.pace import SELECT_NS
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
-from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
-from fftforge.hdl.pipeline.plan import SdfPlan, Step
+from fftforge.hdl.pipeline.entry import entry
+from fftforge.hdl.pipeline.link import Link, Pipeline
+from fftforge.hdl.pipeline.plan import SdfPlan
+from fftforge.hdl.pipeline.schedule import halving, new_halve
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, named, unsigned
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
-from fftforge.hdl.wiring import any_of
 
 __all__ = ["mdc_pipeline"]
 
@@ -34,28 +35,25 @@ def mdc_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: Sdf
 
     link = first
     for index, step in enumerate(plan.steps):
-        block_size, width = 2 * step.stage.depth, step.stage.in_width
+        block_size, stage_ns = 2 * step.stage.depth, step.stage.butterfly_ns + SELECT_NS
         if block_size in spec.sizes:
-            previous, link = link, link.like(pipe, width) if index else link.with_new_data(width)
-            if index:
-                parts.append(named(f"entry{index}", _later_entry(pipe, first, previous, link, step)))
-            elif pipe.varies:
-                link = replace(link, valid=bit())
-                parts.append(named("entry0", _entry(pipe, first, link, bit(), step)))
-            else:
-                parts.append(named("entry", _fit(first, link, step)))
-        halve = bit() if step.halving_sizes else None
-        if step.halving_sizes:
-            parts.append(_size_is_among(pipe.frame_mask, step.halving_sizes, halve))
+            previous, link = link if index else None, link.like(pipe, step.stage.in_width)
+            feed = entry(
+                pipe, first, previous, link, block_size, step.entry_drop, spec.rounding, then_ns=stage_ns
+            )
+            parts.append(named(f"entry{index}" if pipe.varies else "entry", feed))
+        halve = new_halve(link, step.halving_sizes)
+        parts.append(halving(pipe, link, step.stage.depth, step.halving_sizes, halve))
         before, link = link, Link.of(pipe, 2 * spec.streams, step.stage.out_width, tags)
         stage = commutator_stage(pairs, before, link, step.stage, turns=block_size <= 4, halve=halve)
         parts.append(named(f"stage{index}", stage))
         if block_size >= 8:
             lanes = [Word.of(link.width) if lane % 2 else word for lane, word in enumerate(link.lanes)]
-            before, link = link, replace(link, lanes=lanes, overflow=bit())
-            parts.append(
-                named(f"rotator{index}", lower_rotator(pipe, before, link, block_size, plan.product))
-            )
+            ns = plan.product.multiplier_ns(link.width) + SELECT_NS * pipe.varies + stage_ns
+            registered = not pipe.pace.fits(ns)
+            before, link = link, link.like(pipe) if registered else replace(link, lanes=lanes, overflow=bit())
+            rotate = lower_rotator(pairs, before, link, block_size, plan.product, registered=registered)
+            parts.append(named(f"rotator{index}", rotate))
 
     last = replace(link, position=unsigned(spec.log2_size))
     return (
@@ -81,48 +79,3 @@ def _later_word(pair: Sig, position: Sig) -> Block:
         position.next = (pair << 1) | 1
 
     return locate
-
-
-@block
-def _size_is_among(frame_mask: Sig, sizes: frozenset[int], match: Sig) -> Block:
-    bits = len(frame_mask)
-    # A size shows as the bit in which its mask differs from the mask of half that size.
-    wanted = sum(sizes) // 2
-
-    @always_comb
-    def compare() -> None:
-        match.next = (frame_mask[bits:] ^ frame_mask[bits:1]) & wanted != 0
-
-    return compare
-
-
-@block
-def _fit(first: Link, fitted: Link, step: Step) -> Block:
-    flags = tuple(bit() for _ in first.lanes)
-    return any_of(flags, fitted.overflow), [
-        requantize_word(word, result, flag, drop=step.entry_drop, rounding=step.stage.rounding)
-        for word, result, flag in zip(first.lanes, fitted.lanes, flags, strict=True)
-    ]
-
-
-@block
-def _entry(pipe: Pipeline, first: Link, direct: Link, starts_here: Sig, step: Step) -> Block:
-    """The input at the stage's word length, valid only at the stage's own size."""
-
-    @always_comb
-    def admit() -> None:
-        direct.valid.next = first.valid and starts_here
-
-    own_size = frozenset([2 * step.stage.depth])
-    return admit, _size_is_among(pipe.frame_mask, own_size, starts_here), _fit(first, direct, step)
-
-
-@block
-def _later_entry(pipe: Pipeline, first: Link, previous: Link, link: Link, step: Step) -> Block:
-    """Puts the input on the upper path, in place of the stage before."""
-    direct, starts_here = replace(first.with_new_data(link.width), valid=bit()), bit()
-    lanes = [word for pair in zip(direct.lanes, previous.lanes[1::2], strict=True) for word in pair]
-    return (
-        _entry(pipe, first, direct, starts_here, step),
-        select_link(starts_here, previous, replace(direct, lanes=lanes), link),
-    )

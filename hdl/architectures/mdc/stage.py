@@ -7,16 +7,17 @@ from dataclasses import replace
 
 from myhdl import always_comb, block
 
-from fftforge.hdl.arithmetic.butterfly import butterfly, butterfly_results
+from fftforge.hdl.arithmetic.butterfly import rounded_butterfly
 from fftforge.hdl.arithmetic.constant import eighth_turn
 from fftforge.hdl.arithmetic.multiplier import ProductPlan, complex_multiplier, recode
-from fftforge.hdl.arithmetic.rounding import requantize_word
+from fftforge.hdl.arithmetic.timeline import Timeline
 from fftforge.hdl.arithmetic.twiddle import twiddle_table, twiddles, word_rom
 from fftforge.hdl.memory.delay import delay_line
-from fftforge.hdl.pipeline.link import Link, Pipeline
+from fftforge.hdl.pace import MULTIPLEXER_NS
+from fftforge.hdl.pipeline.link import Link, Pipeline, staged
 from fftforge.hdl.pipeline.stage import StagePlan, StageTiming, stage_control
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
-from fftforge.hdl.wiring import any_of, pack, register, register_word, select, unpack
+from fftforge.hdl.wiring import any_of, bit_of, cut, pack, register, register_word, select, unpack
 
 __all__ = ["commutator_stage", "lower_rotator"]
 
@@ -41,16 +42,17 @@ def commutator_stage(
     earlier, later = words(streams, plan.in_width), words(streams, plan.in_width)
     parts = [pack(incoming.lanes[::2] if has_lower_path else incoming.lanes, upper)]
     upper_in = partner = upper
+    logic_ns = plan.butterfly_ns + MULTIPLEXER_NS
     if has_lower_path:
         lower, lower_out, upper_in, partner = (unsigned(len(upper)) for _ in range(4))
         parts += [
             pack(incoming.lanes[1::2], lower),
-            delay_line(pipe, timing.shift, lower, lower_out, plan.depth),
+            delay_line(pipe, timing.shift, lower, lower_out, plan.depth, logic_ns=logic_ns),
             select(timing.pairing, upper, lower_out, upper_in),
             select(timing.pairing, lower_out, upper, partner),
         ]
     parts += [
-        delay_line(pipe, timing.shift, upper_in, upper_out, plan.depth),
+        delay_line(pipe, timing.shift, upper_in, upper_out, plan.depth, logic_ns=logic_ns),
         unpack(upper_out, earlier),
         unpack(partner, later),
     ]
@@ -58,18 +60,22 @@ def commutator_stage(
     quarter_turn = bit() if turns else None
     if turns:
         parts.append(_invert(timing.pairing, quarter_turn))
-    flags, saturated, has_saturated = tuple(bit() for _ in outgoing.lanes), bit(), bit()
-    for stream in range(streams):
-        exact = butterfly_results(plan.in_width, turning=turns)
-        parts.append(butterfly(earlier[stream], later[stream], *exact, quarter_turn))
-        for lane, word in enumerate(exact, start=2 * stream):
-            rounded = Word.of(plan.out_width)
-            parts += [
-                requantize_word(
-                    word, rounded, flags[lane], drop=plan.drop, rounding=plan.rounding, halve=halve
-                ),
-                register_word(pipe.clk, timing.load, rounded, outgoing.lanes[lane]),
-            ]
+    flags, saturated, has_saturated = tuple(bit() for _ in range(streams)), bit(), bit()
+    for stream, operands in enumerate(zip(earlier, later, strict=True)):
+        total, difference = words(2, plan.out_width)
+        parts += [
+            rounded_butterfly(
+                operands,
+                (total, difference),
+                flags[stream],
+                plan.drop,
+                plan.rounding,
+                quarter_turn=quarter_turn,
+                halve=halve,
+            ),
+            register_word(pipe.clk, timing.load, total, outgoing.lanes[2 * stream]),
+            register_word(pipe.clk, timing.load, difference, outgoing.lanes[2 * stream + 1]),
+        ]
     # The butterfly works in both halves of a block, and the control watches it only in the second.
     return (
         parts,
@@ -90,42 +96,41 @@ def _invert(value: Sig, result: Sig) -> Block:
 
 
 @block
-def lower_rotator(pipe: Pipeline, incoming: Link, rotated: Link, order: int, plan: ProductPlan) -> Block:
+def lower_rotator(
+    pipe: Pipeline, incoming: Link, outgoing: Link, order: int, plan: ProductPlan, *, registered: bool
+) -> Block:
     """Multiplies beat i of the lower path by W to the power i; at order 8, the next stage applies the -j.
 
-    It drives the lower lanes and the flag of `rotated`, with no register: the next delay line is one.
+    Unless `registered`, it drives only the lower lanes and the flag of `outgoing`.
     """
-    flags = tuple(bit() for _ in incoming.lanes[1::2])
-    lanes = tuple(zip(incoming.lanes[1::2], rotated.lanes[1::2], flags, strict=True))
-    parts = [any_of((incoming.overflow, *flags), rotated.overflow)]
+    timeline, flags = incoming.timeline(pipe if registered else None), [bit() for _ in incoming.lanes[1::2]]
+    lanes = list(incoming.lanes if registered else outgoing.lanes)
+    if registered:
+        lanes[1::2] = words(len(flags), incoming.width)
+    is_odd, twiddle = bit(), Word.of(plan.twiddle_width)
     if order == 8:
-        is_odd = bit()
-
-        @always_comb
-        def decide() -> None:
-            is_odd.next = incoming.position[0]
-
-        return parts, decide, [eighth_turn(is_odd, word, result, flag, plan) for word, result, flag in lanes]
-    twiddle, next_twiddle = Word.of(plan.twiddle_width), Word.of(plan.twiddle_width)
-    return (
-        parts,
-        _half_turn_table(incoming.upcoming, next_twiddle, order, plan),
-        register_word(pipe.clk, pipe.advance, next_twiddle, twiddle),
-        [complex_multiplier(word, twiddle, result, flag, plan) for word, result, flag in lanes],
-    )
+        parts = [bit_of(incoming.position, 0, is_odd)]
+    else:
+        parts = [_half_turn_table(incoming.upcoming, twiddle, order, plan, timeline)]
+    for word, result, flag in zip(incoming.lanes[1::2], lanes[1::2], flags, strict=True):
+        parts.append(
+            eighth_turn(is_odd, word, result, flag, plan, timeline)
+            if order == 8
+            else complex_multiplier(word, twiddle, result, flag, plan, timeline)
+        )
+    return parts, staged(pipe, timeline, incoming, lanes, flags, outgoing, registered=registered)
 
 
 @block
-def _half_turn_table(position: Sig, recoded: Word, order: int, plan: ProductPlan) -> Block:
-    bits, is_direct = order.bit_length() - 2, order <= _LARGEST_DIRECT_ORDER
-    exponent = unsigned(bits if is_direct else bits + 1)
-
-    @always_comb
-    def locate() -> None:
-        exponent.next = position[bits:]
-
-    if is_direct:
+def _half_turn_table(
+    position: Sig, recoded: Word, order: int, plan: ProductPlan, timeline: Timeline
+) -> Block:
+    half_turn, exponent = unsigned(order.bit_length() - 2), unsigned(order.bit_length() - 1)
+    timeline.step(0, position, gives=(half_turn, exponent))
+    parts = [cut(position, 0, half_turn)]
+    if order <= _LARGEST_DIRECT_ORDER:
         re, im = (part[: order // 2] + plan.recoding_offset for part in twiddles(order, plan.twiddle_width))
-        return locate, word_rom(exponent, recoded, re, im)
+        return parts, word_rom(half_turn, recoded, re, im, timeline)
     twiddle = Word.of(plan.twiddle_width)
-    return locate, twiddle_table(exponent, twiddle), recode(twiddle, recoded, plan)
+    parts += [cut(half_turn, 0, exponent), twiddle_table(exponent, twiddle, timeline)]
+    return parts, recode(twiddle, recoded, plan, timeline)

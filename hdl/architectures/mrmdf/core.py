@@ -39,12 +39,6 @@ class MrmdfCore(Core):
             False,
             "The published word lengths in place of `scaling`: gain 1/32 at every size",
         ),
-        Key(
-            "deep_pipeline",
-            keys.boolean(),
-            False,
-            "More registers, for a faster clock: in the multipliers, after the memories and at the output",
-        ),
         PRODUCT_GUARD_BITS,
         SCALING_SCHEDULE,
         CYCLIC_PREFIX,

@@ -1,20 +1,28 @@
-"""The twiddles of a deep pipeline, in which the shared ROM and the rotators each take an advance more.
+"""Twiddles for a fast clock, at which the ROMs and the rotators each take more than an advance.
 
 They run that much further ahead. The first twiddles after a reset cannot be fetched so, and are constants.
 """
 
+from dataclasses import replace
+
 from myhdl import always, always_comb, block, modbv
 
 from fftforge.hdl.architectures.mrmdf.plan import Step
-from fftforge.hdl.architectures.mrmdf.split_sums import Split, join, split_constant_product
-from fftforge.hdl.architectures.mrmdf.twiddles import RomPort, TwiddleDemand, span_address
+from fftforge.hdl.architectures.mrmdf.twiddles import (
+    RomPort,
+    TwiddleDemand,
+    next_power,
+    octant_twiddles,
+    span_address,
+)
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
+from fftforge.hdl.arithmetic.timeline import Timeline, timeline_registers
 from fftforge.hdl.arithmetic.twiddle import twiddles
 from fftforge.hdl.pipeline.link import Pipeline
-from fftforge.hdl.signals import Block, Sig, Word, bit, bits_for, unsigned, words
-from fftforge.hdl.wiring import register, register_word, select_word
+from fftforge.hdl.signals import Block, Sig, Word, bit, bits_for, unsigned, words, wrapping
+from fftforge.hdl.wiring import connect, register, register_word, select_word
 
-__all__ = ["early_twiddles"]
+__all__ = ["early_octant_twiddles", "early_twiddles"]
 
 _GROUP = 4  # Beats.
 
@@ -50,8 +58,7 @@ def early_twiddles(
         fetch.next = pipe.advance and bool(port.served) and due
 
     def power(exponent: int) -> tuple[int, int]:
-        re, im = twiddles(step.block_size, plan.twiddle_width)
-        return int(re[exponent]), int(im[exponent])
+        return _power(step, plan.twiddle_width, exponent)
 
     parts = [span_address(span, port.address, step), register(pipe.clk, pipe.advance, is_last, was_last)]
     if not step.rotates_twiddles:
@@ -60,9 +67,12 @@ def early_twiddles(
         return look_ahead, decide, parts
 
     fetched, (second, coming) = words(2, plan.twiddle_width), words(2, plan.twiddle_width)
-    in_second, (re, im) = bit(), power(1)
-    rotated = Split.of(plan.twiddle_width + 1, plan)
-    held = rotated.like()
+    # The odd twiddle has until the next group, and must itself come from a register.
+    in_second, rotated, timeline = (
+        bit(),
+        Word.of(plan.twiddle_width),
+        Timeline(pipe.pace, last_cycle=_GROUP - 2),
+    )
 
     @always_comb
     def locate() -> None:
@@ -73,14 +83,34 @@ def early_twiddles(
         _primed_register(pipe, starts_span, fetched[1], second, power(_GROUP)),
         select_word(in_second, fetched[0], second, coming),
         _primed_register(pipe, demand.take, coming, demand.even, power(0)),
-        split_constant_product(demand.even, ((re, -im), (im, re)), rotated, plan),
-        [
-            register_word(pipe.clk, pipe.advance, *pair)
-            for pair in zip(rotated.halves, held.halves, strict=True)
-        ],
-        join(held, demand.odd, bit(), plan),
+        next_power(demand.even, rotated, step.block_size, plan, timeline),
     ]
-    return look_ahead, decide, locate, parts
+    odd = timeline.at(timeline.time_of(rotated).cycle + 1, rotated)
+    parts += [connect(odd.re, demand.odd.re), connect(odd.im, demand.odd.im)]
+    return look_ahead, decide, locate, parts, timeline_registers(pipe.clk, timeline, lambda _: pipe.advance)
+
+
+@block
+def early_octant_twiddles(pipe: Pipeline, demand: TwiddleDemand, step: Step) -> Block:
+    """`octant_twiddles`, looked up a group ahead."""
+    even, odd = words(2, demand.even.width)
+    ahead = replace(demand, position=wrapping(len(demand.position)), even=even, odd=odd)
+
+    @always_comb
+    def look_ahead() -> None:
+        ahead.position.next = demand.position + _GROUP
+
+    return (
+        look_ahead,
+        octant_twiddles(ahead, step),
+        _primed_register(pipe, demand.take, even, demand.even, _power(step, even.width, 0)),
+        _primed_register(pipe, demand.take, odd, demand.odd, _power(step, even.width, 1)),
+    )
+
+
+def _power(step: Step, width: int, exponent: int) -> tuple[int, int]:
+    re, im = twiddles(step.block_size, width)
+    return int(re[exponent]), int(im[exponent])
 
 
 @block

@@ -1,18 +1,13 @@
 """The MRMDF pipeline in MyHDL: the chain of modules, their bypasses and their clock gates."""
 
 from dataclasses import replace
-from functools import partial
 
-from myhdl import always_comb, block
+from myhdl import Constant, always_comb, block
 
-from fftforge.hdl.architectures.mrmdf.butterflies import far_lanes_stage, near_lanes_stage
-from fftforge.hdl.architectures.mrmdf.constant_bank import constant_bank, deep_constant_bank
-from fftforge.hdl.architectures.mrmdf.early_twiddles import early_twiddles
-from fftforge.hdl.architectures.mrmdf.eighth_turns import eighth_turn_stage
-from fftforge.hdl.architectures.mrmdf.lines import SHORTEST_FAR_LINE, line_between_registers
+from fftforge.hdl.architectures.mrmdf.constant_bank import constant_bank
+from fftforge.hdl.architectures.mrmdf.early_twiddles import early_octant_twiddles, early_twiddles
 from fftforge.hdl.architectures.mrmdf.plan import LANES, Kind, MrmdfPlan, Step
 from fftforge.hdl.architectures.mrmdf.radix2 import shared_multiplier_stage
-from fftforge.hdl.architectures.mrmdf.skid import skid_buffer
 from fftforge.hdl.architectures.mrmdf.transpose import transpose, transpose_back
 from fftforge.hdl.architectures.mrmdf.twiddles import (
     RomPort,
@@ -22,23 +17,28 @@ from fftforge.hdl.architectures.mrmdf.twiddles import (
     rom_ports,
     shared_rom,
 )
+from fftforge.hdl.arithmetic.constant import eighth_turn
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
-from fftforge.hdl.arithmetic.rounding import requantize_word
 from fftforge.hdl.arithmetic.twiddle import rom
-from fftforge.hdl.memory.delay import delay_line
+from fftforge.hdl.pace import SELECT_NS
+from fftforge.hdl.pipeline.across import lane_stage
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
-from fftforge.hdl.pipeline.entry import entry, size_is
-from fftforge.hdl.pipeline.link import Link, Pipeline
-from fftforge.hdl.pipeline.rotator import Rotation, quarter_turn_select, rotator
-from fftforge.hdl.pipeline.schedule import SCHEDULE_TAG, scheduled_halving
+from fftforge.hdl.pipeline.entry import entry
+from fftforge.hdl.pipeline.link import Link, Pipeline, link_register, staged
+from fftforge.hdl.pipeline.rotator import Rotation, rotator
+from fftforge.hdl.pipeline.schedule import halving, new_halve
 from fftforge.hdl.pipeline.stage import feedback_stage
-from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, named, unsigned, words
+from fftforge.hdl.signals import Block, Context, Word, bit, constant, named, unsigned, words
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.tech.cells import clock_gate, gated
-from fftforge.hdl.wiring import any_of, connect, word_or_zero
+from fftforge.hdl.wiring import bit_of, word_or_zero
 
 __all__ = ["mrmdf_pipeline"]
+
+# From the counter, through the ROM, to the recoded twiddle. The shared ROM's also pass a rotator.
+_SHARED_TWIDDLE_NS, _OCTANT_TWIDDLE_NS = 17.0, 10.5
+_TRANSPOSE_NS = 3 * SELECT_NS
 
 
 @block
@@ -51,23 +51,24 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
         pipe, LANES, spec.data_width, {name: tags[name] for name in tags if name != "streams"}
     )
     parts = [named("m1", _first_module(pipe, first, transposed, spec.options["transpose"]))]
+    if not pipe.pace.fits(_TRANSPOSE_NS + plan.steps[0].stage.butterfly_ns + SELECT_NS * pipe.varies):
+        parts.append(named("m1", link_register(pipe, transposed, transposed := transposed.like(pipe))))
 
     readers = [step for step in plan.steps if step.kind is Kind.SHARED_MULTIPLIERS]
     ports = {}
     if readers and spec.options["twiddle_rom"] == "shared":
         ports = rom_ports(readers, spec.twiddle_width)
-        parts.append(named("rom", shared_rom(pipe, tuple(ports.values()), plan.deep)))
+        parts.append(
+            named("rom", shared_rom(pipe, tuple(ports.values()), not pipe.pace.fits(_SHARED_TWIDDLE_NS)))
+        )
 
     link, pending = None, None
     for step in plan.steps:
         if step.block_size in spec.sizes:
             before, link = link, transposed.like(pipe, step.stage.in_width)
-            if pipe.varies:
-                feed = entry(pipe, transposed, before, link, step.block_size, partial(_fit, step=step))
-                parts.append(named(f"{step.name}_entry", feed))
-            else:
-                link = transposed.with_new_data(step.stage.in_width)
-                parts.append(named(f"{step.name}_entry", _fit(transposed, link, step)))
+            drop, ns = step.entry_drop, step.stage.butterfly_ns
+            feed = entry(pipe, transposed, before, link, step.block_size, drop, spec.rounding, then_ns=ns)
+            parts.append(named(f"{step.name}_entry", feed))
         assert link is not None
         clocked = pipe
         if step.block_size > spec.min_size:
@@ -85,9 +86,6 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
     requested_mask = unsigned(spec.log2_size) if pipe.varies else None
     if pipe.varies:
         parts.append(size_mask(source.mode["log2_size"], requested_mask, spec))
-    if plan.deep:
-        port, sink = sink, Sink(bit(), bit(), words(len(sink.lanes), sink.lanes[0].width), bit(), bit())
-        parts.append(named("skid", skid_buffer(ctx, sink, port)))
     return parts, named("ends", pipeline_ends(ctx, pipe, source, first, link, sink, requested_mask))
 
 
@@ -115,59 +113,49 @@ def _module(
     port: RomPort | None,
 ) -> Block:
     """`pending` is a rotation before this step whose factor -j is still to be applied."""
-    is_scheduled = SCHEDULE_TAG in incoming.tags
-    halve, parts = bit() if is_scheduled or step.halving_sizes else None, []
-    if is_scheduled:
-        parts.append(scheduled_halving(incoming, step.stage.depth, halve))
-    elif step.halving_sizes:
-        parts.append(_size_is_one_of(pipe.frame_mask, step.halving_sizes, halve))
+    halve, rotation = new_halve(incoming, step.halving_sizes), step.rotation
+    parts = [halving(pipe, incoming, step.stage.depth, step.halving_sizes, halve)]
     if step.kind is Kind.SHARED_MULTIPLIERS:
         position, (even, odd) = unsigned(len(pipe.frame_mask)), words(2, plan.product.twiddle_width)
         demand = TwiddleDemand(position, bit(), bit(), even, odd)
         parts.append(
-            shared_multiplier_stage(
-                pipe, incoming, outgoing, step.stage, plan.product, demand, halve, plan.deep
-            )
+            shared_multiplier_stage(pipe, incoming, outgoing, step.stage, plan.product, demand, halve)
         )
-        if port is None:
+        if port is None and pipe.pace.fits(_OCTANT_TWIDDLE_NS):
             return parts, octant_twiddles(demand, step)
-        supply = early_twiddles if plan.deep else prefetched_twiddles
+        if port is None:
+            return parts, early_octant_twiddles(pipe, demand, step)
+        supply = prefetched_twiddles if pipe.pace.fits(_SHARED_TWIDDLE_NS) else early_twiddles
         return parts, supply(pipe, demand, port, step, plan.twiddle_product)
-    if step.kind is Kind.ACROSS_LANES:
-        if step.rotation is None:
-            return parts, near_lanes_stage(pipe, incoming, outgoing, step.stage, halve)
-        return parts, far_lanes_stage(pipe, incoming, outgoing, step.stage, plan.product, halve, plan.deep)
+    if rotation is None:
+        turns = (None, None, None, Constant(True))
+        return parts, lane_stage(pipe, incoming, outgoing, step.stage, quarter_turns=turns, halve=halve)
 
-    assert step.rotation is not None
-    quarter_turn = bit() if pending else None
+    quarter_turn, paired = bit() if pending else None, outgoing.like(pipe) if rotation.order > 4 else outgoing
     if pending:
-        parts.append(quarter_turn_select(incoming, quarter_turn, pending))
-    paired = outgoing
-    if step.rotation.order > 4:
-        paired = outgoing.like(pipe)
-        if step.kind is Kind.CONSTANT_BANK:
-            rotate = deep_constant_bank if plan.deep else constant_bank
-        else:
-            rotate = _deep_rotator if plan.deep else rotator
-        parts.append(rotate(pipe, paired, outgoing, step.rotation, plan.product))
-    line = line_between_registers if plan.deep and step.stage.depth >= SHORTEST_FAR_LINE else delay_line
-    return parts, feedback_stage(
-        pipe, incoming, paired, step.stage, quarter_turn=quarter_turn, halve=halve, line=line
-    )
+        parts.append(bit_of(incoming.position, pending.quarter_turn_bit, quarter_turn))
+    if step.kind is Kind.ACROSS_LANES:
+        return (
+            parts,
+            lane_stage(pipe, incoming, paired, step.stage, quarter_turns=[quarter_turn] * LANES, halve=halve),
+            _turn_odd_lanes(pipe, paired, outgoing, plan.product),
+        )
+    if rotation.order > 4:
+        rotate = constant_bank if step.kind is Kind.CONSTANT_BANK else rotator
+        parts.append(rotate(pipe, paired, outgoing, rotation, plan.product))
+    return parts, feedback_stage(pipe, incoming, paired, step.stage, quarter_turn=quarter_turn, halve=halve)
 
 
 @block
-def _deep_rotator(
-    pipe: Pipeline, incoming: Link, outgoing: Link, rotation: Rotation, plan: ProductPlan
-) -> Block:
-    """`rotator` at order 8, in two advances. The exponent n * k is odd if both n and k are."""
-    turn, time_bit, bin_bit = bit(), rotation.lowest_bit, rotation.lowest_bit + rotation.bits - 1
-
-    @always_comb
-    def decide() -> None:
-        turn.next = incoming.position[time_bit] and incoming.position[bin_bit]
-
-    return decide, eighth_turn_stage(pipe, incoming, outgoing, turn, range(LANES), plan)
+def _turn_odd_lanes(pipe: Pipeline, incoming: Link, outgoing: Link, plan: ProductPlan) -> Block:
+    timeline, turn, lanes, flags = incoming.timeline(pipe), bit(), list(incoming.lanes), (bit(), bit())
+    lanes[1::2] = words(2, incoming.width)
+    odd = zip(incoming.lanes[1::2], lanes[1::2], flags, strict=True)
+    return (
+        bit_of(incoming.position, 2, turn),
+        [eighth_turn(turn, *lane, plan, timeline) for lane in odd],
+        staged(pipe, timeline, incoming, lanes, flags, outgoing),
+    )
 
 
 @block
@@ -179,19 +167,3 @@ def _gate_if_bypassed(pipe: Pipeline, clocked: Pipeline, step: Step) -> Block:
         in_use.next = pipe.frame_mask[place]
 
     return decide, clock_gate(pipe, in_use, clocked)
-
-
-@block
-def _size_is_one_of(frame_mask: Sig, sizes: frozenset[int], match: Sig) -> Block:
-    matches = tuple(bit() for _ in sizes)
-    pairs = zip(sorted(sizes), matches, strict=True)
-    return any_of(matches, match), [size_is(frame_mask, size, found) for size, found in pairs]
-
-
-@block
-def _fit(transposed: Link, fitted: Link, step: Step) -> Block:
-    """Gives input words the width and the binary point that the step expects. They cannot saturate."""
-    parts = [connect(transposed.overflow, fitted.overflow)]
-    for word, result in zip(transposed.lanes, fitted.lanes, strict=True):
-        parts.append(requantize_word(word, result, bit(), drop=step.entry_drop, rounding=step.stage.rounding))
-    return parts

@@ -53,15 +53,11 @@ class Step:
 
 @dataclass(frozen=True)
 class MrmdfPlan:
-    """With `transposes_back` the results leave one stream per lane, so that a buffer holds no idle beats.
-
-    `deep` is the key `deep_pipeline`.
-    """
+    """With `transposes_back` the results leave one stream per lane, so that a buffer holds no idle beats."""
 
     steps: tuple[Step, ...]
     product: ProductPlan
     transposes_back: bool
-    deep: bool = False
 
     def steps_for(self, size: int) -> tuple[Step, ...]:
         """A smaller transform enters the pipeline later."""
@@ -109,7 +105,7 @@ def make_plan(spec: Spec) -> MrmdfPlan:
         steps.append(Step(name, kind, stage, rotation, entry_drop, halving, index < min(modules, rotators)))
     product = ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
     transposes_back = spec.output_order == "natural" and spec.streams < LANES
-    return MrmdfPlan(tuple(steps), product, transposes_back, spec.options["deep_pipeline"])
+    return MrmdfPlan(tuple(steps), product, transposes_back)
 
 
 def _role(left: int, stages: int) -> tuple[str, Kind, Rotation | None]:

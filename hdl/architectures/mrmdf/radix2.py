@@ -9,17 +9,16 @@ from dataclasses import replace
 
 from myhdl import always_comb, block
 
-from fftforge.hdl.architectures.mrmdf.butterflies import scaled_butterfly
-from fftforge.hdl.architectures.mrmdf.lines import line_with_read_register
 from fftforge.hdl.architectures.mrmdf.plan import LANES
-from fftforge.hdl.architectures.mrmdf.split_sums import Split, join, split_product
 from fftforge.hdl.architectures.mrmdf.twiddles import TwiddleDemand
+from fftforge.hdl.arithmetic.butterfly import rounded_butterfly
 from fftforge.hdl.arithmetic.multiplier import ProductPlan, complex_multiplier, recode
+from fftforge.hdl.arithmetic.timeline import any_flag
 from fftforge.hdl.memory.delay import delay_line
-from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
+from fftforge.hdl.pipeline.link import Link, Pipeline, carry, link_register
 from fftforge.hdl.pipeline.stage import StagePlan, StageTiming, stage_control
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
-from fftforge.hdl.wiring import any_of, pack, register, register_word, select_word, unpack
+from fftforge.hdl.wiring import any_of, connect, pack, register, register_word, select_word, unpack
 
 __all__ = ["shared_multiplier_stage"]
 
@@ -33,18 +32,17 @@ def shared_multiplier_stage(
     product: ProductPlan,
     demand: TwiddleDemand,
     halve: Sig | None,
-    deep: bool = False,
 ) -> Block:
     """Each block leaves as its sums, then its twiddled differences, depth + 2 advances later.
 
     The first word of the delay is a register, which keeps the butterflies out of the multipliers' path.
     While pairing, the differences of lanes 0 and 1 change places with the sums of lanes 2 and 3 in front of
-    that register, and change back after the multipliers. If `deep`, the multipliers take an advance
-    more, and the second and the last word of the delay are registers too.
+    that register, and change back after the multipliers. For each further advance that the multipliers
+    take, the stage takes one more, and so many more words of the delay are registers.
     """
     width, block_bits = plan.out_width, plan.depth.bit_length()
     timing, saturated, paired = StageTiming.new(), bit(), bit()
-    inner = replace(pipe, advance=bit()) if deep else pipe
+    inner = replace(pipe, advance=bit())
     middle = outgoing.like(pipe)
     earlier, waited, storing, newest = words(LANES, plan.in_width), *(words(LANES, width) for _ in range(3))
     twiddles, results, flags = words(2, product.twiddle_width), words(2, width), (bit(), bit())
@@ -63,33 +61,25 @@ def shared_multiplier_stage(
     ]
     for twiddle, held in zip((demand.even, demand.odd), twiddles, strict=True):
         parts.append(_hold_twiddle(pipe.clk, demand.take, twiddle, held, product))
-    multipliers = zip(middle.lanes[2:], twiddles, results, flags, strict=True)
-    if deep:
-        late, was_paired, older, leaves = middle.like(pipe), bit(), words(LANES, width), bit()
-        late = replace(late, lanes=late.lanes[:2])
-        sums, held_sums = list(middle.lanes[:2]), list(late.lanes)
-        for operand, twiddle, result, flag in multipliers:
-            split, held_split = (Split.of(width + 1, product) for _ in range(2))
-            sums, held_sums = [*sums, *split.halves], [*held_sums, *held_split.halves]
-            parts += [
-                split_product(operand, twiddle, split, product),
-                join(held_split, result, flag, product),
-            ]
-        parts += [
-            _hold_in_gaps(pipe.advance, incoming, block_bits, late.valid, inner.advance, leaves),
-            link_register(inner, replace(middle, lanes=tuple(sums)), replace(late, lanes=tuple(held_sums))),
-            register(pipe.clk, timing.shift, paired, was_paired),
-            _delay_by_one(pipe, timing.shift, newest, older),
-        ]
-        multiplied, paired, newest = replace(late, valid=leaves), was_paired, older
+    timeline, overflow = middle.timeline(pipe), bit()
+    for signals in zip(middle.lanes[2:], twiddles, results, flags, strict=True):
+        parts.append(complex_multiplier(*signals, product, timeline))
+    parts.append(any_flag(timeline, (middle.overflow, *flags), overflow))
+    multiplied = middle.after(timeline, (*middle.lanes[:2], *results), overflow)
+    results, late = multiplied.lanes[2:], timeline.time_of(multiplied.overflow).cycle
+    parts.append(carry(inner, timeline, middle, multiplied))
+    for _ in range(late):
+        parts.append(register(pipe.clk, timing.shift, paired, paired := bit()))
+        parts.append(_delay_by_one(pipe, timing.shift, newest, newest := words(LANES, width)))
+    twiddled = replace(multiplied, valid=bit(), lanes=(*multiplied.lanes[:2], *words(2, width)))
+    if late:
+        parts.append(
+            _hold_in_gaps(pipe.advance, incoming, block_bits, multiplied.valid, inner.advance, twiddled.valid)
+        )
     else:
-        parts += [complex_multiplier(*signals, product) for signals in multipliers]
-        multiplied = middle
-
-    twiddled = replace(multiplied, lanes=(*multiplied.lanes[:2], *words(2, width)), overflow=bit())
+        parts += [connect(pipe.advance, inner.advance), connect(multiplied.valid, twiddled.valid)]
     to_line = (*words(2, width), *newest[2:])
     line_in, line_out = unsigned(2 * LANES * width), unsigned(2 * LANES * width)
-    line = line_with_read_register if deep else delay_line
     for low, result in enumerate(results):
         parts += [
             select_word(paired, newest[low], result, to_line[low]),
@@ -97,10 +87,9 @@ def shared_multiplier_stage(
         ]
     parts += [
         pack(to_line, line_in),
-        line(pipe, timing.shift, line_in, line_out, plan.depth - 1 - deep),
+        delay_line(pipe, timing.shift, line_in, line_out, plan.depth - 1 - late, logic_ns=plan.butterfly_ns),
         unpack(line_out, earlier),
         unpack(line_out, waited),
-        any_of((multiplied.overflow, *flags), twiddled.overflow),
         link_register(pipe, twiddled, outgoing),
     ]
     return ask, parts
@@ -140,9 +129,9 @@ def _butterflies(
     flags = tuple(bit() for _ in range(LANES))
     parts = [any_of(flags, saturated)]
     for lane, later in enumerate(incoming.lanes):
-        results = (totals[lane], differences[lane], flags[lane])
+        operands, results = (earlier[lane], later), (totals[lane], differences[lane])
         parts += [
-            scaled_butterfly(earlier[lane], later, *results, plan, halve=halve),
+            rounded_butterfly(operands, results, flags[lane], plan.drop, plan.rounding, halve=halve),
             select_word(timing.pairing, later, to_store[lane], storing[lane]),
             select_word(timing.pairing, waited[lane], to_leave[lane], leaving[lane]),
             register_word(clk, timing.load, leaving[lane], outgoing.lanes[lane]),

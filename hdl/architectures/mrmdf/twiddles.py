@@ -13,6 +13,7 @@ from myhdl import always, always_comb, block, concat, intbv
 from fftforge.hdl.architectures.mrmdf.plan import ROM_TURNS, Step
 from fftforge.hdl.arithmetic.constant import constant_products
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
+from fftforge.hdl.arithmetic.timeline import Timeline
 from fftforge.hdl.arithmetic.twiddle import rom, twiddle_table, twiddles, word_rom
 from fftforge.hdl.pipeline.link import Pipeline
 from fftforge.hdl.signals import Block, Sig, Word, bit, bits_for, unsigned, words, wrapping
@@ -21,6 +22,7 @@ from fftforge.hdl.wiring import connect, register, register_word, select_word
 __all__ = [
     "RomPort",
     "TwiddleDemand",
+    "next_power",
     "octant_twiddles",
     "prefetched_twiddles",
     "rom_ports",
@@ -68,11 +70,11 @@ def rom_ports(steps: Sequence[Step], width: int) -> dict[Step, RomPort]:
 
 
 @block
-def shared_rom(pipe: Pipeline, ports: Sequence[RomPort], deep: bool = False) -> Block:
+def shared_rom(pipe: Pipeline, ports: Sequence[RomPort], early: bool) -> Block:
     """The even powers of the largest module's W, over half a circle, each stored once.
 
     The addresses of a pair differ in one bit. So the words lie in two banks, by the parity of their address,
-    and each bank has a single read port. If `deep`, it takes each address an advance before it serves it.
+    and each bank has a single read port. If `early`, it takes each address an advance before it serves it.
     """
     bits, pair = len(ports[0].address), ports[0].pair
     turn, address, distance = wrapping(bits_for(ROM_TURNS)), unsigned(bits), unsigned(bits)
@@ -103,7 +105,7 @@ def shared_rom(pipe: Pipeline, ports: Sequence[RomPort], deep: bool = False) -> 
 
     distances = {number: port.distance for port in ports for number in port.turns}
     asking, asked, asked_distance, parts = ports, address, distance, []
-    if deep:
+    if early:
         asking = [replace(port, served=bit()) for port in ports]
         asked, asked_distance = unsigned(bits), unsigned(bits)
         delayed = [(early.served, port.served) for early, port in zip(asking, ports, strict=True)]
@@ -180,7 +182,7 @@ def prefetched_twiddles(
 
     parts.append(register_word(pipe.clk, starts_span, fetched[1], second))
     parts.append(select_word(in_second, fetched[0], second, demand.even))
-    parts.append(_next_power(demand.even, demand.odd, step.block_size, plan))
+    parts.append(next_power(demand.even, demand.odd, step.block_size, plan, Timeline()))
     return look_ahead, decide, locate, parts
 
 
@@ -202,12 +204,12 @@ def span_address(span: Sig, address: Sig, step: Step) -> Block:
 
 
 @block
-def _next_power(twiddle: Word, result: Word, order: int, plan: ProductPlan) -> Block:
+def next_power(twiddle: Word, result: Word, order: int, plan: ProductPlan, timeline: Timeline) -> Block:
     """`twiddle` times W, by shifts and adds. At order 2048 and 16 bits, W is 1 - j (2^-8 - 2^-10 + 2^-13)."""
     re, im = (int(part[1]) for part in twiddles(order, plan.twiddle_width))
     return (
-        constant_products((twiddle.re, twiddle.im), (re, -im), result.re, bit(), plan),
-        constant_products((twiddle.re, twiddle.im), (im, re), result.im, bit(), plan),
+        constant_products((twiddle.re, twiddle.im), (re, -im), result.re, bit(), plan, timeline),
+        constant_products((twiddle.re, twiddle.im), (im, re), result.im, bit(), plan, timeline),
     )
 
 

@@ -13,6 +13,7 @@ from fftforge.hdl.signals import Block, Context, Sig, bit, named, unsigned
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.tech.cells import clock_gate, gated
+from fftforge.hdl.wiring import bit_of
 
 __all__ = ["multistream_pipeline"]
 
@@ -41,7 +42,7 @@ def multistream_pipeline(
         before, link = link, link.like(pipe, width)
         shorter, last = last, link.like(pipe)
         parts += [
-            _bit_of(stages, index - always_used, is_used),
+            bit_of(stages, index - always_used, is_used),
             named(f"stage{index}", _optional_stage(ctx, pipe, is_used, before, link, plan, index)),
             named(f"exit{index}", select_link(is_used, shorter, link, last)),
         ]
@@ -52,15 +53,6 @@ def multistream_pipeline(
         named("mode", _decode(source, requested_mask, requested_stages, spec, plan)),
         named("ends", ends),
     )
-
-
-@block
-def _bit_of(bits: Sig, place: int, value: Sig) -> Block:
-    @always_comb
-    def pick() -> None:
-        value.next = bits[place]
-
-    return pick
 
 
 @block

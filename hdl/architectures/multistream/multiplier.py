@@ -9,15 +9,19 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
-from myhdl import always_comb, block, concat, intbv, modbv
+from myhdl import always_comb, block, modbv
 from numpy.typing import NDArray
 
-from fftforge.hdl.arithmetic.multiplier import ProductPlan
-from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
+from fftforge.hdl.arithmetic.booth import BoothRows, booth_rows
+from fftforge.hdl.arithmetic.multiplier import ProductPlan, rounded_products
+from fftforge.hdl.arithmetic.rounding import rounding_offset
+from fftforge.hdl.arithmetic.sums import Term, add_up
+from fftforge.hdl.arithmetic.timeline import Timeline
 from fftforge.hdl.arithmetic.twiddle import rom, twiddle_table, twiddles
 from fftforge.hdl.counting import Resources, counts_as
-from fftforge.hdl.signals import Block, Sig, Word, bit, constant, signed, unsigned
-from fftforge.hdl.wiring import any_of
+from fftforge.hdl.pace import CARRY_SAVE_NS, adder_ns, table_ns
+from fftforge.hdl.signals import Block, Sig, Word, signed, unsigned
+from fftforge.hdl.wiring import cut
 
 __all__ = ["factor_table", "factor_width", "factors", "three_multiplier"]
 
@@ -43,21 +47,26 @@ def _recoding_offset(plan: ProductPlan) -> int:
 
 
 @block
-def factor_table(exponent: Sig, recoded: Sequence[Sig], plan: ProductPlan) -> Block:
-    """The recoded `factors` of W to the power `exponent`, whose values span half a turn. Combinational."""
-    count, width, offset = 1 << len(exponent), factor_width(plan), _recoding_offset(plan)
+def factor_table(exponent: Sig, recoded: Sequence[Sig], plan: ProductPlan, timeline: Timeline) -> Block:
+    """The recoded `factors` of W to the power `exponent`, whose values span half a turn."""
+    count, offset = 1 << len(exponent), _recoding_offset(plan)
     if 2 * count <= _LARGEST_DIRECT_ORDER:
         cosine, sine = twiddles(2 * count, plan.twiddle_width)
         tables = zip(recoded, factors(cosine[:count], sine[:count]), strict=True)
-        return counts_as(
-            Resources(rom_words=count), _roms(exponent, [(to, of + offset) for to, of in tables])
-        )
+        address, _ = timeline.step(table_ns(count), exponent, gives=(recoded,))
+        return counts_as(Resources(rom_words=count), _roms(address, [(to, of + offset) for to, of in tables]))
     whole_turn, twiddle = unsigned(len(exponent) + 1), Word.of(plan.twiddle_width)
-    for_re, for_sum, for_difference = recoded
+    timeline.step(0, exponent, gives=(whole_turn,))
+    return (
+        cut(exponent, 0, whole_turn),
+        twiddle_table(whole_turn, twiddle, timeline),
+        _recode(*timeline.step(CARRY_SAVE_NS + adder_ns(twiddle.width), twiddle, gives=recoded), offset),
+    )
 
-    @always_comb
-    def extend() -> None:
-        whole_turn.next = exponent
+
+@block
+def _recode(twiddle: Word, for_re: Sig, for_sum: Sig, for_difference: Sig, offset: int) -> Block:
+    width = len(for_re)
 
     @always_comb
     def recode() -> None:
@@ -75,7 +84,7 @@ def factor_table(exponent: Sig, recoded: Sequence[Sig], plan: ProductPlan) -> Bl
         total[:] = total + sine
         for_re.next = total
 
-    return extend, twiddle_table(whole_turn, twiddle), recode
+    return recode
 
 
 @block
@@ -85,97 +94,35 @@ def _roms(address: Sig, tables: Sequence[tuple[Sig, NDArray[np.int64]]]) -> Bloc
 
 @block
 def three_multiplier(
-    word: Word, recoded: Sequence[Sig], result: Word, overflow: Sig, plan: ProductPlan
+    word: Word, recoded: Sequence[Sig], result: Word, overflow: Sig, plan: ProductPlan, timeline: Timeline
 ) -> Block:
-    """`word` times a twiddle from `factor_table`, rounded and saturated. Combinational."""
-    return counts_as(Resources(general_multipliers=1), _three_products(word, recoded, result, overflow, plan))
+    """`word` times a twiddle from `factor_table`, rounded and saturated."""
+    products = _three_products(word, recoded, result, overflow, plan, timeline)
+    return counts_as(Resources(general_multipliers=1), products)
 
 
 @block
 def _three_products(
-    word: Word, recoded: Sequence[Sig], result: Word, overflow: Sig, plan: ProductPlan
+    word: Word, recoded: Sequence[Sig], result: Word, overflow: Sig, plan: ProductPlan, timeline: Timeline
 ) -> Block:
-    drop = plan.fraction - plan.cut
-    width = word.width + drop + 1
-    total, difference = signed(word.width + 1), signed(word.width + 1)
-    start = constant(rounding_offset(drop, plan.rounding), width)
-    shared, re_sum, im_sum = signed(width), signed(width), signed(width)
-    re_overflow, im_overflow = bit(), bit()
-
-    @always_comb
-    def add_parts() -> None:
-        total.next = word.re + word.im
-        difference.next = word.im - word.re
-
-    return (
-        add_parts,
-        _add_product(start, word.re, recoded[0], shared, plan.cut),
-        _add_product(shared, total, recoded[1], re_sum, plan.cut),
-        _add_product(shared, difference, recoded[2], im_sum, plan.cut),
-        requantize(re_sum, result.re, re_overflow, drop=drop, rounding=plan.rounding, offset_added=True),
-        requantize(im_sum, result.im, im_overflow, drop=drop, rounding=plan.rounding, offset_added=True),
-        any_of((re_overflow, im_overflow), overflow),
-    )
+    drop, parts = plan.fraction - plan.cut, Word.of(word.width + 1)
+    sums = shared, re_sum, im_sum = [signed(word.width + drop + 1) for _ in range(3)]
+    blocks = [_add_parts(*timeline.step(adder_ns(word.width), word, gives=(parts,)))]
+    for data, digits, total in zip((word.re, parts.re, parts.im), recoded, sums, strict=True):
+        rows = BoothRows.of(len(data), len(digits) // 2, plan.cut)
+        start, terms = (
+            (rounding_offset(drop, plan.rounding), []) if total is shared else (0, [Term.whole(shared)])
+        )
+        blocks.append(booth_rows(data, digits, rows, timeline))
+        blocks.append(add_up([*rows.terms(), *terms], start + rows.sign_extension, total, timeline))
+    return blocks, rounded_products((re_sum, im_sum), (result.re, result.im), overflow, plan, timeline)
 
 
 @block
-def _add_product(before: Sig, data: Sig, digits: Sig, after: Sig, cut: int) -> Block:
-    """`before + data * digits / 2**cut`, modulo the width of `after`.
-
-    Rows are in halves, and a negative one is a ones' complement. Adding a row's highest unused bit both
-    completes the negation and rounds the row, as in `complex_multiplier`.
-    """
-    width, sum_width, rows = len(data), len(after), len(digits) // 2
-    sign, row_width, row_sign = width - 1, width + 2, width + 1
-    wide, even_tie = row_width + sum_width, 1 << width
-    # Rows that lie wholly below the cut round to zero.
-    first_row = max(0, (cut - width + 1) // 2)
-    # Rows enter with their sign bit inverted, and this constant stands in for all the sign extensions.
-    sign_weights = sum(1 << (width + 2 * row - cut) for row in range(first_row, rows))
-    correction = -sign_weights % (1 << sum_width)
-
+def _add_parts(word: Word, parts: Word) -> Block:
     @always_comb
-    def accumulate() -> None:
-        total = modbv(0)[sum_width:]
-        code = intbv(0)[2:]
-        once = intbv(0)[row_width:]
-        twice = intbv(0)[row_width:]
-        partial = intbv(0)[row_width:]
-        term = modbv(0)[wide:]
-        completion = modbv(0)[wide:]
-        tail = modbv(0)[row_width:]
-        total[:] = correction
-        for row in range(first_row, rows):
-            once[:] = concat(data[sign], data[width:], False)
-            twice[:] = concat(data[width:], False, False)
-            if 2 * row < cut:
-                tail[:] = once << (width + 2 * row - cut)
-                if tail == even_tie:
-                    once[cut - 2 * row] = 0
-                tail[:] = twice << (width + 2 * row - cut)
-                if tail == even_tie:
-                    twice[cut - 2 * row] = 0
-            code[:] = (digits >> (2 * row)) & 3
-            # A zero digit leaves all ones, which is minus zero: this is the form of an AND-OR-invert gate.
-            partial[:] = 0
-            if code == 0:
-                partial[:] = partial | twice
-            if code == 1:
-                partial[:] = partial | once
-            if code == 3:
-                partial[:] = partial | ~once
-            partial[:] = ~partial
-            partial[row_sign] = not partial[row_sign]
-            term[:] = partial
-            if 2 * row < cut:
-                term[:] = term >> (cut - 2 * row)
-            completion[:] = term & 1
-            term[:] = term >> 1
-            if 2 * row > cut:
-                term[:] = term << (2 * row - cut)
-                completion[:] = completion << (2 * row - cut)
-            total[:] = total + term[sum_width:] + completion[sum_width:]
-        total[:] = total + before[sum_width:]
-        after.next = total.signed()
+    def add() -> None:
+        parts.re.next = word.re + word.im
+        parts.im.next = word.im - word.re
 
-    return accumulate
+    return add

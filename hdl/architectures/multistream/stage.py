@@ -13,10 +13,11 @@ from fftforge.hdl.architectures.multistream.plan import FIRST_ROTATING_STAGE, Mu
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
 from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.modules import always_a_module
-from fftforge.hdl.pipeline.link import Link, Pipeline, link_register
+from fftforge.hdl.pace import MULTIPLEXER_NS
+from fftforge.hdl.pipeline.link import Link, Pipeline, staged
 from fftforge.hdl.pipeline.stage import feedback_stage
-from fftforge.hdl.signals import Block, Sig, bit, named, unsigned
-from fftforge.hdl.wiring import any_of, register
+from fftforge.hdl.signals import Block, Sig, Word, bit, named, unsigned
+from fftforge.hdl.wiring import bit_of
 
 __all__ = ["dit_stage"]
 
@@ -32,20 +33,9 @@ def dit_stage(
         parts.append(named("rotator", _rotator(pipe, before, incoming, index, plan.product)))
     elif index:
         quarter_turn = bit()
-        parts.append(_top_bit(incoming.position, quarter_turn))
+        parts.append(bit_of(incoming.position, len(incoming.position) - 1, quarter_turn))
     line = partial(_tapped_line, shortest=max(1, shortest_frame >> (index + 1)))
     return parts, feedback_stage(pipe, incoming, outgoing, stage, quarter_turn=quarter_turn, line=line)
-
-
-@block
-def _top_bit(position: Sig, value: Sig) -> Block:
-    top = len(position) - 1
-
-    @always_comb
-    def pick() -> None:
-        value.next = position[top]
-
-    return pick
 
 
 @block
@@ -55,8 +45,9 @@ def _rotator(pipe: Pipeline, incoming: Link, outgoing: Link, block_bits: int, pl
     top = len(position) - 1
     phase = top - block_bits
     exponent, saturated = unsigned(block_bits), bit()
-    rotated = incoming.with_new_data(outgoing.width)
-    ahead, recoded = ([unsigned(factor_width(plan)) for _ in range(3)] for _ in range(2))
+    rotated, recoded = Word.of(outgoing.width), tuple(unsigned(factor_width(plan)) for _ in range(3))
+    timeline = incoming.timeline(pipe)
+    timeline.step(0, position, gives=(exponent,))
 
     # Looking one beat ahead keeps the table out of the multiplier's path.
     @always_comb
@@ -70,29 +61,28 @@ def _rotator(pipe: Pipeline, incoming: Link, outgoing: Link, block_bits: int, pl
 
     return (
         reverse,
-        factor_table(exponent, tuple(ahead), plan),
-        [register(pipe.clk, pipe.advance, *pair) for pair in zip(ahead, recoded, strict=True)],
-        three_multiplier(incoming.lanes[0], tuple(recoded), rotated.lanes[0], saturated, plan),
-        any_of((incoming.overflow, saturated), rotated.overflow),
-        link_register(pipe, rotated, outgoing),
+        factor_table(exponent, recoded, plan, timeline),
+        three_multiplier(incoming.lanes[0], recoded, rotated, saturated, plan, timeline),
+        staged(pipe, timeline, incoming, (rotated,), (saturated,), outgoing),
     )
 
 
 @block
 @always_a_module(lambda incoming, depth, **_: f"tapped_line_{depth}x{len(incoming)}")
 def _tapped_line(
-    pipe: Pipeline, shift: Sig, incoming: Sig, outgoing: Sig, depth: int, shortest: int
+    pipe: Pipeline, shift: Sig, incoming: Sig, outgoing: Sig, depth: int, shortest: int, logic_ns: float
 ) -> Block:
     """Delays by `depth` divided by the positions' step. The sections beyond the tap stand still."""
     if depth == shortest:
-        return delay_line(pipe, shift, incoming, outgoing, depth)
+        return delay_line(pipe, shift, incoming, outgoing, depth, logic_ns=logic_ns)
     sections = (depth // shortest).bit_length() - 1
+    logic_ns += 2 * MULTIPLEXER_NS
     end = tap = unsigned(len(incoming))
-    parts = [delay_line(pipe, shift, incoming, end, shortest)]
+    parts = [delay_line(pipe, shift, incoming, end, shortest, logic_ns=logic_ns)]
     for section in range(sections):
         moves, section_end = bit(), unsigned(len(incoming))
         next_tap = outgoing if section == sections - 1 else unsigned(len(incoming))
-        parts.append(delay_line(pipe, moves, end, section_end, shortest << section))
+        parts.append(delay_line(pipe, moves, end, section_end, shortest << section, logic_ns=logic_ns))
         parts.append(_tap(pipe.frame_mask, sections - 1 - section, shift, moves, tap, section_end, next_tap))
         end, tap = section_end, next_tap
     return parts

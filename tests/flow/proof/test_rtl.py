@@ -87,8 +87,7 @@ def test_a_module_that_resists_is_named_with_what_covers_it(proved, monkeypatch)
     assert "fft.rotator1" in record.warnings[-1]
 
 
-@pytest.mark.parametrize("cells", [True, False])
-def test_every_wrong_wire_in_an_adder_tree_is_found(scanned, cells):
+def test_every_wrong_wire_in_an_adder_tree_is_found(scanned):
     module = json.loads((scanned.steps_folder / "synthesis-small/words.json").read_bytes())["modules"][
         "scanned"
     ]
@@ -96,7 +95,7 @@ def test_every_wrong_wire_in_an_adder_tree_is_found(scanned, cells):
         [cell for cell in module["cells"].values() if cell["type"] == "$macc_v2"],
         set(module["cells"]),
     )
-    Adders(Netlist(module)).map_sums(cells=cells)
+    Adders(Netlist(module)).map_sums()
     added = [cell for name, cell in module["cells"].items() if name not in own]
     assert sums
     assert wrong_sums(sums, added, module["netnames"]) == []

@@ -123,14 +123,14 @@ def test_any_wiring_is_joined_and_keeps_the_rules(tmp_path_factory, order, size,
 
 
 def test_its_own_plan_sends_wires_through_a_far_gap_when_the_near_one_is_full(tmp_path):
-    # The near gap in the wall is too narrow for 12 nets, and the other is 100 um away.
-    wall = [(layer, 60_000, y0, 90_000, y1) for layer in (1, 2) for y0, y1 in ((0, 5440), (7820, 110_000))]
+    # The near gap in the wall has room for at most 6 of the 12 nets, and the other is 100 um away.
+    wall = [(layer, 60_000, y0, 90_000, y1) for layer in (1, 2) for y0, y1 in ((0, 5440), (6800, 110_000))]
     places = [(x, 2720 * row) for x in (2300, 140_300) for row in (1, 3, 5)]
     nets = [[(cell, pin), (cell + 3, pin)] for cell in range(3) for pin in range(2, 6)]
     routes = routed(tmp_path, places, nets, (150_000, 136_000), wall, top="met2", guided=False)
     assert not any(item[0] == "trouble" for items in routes for item in items)
     assert faults(routes, places, nets) == []
-    assert 0 < sum(any(item[3] > 110_000 for item in items) for items in routes) < len(nets)
+    assert 6 <= sum(any(item[3] > 110_000 for item in items) for items in routes) < len(nets)
 
 
 def test_the_judge_sees_planted_faults(tmp_path):

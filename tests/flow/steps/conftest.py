@@ -1,14 +1,10 @@
-import os
 import subprocess
-import sys
 
 import pytest
-from librelane.steps import TclStep
 
-from fftforge.flow import placer, tools
-from fftforge.flow.steps import common
+from fftforge.flow import tools
+from fftforge.flow.steps.common.step import script_variables
 from fftforge.flow.tools.pdk import find_pdk
-from fftforge.pdk_config import TECHNOLOGY
 
 
 @pytest.fixture
@@ -16,12 +12,8 @@ def openroad(tmp_path):
     """`openroad(script, **variables)` is what it prints, run in `tmp_path` with LEFS and LIBERTY set."""
     pdk = find_pdk()
     environment = tools.environment("openroad") | {
-        "_COMMON": common.__path__[0],
-        "_PLACER": placer.__path__[0],
-        "_PYTHON": sys.executable,
-        "_PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        **script_variables(),
         "STEP_DIR": str(tmp_path),
-        "_TECHNOLOGY": TclStep.value_to_tcl(TECHNOLOGY),
         "LEFS": " ".join(map(str, [pdk.technology_lef, *pdk.cell_lefs])),
         "LIBERTY": str(pdk.liberty(next(corner for corner in pdk.corners if "_ss_" in corner))),
     }

@@ -1,6 +1,6 @@
 import pytest
 
-from fftforge.flow.steps.settings import OWN_ROUTER, SETTINGS, fitted_to_router, with_fill
+from fftforge.flow.steps.settings import OWN_ROUTER, SETTINGS, fitted_to_router
 
 USUAL = SETTINGS | {"FP_CORE_UTIL": "70.0"}
 
@@ -23,12 +23,3 @@ def test_openroads_router_gets_more_room_unless_the_user_has_chosen(changes):
 @pytest.mark.parametrize("changes", [{}, {"MACROS": {}, OWN_ROUTER: True}])
 def test_otherwise_nothing_changes(changes):
     assert fitted_to_router(USUAL | changes, [*changes]) == USUAL | changes
-
-
-@pytest.mark.parametrize(
-    "roomy", [{"FP_CORE_UTIL": "15"}, {"DIE_AREA": "0 0 900 900"}, {"MACROS": {"ram": {}}}]
-)
-def test_a_roomy_die_gets_few_decaps_unless_the_user_has_chosen(roomy):
-    assert "DECAP_CELLS" not in with_fill(USUAL)
-    assert not any("_12" in name or "*" in name for name in with_fill(USUAL | roomy)["DECAP_CELLS"])
-    assert with_fill(USUAL | roomy | {"DECAP_CELLS": ["mine"]})["DECAP_CELLS"] == ["mine"]

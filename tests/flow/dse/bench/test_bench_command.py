@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fftforge.flow.dse.bench import measure, suite
-from fftforge.flow.dse.bench.contender import read_contender
+from fftforge.flow.dse.bench.contender import our_contender, read_contender
 from fftforge.flow.dse.bench.drive import run_source
 from fftforge.flow.dse.bench.job import judge_output, stimulus
 from fftforge.flow.dse.bench.maia import maia_contenders
@@ -90,6 +90,9 @@ def test_only_a_core_that_does_the_job_is_ranked_and_it_is_measured_once(peer, b
     assert (sound["latency_cycles"], sound["fmax_mhz"] > 50, 30 < sound["sqnr_db"] < 40) == (11, True, True)
     assert sound["energy_per_transform_nj"] == pytest.approx(sound["power_mw"] * 8 * 0.02, rel=1e-3)
     assert sum(sound["power_groups_mw"].values()) == pytest.approx(sound["power_mw"], rel=1e-2)
+    best = max(speed["rate_msps"] / speed["cell_area_um2"] for speed in sound["speeds"])
+    assert (sound["msps_per_mm2"], len(sound["speeds"]) > 1) == (round(1e6 * best), True)
+    assert sound["sqnr_db"] < sound["sfdr_db"] < 60
     assert Path("runs/bench/bench.png").read_bytes().startswith(b"\x89PNG")
 
     simulated = []
@@ -98,6 +101,18 @@ def test_only_a_core_that_does_the_job_is_ranked_and_it_is_measured_once(peer, b
     assert (status, simulated, f"{sound['cell_area_um2']:,.0f}" in out) == (0, [], True)
     assert bench(peer("sound", "assign y = ~z;"))[0] == 1
     assert simulated == ["sound"]
+
+
+def test_a_core_with_several_samples_a_clock_does_the_same_job(build_core, tmp_path):
+    cores = (
+        build_core("sdf64", size=8, stage_widths=None, parallel=lanes, name=f"c{lanes}") for lanes in (1, 4)
+    )
+    one, four = (
+        judge_output(run_source(each, stimulus(8, each.parallel)), 8, each.parallel)
+        for each in (our_contender(core.spec, tmp_path) for core in cores)
+    )
+    assert (four.failures, four.sqnr_db, four.sfdr_db) == ([], one.sqnr_db, one.sfdr_db)
+    assert four.latency_cycles < one.latency_cycles
 
 
 def test_verilog_that_does_not_compile_is_not_ranked(peer, bench):

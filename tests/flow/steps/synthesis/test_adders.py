@@ -13,7 +13,7 @@ operands = st.tuples(
 )
 
 
-def build(products, addends, width, cells):
+def build(products, addends, width):
     """Products are (operand, operand, negated), addends (operand, negated), operands (bits, signed)."""
     result = list(range(100, 100 + width))
     parameters = {"NPRODUCTS": len(products), "NADDENDS": len(addends)}
@@ -29,8 +29,8 @@ def build(products, addends, width, cells):
         {"cells": {"sum": cell}, "ports": {"y": {"bits": result}}, "netnames": {"y": {"bits": result}}}
     )
     adders = Adders(netlist)
-    adders.map_sums(cells=cells)
-    adders.map_carry_chains(cells=cells)
+    adders.map_sums()
+    adders.map_carry_chains()
     return netlist, result
 
 
@@ -54,10 +54,9 @@ def simulate(netlist, values):
     st.lists(st.tuples(operands, operands, st.booleans()), max_size=3),
     st.lists(st.tuples(operands, st.booleans()), max_size=4),
     st.integers(1, 14),
-    st.booleans(),
 )
-def test_any_sum_of_products_is_exact(products, addends, width, cells):
-    netlist, result = build(products, addends, width, cells)
+def test_any_sum_of_products_is_exact(products, addends, width):
+    netlist, result = build(products, addends, width)
     for pattern in range(0, 64, 3):
         values = {"0": 0, "1": 1} | {net: pattern >> place & 1 for place, net in enumerate(INPUTS)}
 
@@ -75,7 +74,7 @@ def test_any_sum_of_products_is_exact(products, addends, width, cells):
 def test_sign_extension_costs_no_adders():
     def full_adders(extension):
         a, b = (bits + bits[-1:] * extension for bits in (INPUTS[:8], INPUTS[8:]))
-        netlist, _ = build([((a, True), (b, True), False)], [], 16, cells=True)
+        netlist, _ = build([((a), (b), False)], [], 16)
         return sum(cell["type"] == FULL_ADDER for cell in netlist.cells.values())
 
     assert full_adders(8) == full_adders(0) <= 8 * 7

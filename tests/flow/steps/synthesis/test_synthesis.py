@@ -3,6 +3,7 @@
 import json
 import subprocess
 from collections import Counter
+from dataclasses import replace
 from re import findall
 
 import pytest
@@ -53,9 +54,10 @@ ADDER = (
 
 @pytest.fixture
 def design(tmp_path):
-    def write(text, top="top", clock="clk", **overrides):
+    def write(text, top="top", clock="clk", effort=None, **overrides):
         (tmp_path / "my [core] $1.v").write_text(text)
-        return verilog_design([tmp_path / "my [core] $1.v"], top, clock, overrides)
+        made = verilog_design([tmp_path / "my [core] $1.v"], top, clock, overrides)
+        return replace(made, librelane={"FFTFORGE_EFFORT": effort}) if effort else made
 
     return write
 
@@ -71,9 +73,9 @@ def simulate(folder, *sources):
     ).stdout
 
 
-@pytest.mark.parametrize("effort", ["small", "medium", "fast", "fastest"])
-def test_each_effort_keeps_the_function_and_gates_clocks(design, tmp_path, effort):
-    source = design(MIXED, "mixed", effort=effort)
+@pytest.mark.parametrize(("effort", "clock"), [("small", 20), ("medium", 80), ("fast", 100)])
+def test_each_effort_keeps_the_function_and_gates_clocks(design, tmp_path, effort, clock):
+    source = design(MIXED, "mixed", effort=effort, clock_mhz=clock)
     record = synth(source, tmp_path)
     assert record.passed, record.failures
     expected = simulate(tmp_path, *source.files)
@@ -81,7 +83,7 @@ def test_each_effort_keeps_the_function_and_gates_clocks(design, tmp_path, effor
     assert simulate(tmp_path, record.file("netlist"), *find_pdk().verilog_models()) == expected
     cells = Counter(findall(r"sky130_fd_sc_hd__(\w+)_\d+ ", record.file("netlist").read_text()))
     assert (cells["dlclkp"], cells["dlxtp"], cells["edfxtp"]) == (3, 6, 0)
-    assert (cells["fa"] == 0) == (effort == "fastest")
+    assert record.checks["rtl_equivalence"] == "passed"
     # The latch has no slack at any clock, which must not pin the figure to the target.
     assert record.metrics["fmax_mhz"] > 40
 

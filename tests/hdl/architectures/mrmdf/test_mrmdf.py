@@ -26,7 +26,7 @@ from fftforge.sim.stimulus import noise
 from fftforge.sim.verify import verify
 
 NARROW = {"data_width": 8, "twiddle_width": 7, "product_guard_bits": 2}
-DEEP = {"deep_pipeline": True}
+FAST = {"clock_mhz": 125}
 
 
 def mrmdf(**values):
@@ -61,11 +61,11 @@ def test_a_small_core_with_two_sizes(small):
         {"size": 128, "streams": 1, "inverse": False, "twiddle_rom": "octant", "scaling": "none", **NARROW},
         {"size": 32, "min_size": 16, "streams": 1, "inverse": False, **NARROW},
         {"size": 256, "min_size": 128, "streams": 1, "inverse": False, "published_scaling": True, **NARROW},
-        {"size": 256, "min_size": 128, "streams": 1, "inverse": False, **NARROW, **DEEP},
-        {"size": 32, "min_size": 8, "streams": 1, "data_width": 4, "twiddle_width": 4, **DEEP},
-        long({"size": 128, "streams": 2, "scaling": "none", "transpose": "delays", **NARROW, **DEEP}),
-        long({"size": 128, "streams": 1, "data_width": 32, "twiddle_width": 31, **DEEP}),
-        long({"size": 128, "streams": 1, "output_order": "natural", "bist": True, **NARROW, **DEEP}),
+        {"size": 256, "min_size": 128, "streams": 1, "inverse": False, **NARROW, **FAST},
+        {"size": 32, "min_size": 8, "streams": 1, "data_width": 4, "twiddle_width": 4, **FAST},
+        long({"size": 128, "streams": 2, "scaling": "none", "transpose": "delays", **NARROW, **FAST}),
+        long({"size": 128, "streams": 1, "data_width": 32, "twiddle_width": 31, **FAST}),
+        long({"size": 128, "streams": 1, "output_order": "natural", "bist": True, **NARROW, **FAST}),
         long(
             {"size": 32, "data_width": 4, "twiddle_width": 4, "rounding": "truncate", "transpose": "delays"}
         ),
@@ -159,14 +159,14 @@ def test_parts_are_as_published(build_core):
     assert (mimo.general_multipliers, mimo.rom_words, mimo.data_words) == (2, 2 * 16, 508)
 
 
-def test_a_deep_pipeline_keeps_the_ends_of_its_long_lines_in_registers(build_core):
-    core = build_core("wimax2048", size=256, bist=True, memory="latches")
-    assert [memory.depth for memory in memories(core)] == [125, 61, 30, 14, 8, 4]
+def test_a_large_core_writes_its_far_lines_from_registers(build_core):
+    depths = [memory.depth for memory in memories(build_core("wimax2048"))]
+    assert depths == [1022, 510, 254, 126, 62, 31, 15, 8, 4]
 
 
-@pytest.mark.parametrize(("deep", "ready"), [(False, "0 0"), (True, "1 0")])
-def test_only_a_deep_pipeline_takes_back_pressure_from_a_register(build_core, tmp_path, deep, ready):
-    core = build_core("mrmdf_small", data_width=4, inverse=False, streams=1, deep_pipeline=deep)
+@pytest.mark.parametrize(("clock", "ready"), [(20, "0 0"), (125, "1 0")])
+def test_only_a_fast_core_takes_back_pressure_from_a_register(build_core, tmp_path, clock, ready):
+    core = build_core("mrmdf_small", data_width=4, inverse=False, streams=1, clock_mhz=clock)
     bench = """module bench;
         reg clk = 0, rst = 1, taken = 1; wire ready;
         mrmdf_small core(.clk(clk), .rst(rst), .s_axis_tvalid(!rst), .s_axis_tready(ready),

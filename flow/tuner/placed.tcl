@@ -1,0 +1,107 @@
+# Lists the placed design and its timing for placed.py, and makes the changes that come back.
+namespace eval tuner {}
+
+proc tuner::arrival {pin is_clock} {
+    set times {}
+    foreach {edge clock_edge} [expr {$is_clock ? {rise rise} : {rise rise fall rise rise fall fall fall}}] {
+        lappend times {*}[[lindex [$pin vertices] 0] arrivals_clk_delays $edge [lindex [all_clocks] 0] $clock_edge 3]
+    }
+    tcl::mathfunc::max 0 {*}[lsearch -all -inline -not $times *INF]
+}
+
+# A pin that is no gate's comes with its slack and its arrival, from `timed`.
+proc tuner::write_pin {file name net is_output place timed} {
+    variable nets
+    variable numbers
+    if {![info exists numbers($net)]} {
+        set numbers($net) [llength $nets]
+        lappend nets $net
+    }
+    set is_clock [expr {[$net getSigType] eq "CLOCK"}]
+    set timing [expr {$timed eq "" ? "" : "[get_property $timed slack_max] [arrival $timed $is_clock]"}]
+    puts $file "pin $name $numbers($net) $is_output $is_clock $place $timing"
+}
+
+# A line for each cell or port, and one for each of its pins.
+proc tuner::write_design {path instances} {
+    variable nets {}
+    array unset ::tuner::numbers
+    foreach pin [get_pins *] {
+        set timed([sta::sta_to_db_pin $pin]) $pin
+    }
+    foreach name $::env(_TUNER_GATES) {
+        set gates($name) 1
+    }
+    set file [open $path w]
+    foreach instance $instances {
+        set master [$instance getMaster]
+        set is_kept [expr {[$instance isDoNotTouch] || [$instance isFixed]}]
+        set pins [lmap pin [$instance getITerms] {
+            if {[set net [$pin getNet]] eq "NULL" || [$net isSpecial]} continue
+            set is_kept [expr {$is_kept || [$net isDoNotTouch]}]
+            set pin
+        }]
+        set is_gate [expr {!$is_kept && [info exists gates([$master getName])]}]
+        puts $file "cell [expr {$is_kept ? "-" : [$master getName]}]"
+        foreach pin $pins {
+            set place [expr {[$master isBlock] ? [lrange [$pin getAvgXY] 1 2] : [$instance getLocation]}]
+            write_pin $file [[$pin getMTerm] getName] [$pin getNet] [$pin isOutputSignal] $place \
+                [expr {$is_gate ? "" : $timed($pin)}]
+        }
+    }
+    foreach port [[ord::get_db_block] getBTerms] {
+        if {[[$port getNet] isSpecial]} continue
+        puts $file "cell port"
+        write_pin $file - [$port getNet] [expr {[$port getIoType] eq "INPUT"}] \
+            [lrange [$port getFirstPinLocation] 1 2] [[sta::top_instance] find_pin [$port getName]]
+    }
+    close $file
+}
+
+proc tuner::net {number} {
+    variable nets
+    while {$number >= [llength $nets]} {
+        lappend nets [odb::dbNet_create [ord::get_db_block] [unused_name findNet]]
+    }
+    lindex $nets $number
+}
+
+proc tuner::unused_name {find} {
+    variable count
+    while {[[ord::get_db_block] $find [set name tuned_[incr count]]] ne "NULL"} {}
+    return $name
+}
+
+# `slack` is the least that it aims for.
+proc tuner::tune {folder slack} {
+    variable nets
+    set instances [[ord::get_db_block] getInsts]
+    write_design $folder/placed.txt $instances
+    set period [get_property [lindex [all_clocks] 0] period]
+    python fftforge.flow.tuner.placed $folder $::env(_TUNER_LIBERTY) $period $slack $::dbu
+    set file [open $folder/changes.txt]
+    while {[gets $file line] > 0} {
+        set pins [lassign $line number kind x y]
+        if {$kind eq ""} {
+            odb::dbInst_destroy [lindex $instances $number]
+            continue
+        }
+        if {$number < 0} {
+            set instance [odb::dbInst_create [ord::get_db_block] [[ord::get_db] findMaster $kind] [unused_name findInst]]
+            $instance setLocation $x $y
+            $instance setPlacementStatus PLACED
+        } elseif {[kind_of [set instance [lindex $instances $number]]] ne $kind} {
+            change_to $instance $kind
+        }
+        foreach {pin net} $pins {
+            [$instance findITerm $pin] connect [net $net]
+        }
+    }
+    close $file
+    foreach net $nets {
+        if {![$net getITermCount] && ![llength [$net getBTerms]]} {
+            odb::dbNet_destroy $net
+        }
+    }
+    file delete $folder/placed.txt $folder/changes.txt
+}

@@ -1,0 +1,86 @@
+import random
+
+import pytest
+
+from fftforge.flow.netlist.functions import cubes
+from fftforge.flow.tools.pdk import find_pdk
+from fftforge.flow.tuner.forms import Gates, forms
+from fftforge.flow.tuner.run import END, START, Gate, Problem, Tuner
+from fftforge.pdk_config import TECHNOLOGY
+
+ROWS = 4096
+
+
+@pytest.fixture(scope="module")
+def liberty():
+    return find_pdk().liberty(TECHNOLOGY.corners.slow[-1])
+
+
+def applied(table, inputs):
+    value = 0
+    for term in cubes(table, len(inputs)):
+        product = (1 << ROWS) - 1
+        for index, level in term:
+            product &= inputs[index] if level else ~inputs[index]
+        value |= product
+    return value
+
+
+def simulate(library, gates, values):
+    """`gates` are pairs of a kind and its nets, in any order. Each net's value is a row of bits."""
+    waiting = [(library[kind], nets) for kind, nets in gates if kind in library]
+    while waiting:
+        ready = [each for each in waiting if all(net in values for net in each[1][: len(each[0].inputs)])]
+        assert ready, "the gates form a loop, or lack a driver"
+        for cell, nets in ready:
+            inputs = [values[net] for net in nets[: len(cell.inputs)]]
+            outputs = zip(nets[len(inputs) :], cell.outputs, strict=True)
+            values |= {net: applied(cell.tables[pin], inputs) for net, pin in outputs}
+            waiting.remove((cell, nets))
+    return values
+
+
+def test_every_form_has_the_function_of_its_cell(liberty):
+    library, rng = Tuner(liberty, 10).library, random.Random(0)
+    gates, rebuilt = Gates(library), set()
+    for cell in (cell for cell in library.values() if cell.kind == "logic"):
+        inputs = [rng.getrandbits(ROWS) for _ in cell.inputs]
+        for form in forms(cell, library, gates):
+            values = simulate(library, form, dict(enumerate(inputs)))
+            for node, pin in enumerate(cell.outputs):
+                assert values[~node] == applied(cell.tables[pin], inputs), (cell.name, form)
+            rebuilt |= {cell.name} if len(form) > 1 else set()
+    assert TECHNOLOGY.cells.full_adder.name in rebuilt
+    assert len(rebuilt) > 5
+
+
+@pytest.mark.parametrize(("seed", "placed"), [(0, False), (1, True), (2, True)])
+def test_random_logic_gets_faster_and_keeps_its_function(liberty, tmp_path, capsys, seed, placed):
+    tuner, rng, problem = Tuner(liberty, 3), random.Random(seed), Problem(placed=placed)
+    kinds = [cell for cell in tuner.library.values() if cell.kind == "logic" and cell.name.endswith("_1")]
+    kinds = [cell for cell in kinds if "dly" not in cell.name] + [
+        tuner.library[TECHNOLOGY.cells.full_adder.name]
+    ] * 20
+    nets = [problem.net() for _ in range(24)]
+    inputs, unread = {net: rng.getrandbits(ROWS) for net in nets}, set()
+
+    def add(kind, pins):
+        problem.gates.append(Gate(kind, pins, (rng.uniform(0, 60 * placed), rng.uniform(0, 60 * placed))))
+
+    for net in nets:
+        add(START, [problem.source(), net])
+    for cell in rng.choices(kinds, k=200):
+        read, made = rng.sample(nets[-40:], len(cell.inputs)), [problem.net() for _ in cell.outputs]
+        add(cell.name, read + made)
+        nets, unread = nets + made, unread - set(read) | set(made)
+    for net in sorted(unread):
+        add(END, [net])
+    tuned = tuner.tune(problem, tmp_path)
+    before, after = (
+        simulate(tuner.library, [(gate.kind, gate.nets) for gate in gates], dict(inputs))
+        for gates in (problem.gates, tuned)
+    )
+    assert {gate.nets[0] for gate in tuned if gate.kind == END} == unread
+    assert [after[net] for net in unread] == [before[net] for net in unread]
+    periods = [float(line.split()[4]) for line in capsys.readouterr().out.splitlines() if line]
+    assert min(periods) < 0.7 * periods[0]
