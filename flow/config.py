@@ -145,6 +145,8 @@ def config_from_values(values: Mapping[str, Any]) -> Config:
     spec = make_spec(values, [key.name for key in FLOW_KEYS])
     flow = {key.name: key.parse(value) for key, value in given.items()}
     flow["librelane"] = flow["librelane"] or {}
+    if flow["scan"] and spec.target == "fpga":
+        raise InputError("scan: an FPGA needs no scan chains; set `scan: false`")
     if flow["sqnr_db"] is not None:
         from fftforge.sim.search import cheapest_spec  # Only these configs pay for importing the models.
 

@@ -1,29 +1,19 @@
-"""All that reaches into MyHDL, whose version is pinned for that reason.
-
-Its public converter writes only one flat module, with names that depend on earlier conversions. So we call
-the part of it that translates processes, and `emit` declares the modules and signals around them.
-"""
+"""All that reaches into MyHDL, whose version is pinned for that reason."""
 
 import inspect
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Sequence
-from io import StringIO
+from collections.abc import Callable
 from itertools import islice
 from types import FrameType, SimpleNamespace
 from typing import Any
 
 from myhdl import SignalType
-from myhdl._extractHierarchy import _getMemInfo
-from myhdl.conversion._analyze import _analyzeGens
-from myhdl.conversion._toVerilog import _annotateTypes, _convertGens
+from myhdl._always_comb import _AlwaysComb
 
-from fftforge.hdl.signals import Block, Sig, bit
+from fftforge.hdl.signals import Block, Sig
 
-__all__ = ["TIME_ZERO", "Process", "elaborate", "is_register", "translate"]
-
-# Every combinational process waits on this too. One whose inputs never change would otherwise stay X.
-TIME_ZERO = "time_zero"
+__all__ = ["Process", "elaborate", "local_values"]
 
 
 def _shallow_stack() -> list[tuple[FrameType, None, None, str]]:
@@ -48,52 +38,31 @@ def elaborate(build: Callable[[], Block]) -> Block:
             names["inspect"] = before
 
 
+def local_values(hardware: Block) -> dict[str, Any]:
+    """A block's variables, as they were when it made its last part."""
+    code, seen = hardware.func.__code__, hardware.subs[-1].callinfo.symdict if hardware.subs else {}
+    return {name: seen[name] for name in (*code.co_varnames, *code.co_cellvars) if name in seen}
+
+
 class Process:
-    """One of MyHDL's processes. `signals` and `arrays` go by the names that it uses for them."""
+    """One of MyHDL's processes. `signals` and `arrays` go by the names that it uses for them.
+
+    One that is not logic, and has no `edge`, is a latch.
+    """
 
     def __init__(self, process: Any) -> None:
-        self.raw, self.name = process, process.name
-        self.variables: tuple[str, ...] = process.func.__code__.co_varnames
+        self.name, self.function = process.name, process.func
+        self.is_logic = isinstance(process, _AlwaysComb)
         self.arrays: dict[str, list[Sig]] = process.losdict
+        self.outputs: set[str] = process.outputs
         self.signals: dict[str, Sig] = {
             name: signal
             for name, signal in process.sigdict.items()
             if name in process.inputs or name in process.outputs
         }
-        edges = (event.sig for event in process.senslist if not isinstance(event, SignalType))
-        self.signals |= {f"clk{index or ''}": signal for index, signal in enumerate(edges)}
-        self.outputs: set[str] = process.outputs
-
-
-def translate(
-    processes: Sequence[tuple[str, Process]],
-    signals: Sequence[tuple[str, Sig]],
-    arrays: Iterable[tuple[str, list[Sig]]],
-) -> str:
-    """The Verilog of one module's processes, under these names. A process can be translated only once."""
-    for name, signal in signals:
-        signal._name, signal._driven = name, None
-    known = {id(signal) for _, signal in signals}
-    for name, array in arrays:
-        _getMemInfo(array).name = name
-        for index, signal in enumerate(array):
-            signal._name = f"{name}[{index}]"
-    labels = {id(process.raw): label for label, process in processes}
-    trees = _analyzeGens([process.raw for _, process in processes], labels)
-    _annotateTypes(trees)
-    time_zero, text = bit(), StringIO()
-    time_zero._name = TIME_ZERO
-    for tree in trees:
-        assert known.issuperset(id(tree.sigdict[name]) for name in tree.inputs | tree.outputs), tree.name
-        tree.body[0].doc = None
-        if isinstance(tree.senslist[0], SignalType):
-            # Sorted, because MyHDL's order follows Python's hash seed.
-            by_name = {signal._name: signal for signal in tree.senslist}
-            tree.senslist = [time_zero, *(by_name[name] for name in sorted(by_name))]
-    _convertGens(trees, text)
-    return text.getvalue()
-
-
-def is_register(signal: Sig) -> bool:
-    """After `translate`: whether one of those processes drives it from an `always` block."""
-    return bool(signal._driven == "reg")
+        self.inputs = [signal for name, signal in self.signals.items() if name in process.inputs]
+        self.edge: tuple[str, Sig] | None = None
+        if not self.is_logic and not isinstance(event := process.senslist[0], SignalType):
+            self.edge = "posedge" if event is event.sig.posedge else "negedge", event.sig
+            self.signals["clk"] = event.sig
+            self.inputs.append(event.sig)

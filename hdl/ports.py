@@ -1,12 +1,12 @@
 """The description of a top-level port."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from fftforge.hdl.signals import Sig, bit, unsigned
 
-__all__ = ["Port", "signals_for"]
+__all__ = ["AXI_RESET", "CLOCK", "RESET", "Port", "bit_fields", "reset_among", "signals_for"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,25 @@ class Port:
     width: int
     meaning: str
     role: Literal["stream", "mode", "test"] = "stream"
+
+
+CLOCK = Port("clk", "input", 1, "Clock")
+RESET = Port("rst", "input", 1, "Synchronous reset, active high; one cycle is enough")
+AXI_RESET = Port("aresetn", "input", 1, "Synchronous reset, active low; one cycle is enough")
+
+
+def reset_among(ports: Iterable[Port]) -> tuple[str, int]:
+    """The reset's name, and the level at which it acts."""
+    return (AXI_RESET.name, 0) if AXI_RESET in ports else (RESET.name, 1)
+
+
+def bit_fields(widths: Mapping[str, int]) -> str:
+    """In words, where fields lie that stand side by side, the first lowest."""
+    texts, low = [], 0
+    for name, width in widths.items():
+        texts.append(f"`{name}` in bit {low}" if width == 1 else f"`{name}` in bits {low + width - 1}:{low}")
+        low += width
+    return ", ".join(texts)
 
 
 def signals_for(ports: Iterable[Port]) -> dict[str, Sig]:

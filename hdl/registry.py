@@ -51,6 +51,11 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
         raise InputError(f"min_size: must be at most size ({common['size']}), not {common['min_size']}")
     if common["optimize"] != "speed" and not chosen.streaming:
         raise InputError(f"optimize: only pipelines take it, and {architecture} is none; remove the key")
+    common["interface"] = common["interface"] or "plain"
+    if common["interface"] == "bytes" and common["bin_index"]:
+        raise InputError("bin_index: `interface: bytes` has no pins for it, and its driver knows the order")
+    if common["target"] == "fpga" and common["memory"] in ("latches", "openram"):
+        raise InputError(f"memory: an FPGA has no {common['memory']}; `auto` gives block RAM")
     options = {key.name: key.parse(values.get(key.name)) for key in chosen.keys}
     if options.get("cyclic_prefix") and common["inverse"] and values.get("output_order") is None:
         common["output_order"] = "natural"

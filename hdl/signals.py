@@ -94,7 +94,8 @@ def words(count: int, width: int) -> Sequence[Word]:
 class Context:
     """The clock and its pace, the synchronous reset, and how storage is built.
 
-    `memory` and `optimize` are the config keys. `for_verilog` is true when the blocks will be converted.
+    `memory` and `optimize` are the config keys; an FPGA's memory is `block`.
+    `for_verilog` is true when the blocks will be converted.
     `testing` exists with `bist`, and is high during the self-test.
     A latch RAM of `latch_macro_bits` or more is built from blocks.
     `core_rst` is the reset from outside, where `rst` is high at other times too.
@@ -110,3 +111,4 @@ class Context:
     core_rst: Sig | None = None
     latch_macro_bits: int | None = None
     pace: Pace = Pace()  # noqa: RUF009
+    gates_clocks: bool = True

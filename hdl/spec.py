@@ -27,6 +27,7 @@ ARCHITECTURES = ("sdf", "mdc", "mrmdf", "banked", "multistream", "inplace", "few
 
 MAX_SIZE = 65536
 MOST_PARALLEL = 16
+_FPGA_SLOWNESS = 1.25  # Of an ECP5's logic and routing, against the cells that `Pace` describes.
 Rounding = Literal["convergent", "half_up", "truncate", "half_odd"]
 
 # Verilog-2005 and SystemVerilog keywords, since lint and simulation tools read the core as either.
@@ -114,6 +115,13 @@ KEYS = (
         "speed",
         "In pipelines, `area` leaves out registers, and `energy` adds cells that keep idle logic still",
     ),
+    Key(
+        "interface",
+        keys.choice("plain", "axis", "wishbone", "axi_lite", "bytes"),
+        None,
+        "How the core is attached; by default `plain`, or what the `target` needs",
+    ),
+    Key("target", keys.choice("block", "fpga"), "block", "Where the core goes"),
     Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
     Key("narrow_bist", keys.boolean(), False, "The self-test treats wide words as slices of 32 bits"),
 )
@@ -156,6 +164,17 @@ class Spec:
     options: Mapping[str, Any] = field(hash=False)
     narrow_bist: bool = False
     clock_mhz: float = CLOCK_MHZ.default
+    interface: str = "plain"
+    target: str = "block"
+
+    @property
+    def has_bus(self) -> bool:
+        return self.interface in ("wishbone", "axi_lite")
+
+    @property
+    def has_streams(self) -> bool:
+        """Whether a whole beat moves through the ports in one cycle."""
+        return self.interface in ("plain", "axis")
 
     @property
     def log2_size(self) -> int:
@@ -173,6 +192,8 @@ class Spec:
 
     @property
     def pace(self) -> Pace:
+        if self.target == "fpga":
+            return Pace.of(_FPGA_SLOWNESS * self.clock_mhz, 0)
         frames = 1 + (self.output_order == "natural")
         streams = 1 if self.architecture == "multistream" else self.streams
         return Pace.of(self.clock_mhz, 2 * self.data_width * self.size * streams * frames)

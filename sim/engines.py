@@ -3,12 +3,14 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from fftforge.errors import InputError, ToolError
 from fftforge.hdl.core import Core
 from fftforge.hdl.emit.verilog import to_verilog
+from fftforge.hdl.registry import make_core
 from fftforge.hdl.spec import Mode
 from fftforge.sim.benches.myhdl_bench import simulate_myhdl
 from fftforge.sim.benches.script import Script, Simulate, read_result
@@ -30,6 +32,8 @@ def open_simulator(name: str, core: Core, program: Program, verilog: str | None 
     if name not in SIMULATORS:
         raise InputError(f"engine: must be one of {', '.join(SIMULATORS)}, not {name!r}")
     if name == "myhdl":
+        if core.spec.interface != "plain":
+            raise InputError(f"engine: myhdl has no host for `interface: {core.spec.interface}`; use icarus")
         yield simulate_myhdl
         return
     compile_bench = compile_icarus if name == "icarus" else compile_verilator
@@ -55,5 +59,7 @@ def open_engine(name: str, core: Core, program: Program) -> Iterator[Transform]:
     if name == "model":
         yield partial(run_model, core)
         return
+    if name == "myhdl":  # No interface changes a result.
+        core = make_core(replace(core.spec, interface="plain"))
     with open_simulator(name, core, program) as simulate:
         yield partial(simulated_transform, core, simulate)

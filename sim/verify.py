@@ -19,7 +19,7 @@ from fftforge.sim.engines import open_simulator
 from fftforge.sim.frames import Frames
 from fftforge.sim.stimulus import SIGMA, corner_cases, noise
 
-__all__ = ["ModeReport", "Verification", "add_varied_frames", "verify"]
+__all__ = ["ModeReport", "Verification", "add_varied_frames", "quickest_engine", "verify"]
 
 LEAST_SQNR_DB = 10
 _TIMED_FRAMES = 3
@@ -95,7 +95,7 @@ def verify(
     add_varied_frames(scenario)
     _add_rough_frames(scenario)
 
-    engine = engine or _quickest_engine(scenario)
+    engine = engine or quickest_engine(scenario)
     complaints = []
     if engine != "myhdl":
         verilog = verilog or to_verilog(core)
@@ -214,9 +214,9 @@ def _add_any_frame(scenario: Scenario) -> None:
     scenario.script.wait()
 
 
-def _quickest_engine(scenario: Scenario) -> str:
+def quickest_engine(scenario: Scenario) -> str:
     core = scenario.core
-    passes = 1 if core.streaming else 3
+    passes = (1 if core.streaming else 3) + 2 * (not core.spec.has_streams)
     work = sum(burst.frames * burst.mode.size for burst in scenario.bursts) * passes
     return "icarus" if work * core.spec.log2_size * core.input_lanes <= _MOST_ICARUS_WORK else "verilator"
 
@@ -227,6 +227,8 @@ def _measure_timing(core: Core, burst: Burst, first_row: int, trace: Trace, repo
     frame_starts = trace.delivered_cycles[first_row::beats_out][: burst.frames]
     report.latency_cycles = int(frame_starts[0] - taken[0])
     report.cycles_per_transform = int(frame_starts[-1] - frame_starts[-2])
+    if not core.spec.has_streams:
+        return
     if burst.mode.inverse and burst.mode.cyclic_prefix:  # More leaves than enters, so the input must wait.
         if report.cycles_per_transform != beats_out:
             report.failures.append("m_axis_tvalid fell between frames that were sent back to back")

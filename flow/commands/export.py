@@ -12,6 +12,7 @@ from fftforge.errors import InputError
 from fftforge.files import check_outputs, write_files
 from fftforge.flow.commands.generate import core_files, core_names
 from fftforge.flow.config import Config
+from fftforge.flow.handoff.c_model import c_model_files
 from fftforge.flow.steps.settings import DEFINES, SETTINGS
 from fftforge.hdl.memory.macro import macros_in
 
@@ -32,8 +33,10 @@ _PORTABLE = (
 _UTILIZATION = 34
 
 
-def export(config: Config, folder: str | os.PathLike[str], *, force: bool = False) -> dict[str, Path]:
-    """What `generate` writes, with `config.json` for LibreLane and `NAME.core` for FuseSoC."""
+def export(
+    config: Config, folder: str | os.PathLike[str], *, force: bool = False, c_model: bool = False
+) -> dict[str, Path]:
+    """What `generate` writes, with `config.json` for LibreLane, `NAME.core` for FuseSoC, and maybe `c/`."""
     if config.scan:
         raise InputError("scan: stock LibreLane inserts no scan chains; export with --set scan=false")
     names = core_names(config) | {"librelane": "config.json", "fusesoc": f"{config.name}.core"}
@@ -45,7 +48,13 @@ def export(config: Config, folder: str | os.PathLike[str], *, force: bool = Fals
     description = "CAPI=2:\n" + yaml.safe_dump(_fusesoc_core(config, names), sort_keys=False)
     files["librelane"] = (names["librelane"], variables.encode())
     files["fusesoc"] = (names["fusesoc"], description.encode())
-    return write_files(Path(folder), files, force=force)
+    if config.spec.target == "fpga":
+        del files["librelane"]
+    model = {f"c/{name}": data for name, data in c_model_files(config.spec).items()} if c_model else {}
+    paths = write_files(
+        Path(folder), files | {name: (name, data) for name, data in model.items()}, force=force
+    )
+    return {kind: paths[kind] for kind in files} | ({"c_model": Path(folder, "c")} if c_model else {})
 
 
 def _librelane_config(config: Config, names: dict[str, str]) -> dict[str, Any]:

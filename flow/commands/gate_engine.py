@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from fftforge.errors import ToolError
+from fftforge.errors import InputError, ToolError
 from fftforge.flow import tools
 from fftforge.flow.config import Config
 from fftforge.flow.gatesim.circuit import Circuit
@@ -21,6 +21,10 @@ __all__ = ["open_gates"]
 @contextmanager
 def open_gates(config: Config, core: Core) -> Iterator[Transform]:
     """The `synth` run is kept in the cache, so that only the first call for a config waits for it."""
+    if config.spec.target == "fpga":
+        raise InputError(
+            "engine: gates needs standard cells; pass --set target=block, which gives the same bits"
+        )
     runs = tools.cache_dir() / "netlists" / tools.digest(repr(config.resolved()))
     record = synth(config, runs, force=True)
     if not record.passed:

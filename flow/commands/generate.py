@@ -1,11 +1,12 @@
-"""Writing a core out for use elsewhere: Verilog, constraints, a self-checking bench and a data sheet."""
+"""Writing a core out for use elsewhere: Verilog, constraints, a self-checking bench, a data sheet, a driver."""
 
 import os
 from pathlib import Path
 
 from fftforge.files import check_outputs, write_files
-from fftforge.flow.commands.datasheet import datasheet
 from fftforge.flow.config import Config
+from fftforge.flow.handoff.datasheet import datasheet
+from fftforge.flow.handoff.software import software_files, software_names
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.registry import make_core
@@ -33,7 +34,7 @@ def generate(config: Config, folder: str | os.PathLike[str], *, force: bool = Fa
 
 
 def core_names(config: Config) -> dict[str, str]:
-    return {kind: config.name + ending for kind, ending in _ENDINGS.items()}
+    return {kind: config.name + ending for kind, ending in _ENDINGS.items()} | software_names(config.spec)
 
 
 def core_files(config: Config) -> dict[str, tuple[str, bytes]]:
@@ -49,12 +50,14 @@ def core_files(config: Config) -> dict[str, tuple[str, bytes]]:
     add_varied_frames(scenario)
     scenario.script.wait()
     expected = b"".join(expected_text(burst.rows, burst.defined) for burst in scenario.bursts)
+    verilog = to_verilog(core)
     contents = {
-        "verilog": to_verilog(core).encode(),
+        "verilog": verilog.encode(),
         "constraints": sdc_text("clk", config.clock_mhz).encode(),
         "testbench": bench_verilog(scenario.script, 1000 / config.clock_mhz).encode(),
         "stimulus": stimulus_text(scenario.script),
         "expected": expected,
-        "datasheet": datasheet(config, core).encode(),
+        "datasheet": datasheet(config, core, verilog).encode(),
+        **{kind: text.encode() for kind, text in software_files(core).items()},
     }
     return {kind: (name, contents[kind]) for kind, name in core_names(config).items()}

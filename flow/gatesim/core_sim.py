@@ -37,13 +37,14 @@ class CoreSimulation:
 
     def __init__(self, core: Core, circuit: Circuit, folder: Path, clock_mhz: float) -> None:
         self.core, netlist = core, circuit.netlist
-        self._timed = circuit.timed(folder, counted="s_axis_tvalid & s_axis_tready")
+        bench = f"{core.spec.name}_tb"
+        self._timed = circuit.timed(folder, counted=f"{bench}.s_valid & {bench}.s_ready")
         known = {port.name for port in port_list(core)}
         idle = [
             name for name, port in netlist.ports.items() if port.direction == "input" and name not in known
         ]
         (folder / "bench.v").write_text(bench_verilog(Script(core), 1000 / clock_mhz, idle))
-        command = self._timed.compile([folder / "bench.v", *circuit.models], f"{core.spec.name}_tb")
+        command = self._timed.compile([folder / "bench.v", *circuit.models], bench)
         self._bench = CompiledBench(core, folder, command)
         self._filling = 2
 

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.hdl.core import Core
-from fftforge.hdl.top import memories
+from fftforge.hdl.ports import reset_among
+from fftforge.hdl.top import memories, port_list
 from fftforge.processes import Killed, run_tool
 from fftforge.sim.benches.self_test import judge_self_test, self_test_cycles
 
 __all__ = ["gate_self_test_failures"]
-
-_DRIVEN = ("clk", "rst", "bist_mode")
 
 
 def gate_self_test_failures(core: Core, circuit: Circuit, clock_mhz: float) -> list[str]:
@@ -21,7 +20,10 @@ def gate_self_test_failures(core: Core, circuit: Circuit, clock_mhz: float) -> l
     outputs = [name for name, port in ports.items() if port.direction == "output"]
     results = [name for name in outputs if name.startswith("bist_")]
     connections = {name: "0" for name, port in ports.items() if port.direction == "input"}
-    connections |= {name: name for name in (*_DRIVEN, *results)}
+    reset, level = reset_among(port_list(core))
+    connections |= {name: name for name in ("clk", "bist_mode", *results)} | {
+        reset: "rst" if level else "!rst"
+    }
     values = {
         "TOP": circuit.top,
         "PERIOD": f"{1000 / clock_mhz:.3f}",

@@ -42,7 +42,7 @@ class TimedNetlist:
     """A netlist, compiled with a bench in `folder`. Storage starts with random contents, as silicon does.
 
     Unless `routed`, the clock is ideal and setup and hold times are not checked. With no `delays` each cell
-    takes 1 ps. `counted` is a Verilog expression of the ports; `mark` counts the cycles in which it is true.
+    takes 1 ps. `counted` is a Verilog expression; `mark` counts the cycles in which it is true.
     The macros among `blocks` are simulated by their own cells.
     """
 

@@ -8,7 +8,7 @@ from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.steps.settings import OWN_TUNER, wire_loads
 from fftforge.flow.tools.cache import cache_dir
 from fftforge.hdl.emit.conversion import Module
-from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.hdl.memory.latches.bank import LatchBank
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["bank_run"]

@@ -20,6 +20,7 @@ from fftforge.flow.harden.claim import claimed
 from fftforge.flow.harden.design import VerilogDesign, chosen_variables
 from fftforge.flow.harden.folder import FINAL, publish
 from fftforge.flow.harden.forecast import forecast
+from fftforge.flow.harden.fpga import synth_for_fpga
 from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.harden.latch_macros import bank_run
 from fftforge.flow.harden.macros import adopt_block, adopt_openram, copy_block, with_macros
@@ -83,6 +84,8 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
 
         check_overrides(design.librelane)
     core = None if isinstance(design, VerilogDesign) else make_core(design.spec)
+    if isinstance(design, Config) and design.spec.target == "fpga":
+        return synth_for_fpga(design, runs, depth, force=force)
     if core and core.spec.memory == "openram":
         require_bit_cells()
     with (
@@ -139,6 +142,8 @@ def _unjudged(design: Design, depth: Depth) -> dict[str, str]:
     checks = dict.fromkeys((*CHECKS, *LAYOUT_CHECKS, *_SUPPLY_CHECKS, *_OTHER_CHECKS), _NOT_REACHED)
     if isinstance(design, VerilogDesign) or not design.spec.bist:
         checks["bist_sim"] = "skipped: bist is false"
+    if isinstance(design, Config) and design.spec.has_bus:
+        checks["firmware_sim"] = _NOT_REACHED
     if not design.scan:
         checks["scan_test"] = checks["test_coverage"] = "skipped: scan is false"
     if depth == "synth":

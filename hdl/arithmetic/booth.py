@@ -28,11 +28,10 @@ class BoothRows:
     cut: int
 
     @classmethod
-    def of(cls, width: int, digits: int, cut: int) -> "BoothRows":
-        rows = range(
-            max(0, (cut - width + 1) // 2), digits
-        )  # One that lies wholly below the cut rounds to 0.
-        return cls(unsigned(len(rows) * (width + 2)), rows, width + 2, cut)
+    def of(cls, width: int, digits: int, cut: int) -> "BoothRows | None":
+        """A row that lies wholly below the cut rounds to 0, and so there may be none."""
+        rows = range(max(0, (cut - width + 1) // 2), digits)
+        return cls(unsigned(len(rows) * (width + 2)), rows, width + 2, cut) if rows else None
 
     @property
     def sign_extension(self) -> int:

@@ -5,27 +5,31 @@ and there are half as many rows as twiddle bits. The top digit reaches +2, which
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from myhdl import always_comb, block, modbv
 
 from fftforge.hdl.arithmetic.booth import BOOTH_NS, BoothRows, booth_rows
 from fftforge.hdl.arithmetic.rounding import requantize, rounding_offset
-from fftforge.hdl.arithmetic.sums import add_up, sum_ns
+from fftforge.hdl.arithmetic.sums import Term, add_up, sum_ns
 from fftforge.hdl.arithmetic.timeline import Timeline, any_flag
 from fftforge.hdl.keys import Key, integer
 from fftforge.hdl.pace import SATURATION_NS, adder_ns
-from fftforge.hdl.signals import Block, Sig, Word, bit
-from fftforge.hdl.spec import Rounding
+from fftforge.hdl.signals import Block, Sig, Word, bit, signed
+from fftforge.hdl.spec import Rounding, Spec
 
 __all__ = [
     "PRODUCT_GUARD_BITS",
     "ProductPlan",
+    "Summands",
     "complex_multiplier",
+    "product",
     "recode",
     "rounded_products",
     "two_products",
 ]
+
+_DSP_NS = 5.5
 
 PRODUCT_GUARD_BITS = Key(
     "product_guard_bits",
@@ -39,12 +43,24 @@ PRODUCT_GUARD_BITS = Key(
 class ProductPlan:
     """How data is multiplied by a twiddle of `twiddle_width` bits, in which 1.0 is 2**fraction.
 
-    Partial products keep `guard_bits` below the result's last bit; None keeps them all.
+    Partial products keep `guard_bits` below the result's last bit; None keeps them all. With `dsp`,
+    only those that are cut are built as rows, and the others are one plain product. The bits are the same.
     """
 
     twiddle_width: int
     rounding: Rounding
     guard_bits: int | None = None
+    dsp: bool = False
+
+    @classmethod
+    def of(cls, spec: Spec) -> "ProductPlan":
+        return cls(
+            spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"], spec.target == "fpga"
+        )
+
+    @property
+    def cut_rows(self) -> int:
+        return (self.cut + 1) // 2
 
     @property
     def fraction(self) -> int:
@@ -61,8 +77,8 @@ class ProductPlan:
 
     @property
     def recoding_offset(self) -> int:
-        """Added to a twiddle, this leaves each digit but the top one, plus 2, in a pair of bits."""
-        return sum(2 << (2 * digit) for digit in range(self.digits - 1))
+        """Added to a twiddle, this leaves the digit of each row but the top one, plus 2, in a pair of bits."""
+        return sum(2 << (2 * digit) for digit in range(self.cut_rows if self.dsp else self.digits - 1))
 
     def multiplier_ns(self, width: int) -> float:
         """How long a `complex_multiplier` takes in one piece."""
@@ -121,10 +137,56 @@ def two_products(
     word: Word, digits: Word, result: Sig, plan: ProductPlan, timeline: Timeline, *, subtract: bool
 ) -> Block:
     """`(word.re * digits.re +- word.im * digits.im) / 2**plan.cut`, plus the rounding offset."""
-    first, second = (BoothRows.of(word.width, plan.digits, plan.cut) for _ in range(2))
-    start = rounding_offset(plan.fraction - plan.cut, plan.rounding) + 2 * first.sign_extension
-    return (
-        booth_rows(word.re, digits.re, first, timeline, signed_top=True),
-        booth_rows(word.im, digits.im, second, timeline, signed_top=True, negated=subtract),
-        add_up([*first.terms(), *second.terms()], start, result, timeline),
-    )
+    first, second = Summands(), Summands()
+    parts = [
+        product(word.re, digits.re, first, plan, timeline, plan.digits, signed_top=True),
+        product(word.im, digits.im, second, plan, timeline, plan.digits, signed_top=True, negated=subtract),
+    ]
+    start = rounding_offset(plan.fraction - plan.cut, plan.rounding) + first.start + second.start
+    return parts, add_up([*first.terms, *second.terms], start, result, timeline)
+
+
+@dataclass
+class Summands:
+    terms: list[Term] = field(default_factory=list)
+    start: int = 0
+
+
+@block
+def product(
+    data: Sig,
+    factor: Sig,
+    summands: Summands,
+    plan: ProductPlan,
+    timeline: Timeline,
+    digits: int,
+    *,
+    signed_top: bool = False,
+    negated: bool = False,
+) -> Block:
+    """Adds `data` times a recoded `factor`, over 2**plan.cut, to the `summands`."""
+    rows, parts = BoothRows.of(len(data), plan.cut_rows if plan.dsp else digits, plan.cut), []
+    if rows:
+        is_signed = signed_top and not plan.dsp
+        parts.append(booth_rows(data, factor, rows, timeline, signed_top=is_signed, negated=negated))
+        summands.terms, summands.start = rows.terms(), rows.sign_extension
+    if plan.dsp:
+        low = 2 * plan.cut_rows
+        whole = signed(len(data) + len(factor) - low)
+        # It takes a cycle to itself, between the registers of a DSP block.
+        parts.append(_plain_product(*timeline.step(_DSP_NS, data, factor, gives=(whole,)), low))
+        flipped = (1 << len(whole) - 1) - negated
+        summands.terms.append(Term(whole, len(whole), 0, low - plan.cut, flipped))
+        summands.start -= flipped << low - plan.cut
+    return parts
+
+
+@block
+def _plain_product(data: Sig, factor: Sig, result: Sig, low: int) -> Block:
+    width = len(factor)
+
+    @always_comb
+    def multiply() -> None:
+        result.next = data * factor[width:low].signed()
+
+    return multiply

@@ -1,19 +1,23 @@
 """The names inside one module. They follow from that module alone, so that equal modules have equal text."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import is_dataclass
-from itertools import count
+from itertools import count, product
+from typing import Any
 
 from myhdl import SignalType
 
 from fftforge.hdl.emit.scopes import Defined, Path, Scope, Signals
 from fftforge.hdl.modules import arguments
-from fftforge.hdl.myhdl_internals import TIME_ZERO, Process
+from fftforge.hdl.myhdl_internals import local_values
 from fftforge.hdl.signals import Block, Context, Sig
 from fftforge.hdl.spec import IDENTIFIER
 
-__all__ = ["Names", "unused"]
+__all__ = ["TABLE_ADDRESS", "Names", "unused"]
+
+TABLE_ADDRESS = "rom_at"
+_UNSPOKEN = ("lanes", "tags", "mode")  # Fields that only group signals.
 
 
 def unused(name: str, taken: set[str]) -> str:
@@ -24,16 +28,12 @@ def unused(name: str, taken: set[str]) -> str:
 
 
 class Names:
-    """A signal is named for the argument that it came in by, or else for what drives it."""
+    """A signal has the name that the outermost block gives it, and that block's too if it needs it."""
 
     def __init__(self, scope: Scope, fixed_ports: Mapping[str, Sig]) -> None:
         self._scope, self.signals = scope, {id(signal): name for name, signal in fixed_ports.items()}
-        # A process's variable would hide a signal of the same name.
-        self._taken = {TIME_ZERO, *(name for _, process in scope.processes for name in process.variables)}
-        self._arguments: dict[int, dict[int, str]] = {}
-        if hidden := self._taken.intersection(fixed_ports):
-            raise AssertionError(f"a variable in {scope.label} hides the port {min(hidden)}")
-        self._taken.update(fixed_ports)
+        self._taken = {*fixed_ports, TABLE_ADDRESS}
+        self._known: dict[tuple[int, object], dict[int, str]] = {}
         labels = _numbered([child.label for child in scope.children])
         self.instances = {
             child: self._new(label) for child, label in zip(scope.children, labels, strict=True)
@@ -45,32 +45,36 @@ class Names:
         for path, process in scope.processes:
             for name, array in process.arrays.items():
                 if id(array) not in self.arrays:
-                    self.arrays[id(array)] = (whole := self._new(self._inside(path[-1], name)), array)
-                    self.signals |= {id(signal): f"{whole}[{at}]" for at, signal in enumerate(array)}
+                    self.arrays[id(array)] = (self._new(self._inside(path[-1], name)), array)
 
     def name_signals(self, visible: Signals, pins: Mapping[Scope | Defined, Mapping[str, Sig]]) -> None:
         """`pins` has the ports of each child."""
-        given = sorted(map(self._given, self._scope.blocks), key=len, reverse=True)
-        wishes = [wish for each in given for wish in each.items()]
+        given = sorted((self._given(each, arguments) for each in self._scope.blocks), key=len, reverse=True)
+        wishes = [(key, "", name) for each in given for key, name in each.items()]
         for drivers in (True, False):
             for path, process in self._scope.processes:
                 for name, signal in process.signals.items():
                     if (name in process.outputs) == drivers:
-                        wishes.append((id(signal), self._outermost(path, name, signal)))
+                        wishes.append((id(signal), *self._outermost(path, name, signal)))
             for child, ports in pins.items():
                 # Two underscores part the levels of a name, by which area and power are split.
                 joint = f"{self.instances[child].rstrip('_')}{'__' if drivers else '_'}"
                 wishes += [
-                    (id(signal), joint + port)
+                    (id(signal), "", joint + port)
                     for port, signal in ports.items()
                     if (id(signal) in child.driven) == drivers
                 ]
-        for key, name in wishes:
+        first: dict[int, tuple[str, str]] = {}
+        for key, prefix, name in wishes:
             if key in visible and key not in self.signals:
-                self.signals[key] = self._new(name)
+                first.setdefault(key, (prefix, name))
+        wanted = Counter([*self._taken, *(name for _, name in first.values())])
+        for key, (prefix, name) in first.items():
+            self.signals[key] = self._new(prefix * (wanted[name] > 1) + name)
 
-    def processes(self) -> list[tuple[str, Process]]:
-        return [(self._new(self._inside(path[-1], each.name)), each) for path, each in self._scope.processes]
+    def wire(self, owner: Block | None, name: str) -> str:
+        """A new name, for something that is no signal."""
+        return self._new(self._inside(owner, name))
 
     def _new(self, name: str) -> str:
         try:
@@ -82,19 +86,21 @@ class Names:
     def _inside(self, owner: Block, name: str) -> str:
         return self._prefixes.get(id(owner), "") + name
 
-    def _outermost(self, path: Path, name: str, signal: Sig) -> str:
-        for each in path:
-            if argument := self._given(each).get(id(signal)):
-                return self._inside(each, argument)
-        return self._inside(path[-1], name)
+    def _outermost(self, path: Path, name: str, signal: Sig) -> tuple[str, str]:
+        for each, source in product(path, (arguments, local_values)):
+            if found := self._given(each, source).get(id(signal)):
+                return self._inside(each, ""), found
+        return self._inside(path[-1], ""), name
 
-    def _given(self, hardware: Block) -> dict[int, str]:
-        if id(hardware) not in self._arguments:
-            found = self._arguments[id(hardware)] = {}
-            for name, value in arguments(hardware).items():
-                for whole, signal in _signals_in(name, value):
-                    found.setdefault(id(signal), whole)
-        return self._arguments[id(hardware)]
+    def _given(self, hardware: Block, source: Callable[[Block], dict[str, Any]]) -> dict[int, str]:
+        if (id(hardware), source) not in self._known:
+            found = self._known[id(hardware), source] = {}
+            named = (pair for name, value in source(hardware).items() for pair in _signals_in(name, value))
+            for whole, signal in (
+                named if source is arguments else sorted(named, key=lambda pair: len(pair[0]))
+            ):
+                found.setdefault(id(signal), whole)
+        return self._known[id(hardware), source]
 
 
 def _numbered(names: list[str]) -> Iterator[str]:
@@ -108,10 +114,11 @@ def _numbered(names: list[str]) -> Iterator[str]:
 def _signals_in(name: str, value: object) -> Iterator[tuple[str, Sig]]:
     if isinstance(value, SignalType):
         yield name, value
-    elif isinstance(value, tuple | list) and value and not isinstance(value[0], int):
+    elif isinstance(value, tuple | list) and value and not isinstance(value[0], int | str):
         for index, item in enumerate(value):
             yield from _signals_in(f"{name}{index}" if len(value) > 1 else name, item)
     elif isinstance(value, Mapping) or (is_dataclass(value) and hasattr(value, "__dict__")):
         for key, item in (value if isinstance(value, Mapping) else vars(value)).items():
             if isinstance(key, str):
-                yield from _signals_in(key if isinstance(value, Context) else f"{name}_{key}", item)
+                whole = name if key in _UNSPOKEN else f"{name}_{key}"
+                yield from _signals_in(key if isinstance(value, Context) else whole, item)

@@ -43,10 +43,6 @@ class Scope:
         for _, process in self.processes:
             self.own |= _by_id(*process.signals.values())
             self._drives(_by_id(*(process.signals[n] for n in process.outputs if n in process.signals)))
-            for array_name, array in process.arrays.items():
-                self.own |= _by_id(*array)
-                if array_name in process.outputs:
-                    self.driven |= _by_id(*array)
         self.used = dict(self.own)
         for child in self.children:
             self.used |= child.used

@@ -1,5 +1,7 @@
 """A core as a tree of modules, and as one Verilog file."""
 
+from dataclasses import replace
+
 from fftforge.hdl.core import Core
 from fftforge.hdl.emit.conversion import Module, convert
 from fftforge.hdl.top import core_block, port_list, port_signals
@@ -20,7 +22,7 @@ def core_module(core: Core, *, latch_macro_bits: int | None = None) -> Module:
     assert top.text.partition(");")[0].count(" output ") == len(outputs), (
         f"nothing drives one of {', '.join(outputs)}"
     )
-    return top
+    return replace(top, config=core.spec.resolved())
 
 
 def to_verilog(core: Core, *, latch_macro_bits: int | None = None) -> str:

@@ -14,7 +14,6 @@ __all__ = [
     "EnginePlan",
     "make_plan",
     "pass_shifts",
-    "product_plan",
     "require_one_stream",
 ]
 
@@ -69,10 +68,6 @@ def require_one_stream(spec: Spec) -> None:
         raise InputError(f"streams: must be 1 for {spec.architecture}, not {spec.streams}")
 
 
-def product_plan(spec: Spec) -> ProductPlan:
-    return ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
-
-
 def pass_shifts(spec: Spec, mode: Mode) -> tuple[int, ...]:
     """The scheduled shift of each pass over the memory, in the order in which they run.
 
@@ -89,9 +84,9 @@ def make_plan(spec: Spec) -> EnginePlan:
     if spec.scaling == "block":
         # One more bit in the memory wins back the headroom that choosing a shift ahead of a pass costs.
         exponent_width = (spec.log2_size + 3).bit_length()
-        return EnginePlan(spec.size, spec.data_width + 1, product_plan(spec), range(3), exponent_width)
+        return EnginePlan(spec.size, spec.data_width + 1, ProductPlan.of(spec), range(3), exponent_width)
     shifts = {shift for size in spec.sizes for shift in stage_shifts(spec, size)}
     if spec.options["real"]:
         shifts |= {0, 1} if spec.inverse else {1}
     width = spec.data_width + (spec.log2_size + 1 if spec.scaling == "none" else 0)
-    return EnginePlan(spec.size, width, product_plan(spec), range(min(shifts), max(shifts) + 1))
+    return EnginePlan(spec.size, width, ProductPlan.of(spec), range(min(shifts), max(shifts) + 1))

@@ -7,7 +7,7 @@ itself, and the addresses repeat after two frames. With banks for several stream
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import Constant, always, always_comb, block, modbv
 
 from fftforge.hdl.core import bit_reversed
 from fftforge.hdl.framing.notes import Notes
@@ -261,17 +261,20 @@ def _transposed_row(access: _Access, last_row: Sig, lane_bits: int, row: Sig) ->
 @block
 def _turn_spare_lane_bits(last_row: Sig, rows: int, given: Sequence[Word], results: Sequence[Word]) -> Block:
     """In a frame of fewer `rows` than lanes, the high bits of a lane stay in the lane, in reverse order."""
-    is_so, order = bit(), bit_reversed(len(given) // rows)
-    last = rows - 1
+    order, last = bit_reversed(len(given) // rows), rows - 1
+    is_so = Constant(True) if isinstance(last_row, Constant) else bit()
+    parts = [
+        select_word(is_so, given[lane], given[order[lane // rows] * rows + lane % rows], word)
+        for lane, word in enumerate(results)
+    ]
+    if isinstance(last_row, Constant):
+        return parts
 
     @always_comb
     def decide() -> None:
         is_so.next = last_row == last
 
-    return decide, [
-        select_word(is_so, given[lane], given[order[lane // rows] * rows + lane % rows], word)
-        for lane, word in enumerate(results)
-    ]
+    return decide, parts
 
 
 @block

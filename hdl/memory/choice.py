@@ -10,10 +10,10 @@ _CELL_KINDS = ("flops", "latches")
 
 
 def ram_kind(ctx: Context, depth: int, width: int, *, ring: bool = False) -> str:
-    """`flops`, `latches` or `openram`. With `ring`, latches would form a delay line, which is smaller.
+    """`flops`, `latches`, `openram` or `block`. With `ring`, latches would form a delay line, which is smaller.
 
     `auto` takes no macro, since a macro's timing and power are not measured.
     """
-    if ctx.memory in _CELL_KINDS or (ctx.memory == "openram" and depth >= FEWEST_WORDS):
+    if ctx.memory in (*_CELL_KINDS, "block") or (ctx.memory == "openram" and depth >= FEWEST_WORDS):
         return ctx.memory
     return "latches" if ring else min(_CELL_KINDS, key=lambda kind: fitted_area(kind, depth, width))

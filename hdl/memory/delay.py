@@ -5,7 +5,7 @@ from dataclasses import replace
 from myhdl import always, always_comb, block
 
 from fftforge.hdl.memory.choice import ram_kind
-from fftforge.hdl.memory.latch_ring import latch_ring, ring_shape
+from fftforge.hdl.memory.latches.ring import latch_ring, ring_shape
 from fftforge.hdl.memory.ram import RamPorts, ram
 from fftforge.hdl.modules import always_a_module
 from fftforge.hdl.signals import Block, Context, Sig, unsigned
@@ -45,9 +45,10 @@ def delay_line(
     if depth >= (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
         kind = ram_kind(ctx, depth, len(incoming), ring=not tested)
         if tested or kind != "latches":
-            early = reads_early or kind == "openram"
+            early = reads_early or kind in ("openram", "block")
             return parts, _ram_ring(replace(ctx, memory=kind), shift, incoming, outgoing, depth, early)
-    if depth - reads_early < _SHORTEST_RING[ctx.optimize] - (depth >= _SHORTEST_MEMORY) * reads_early:
+    shortest = _SHORTEST_RING[ctx.optimize] - (depth >= _SHORTEST_MEMORY) * reads_early
+    if depth - reads_early < shortest or not ctx.gates_clocks:
         return parts, _shift_register(ctx.clk, shift, incoming, outgoing, depth)
     shape = ring_shape(depth - reads_early, len(incoming), frugal=ctx.optimize == "energy")
     if shape.delay == depth:

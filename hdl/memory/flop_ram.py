@@ -1,11 +1,11 @@
-"""A RAM of flip-flops, and the model that stands for every RAM in a MyHDL simulation."""
+"""A RAM of flip-flops, an FPGA's RAM, and the model that stands for every RAM in a MyHDL simulation."""
 
 from myhdl import always, always_comb, block
 
 from fftforge.hdl.memory.ports import RamPorts
 from fftforge.hdl.signals import Block, Sig, unsigned
 
-__all__ = ["flop_ram", "ram_model"]
+__all__ = ["block_ram", "flop_ram", "ram_model"]
 
 
 @block
@@ -29,6 +29,23 @@ def flop_ram(clk: Sig, ports: RamPorts) -> Block:
         ports.read_data.next = cells[shown]
 
     return store, point, show
+
+
+@block
+def block_ram(clk: Sig, ports: RamPorts) -> Block:
+    """In the form from which FPGA tools infer their RAMs: the word is registered, and not the address."""
+    cells = [unsigned(ports.width) for _ in range(ports.depth)]
+
+    @always(clk.posedge)
+    def store() -> None:
+        if ports.write:
+            cells[ports.write_address].next = ports.write_data
+        if ports.read:
+            ports.read_data.next = cells[ports.read_address]
+            if ports.write and ports.write_address == ports.read_address:
+                ports.read_data.next = ports.write_data
+
+    return store
 
 
 @block

@@ -2,10 +2,10 @@
 
 from myhdl import always_comb, block
 
-from fftforge.hdl.memory.banked_latch_ram import bank_for, banked_latch_ram
 from fftforge.hdl.memory.choice import ram_kind
-from fftforge.hdl.memory.flop_ram import flop_ram, ram_model
-from fftforge.hdl.memory.latch_ram import latch_ram
+from fftforge.hdl.memory.flop_ram import block_ram, flop_ram, ram_model
+from fftforge.hdl.memory.latches.banked import bank_for, banked_latch_ram
+from fftforge.hdl.memory.latches.ram import latch_ram
 from fftforge.hdl.memory.macro_ram import macro_ram
 from fftforge.hdl.memory.ports import RamPorts, connect_ports, on_pins
 from fftforge.hdl.modules import Definition, always_a_module, submodule
@@ -32,7 +32,8 @@ def storage(ctx: Context, ports: RamPorts, kind: str) -> Block:
         return ram_model(ctx.clk, ports)
     depth, shape = ports.depth, f"{ports.depth}x{ports.width}"
     if kind != "latches":
-        store = Definition(f"ram_{kind}_{shape}", on_pins(flop_ram if kind == "flops" else macro_ram, depth))
+        hardware = {"flops": flop_ram, "openram": macro_ram, "block": block_ram}[kind]
+        store = Definition(f"ram_{kind}_{shape}", on_pins(hardware, depth))
     elif bank := bank_for(depth, ports.width, ctx.latch_macro_bits):
         store = Definition(f"ram_banks_{shape}", on_pins(banked_latch_ram, depth, bank))
     else:

@@ -57,9 +57,7 @@ def make_plan(spec: Spec) -> SdfPlan:
         )
         halving = frozenset(size for size, shift in shifts.items() if shift > least)
         steps.append(Step(stage, rotation, 0 if grows else spec.data_width - in_width, halving))
-    return SdfPlan(
-        tuple(steps), ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
-    )
+    return SdfPlan(tuple(steps), ProductPlan.of(spec))
 
 
 def _rotations(stages: int, group_length: int) -> list[Rotation | None]:

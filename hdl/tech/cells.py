@@ -21,9 +21,9 @@ def gated(ctx: AnyContext) -> AnyContext:
     """A context whose clock `clock_gate` is to drive.
 
     In a MyHDL simulation it is `ctx` itself, since a gated clock would rise one delta late and race. So
-    the blocks behind a gate must hold still through their own enables while it is closed.
+    it is in an FPGA. The blocks behind a gate must hold still through their own enables while it is closed.
     """
-    return replace(ctx, clk=bit()) if ctx.for_verilog else ctx
+    return replace(ctx, clk=bit()) if ctx.for_verilog and ctx.gates_clocks else ctx
 
 
 @block
@@ -39,7 +39,7 @@ def clock_gate(ctx: Context, enable: Sig, behind: Context) -> Block:
     def decide() -> None:
         is_open.next = enable or rst or testing
 
-    return (decide, gate_instance(ctx.clk, is_open, behind.clk)) if ctx.for_verilog else decide
+    return decide if behind.clk is ctx.clk else (decide, gate_instance(ctx.clk, is_open, behind.clk))
 
 
 @block

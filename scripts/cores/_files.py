@@ -26,10 +26,15 @@ def files_command(write: Callable[..., dict[str, Path]], description: str) -> cl
     @force_option
     @json_option
     def command(
-        source: str, folder: Path | None, overrides: tuple[str, ...], force: bool, as_json: bool
+        source: str,
+        folder: Path | None,
+        overrides: tuple[str, ...],
+        force: bool,
+        as_json: bool,
+        **extras: bool,
     ) -> None:
         config = load_config(source, overrides)
-        files = write(config, folder or Path("build", config.name), force=force)
+        files = write(config, folder or Path("build", config.name), force=force, **extras)
         if as_json:
             print_json({"name": config.name, "config": config.resolved(), "files": files})
             return

@@ -1,13 +1,14 @@
 """The Verilog test bench, and the files that it reads and writes."""
 
 from collections.abc import Iterable
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
 from fftforge.hdl.core import Core
+from fftforge.hdl.ports import Port
 from fftforge.hdl.top import port_list
+from fftforge.sim.benches.hosts.text import bench_template, host_verilog
 from fftforge.sim.benches.script import Bits, Script, Trace, from_bits
 from fftforge.sim.frames import Flags
 
@@ -24,44 +25,32 @@ def result_width(core: Core) -> int:
 
 def bench_verilog(script: Script, period_ns: float = 10.0, idle_inputs: Iterable[str] = ()) -> str:
     """The bench for scripts of this one's core. `idle_inputs` are further ports of the design, tied to 0."""
-    core, last_bit = script.core, 2 * script.core.output_lanes * script.core.output_width
-    nets = {
-        "clk": "clk",
-        "rst": "rst",
-        "s_axis_tvalid": "s_valid",
-        "s_axis_tready": "s_ready",
-        "s_axis_tdata": "beat[IN_WIDTH-1:0]",
-        "m_axis_tvalid": "m_valid",
-        "m_axis_tready": "m_ready",
-        "m_axis_tdata": f"result[{last_bit - 1}:0]",
-        "m_axis_tlast": f"result[{last_bit}]",
-        "overflow": f"result[{last_bit + 1}]",
-    }
-    for bus, low, fields in (
-        ("beat", script.data_width, core.mode_ports() | {"s_axis_tlast": 1}),
-        ("result", last_bit + 2, core.side_outputs()),
-    ):
-        for name, width in fields.items():
-            nets[name], low = f"{bus}[{low + width - 1}:{low}]", low + width
-    connections = {
-        port.name: nets.get(port.name, f"{port.width}'b0" if port.direction == "input" else "")
-        for port in port_list(core)
-    }
-    connections |= dict.fromkeys(idle_inputs, "0")
-    values = {
-        "IN_WIDTH": script.data_width,
-        "OUT_WIDTH": result_width(core),
-        "ARGUMENT_WIDTH": script.argument_width,
-        "LAST_BIT": last_bit,
-        "PERIOD": f"{period_ns:.3f}",
-        "CYCLE_LIMIT": script.cycle_limit,
-        "CONNECTIONS": ",\n".join(f"    .{port}({net})" for port, net in connections.items()),
-        "TOP": core.spec.name,
-    }
-    text = files("fftforge.sim.benches").joinpath("bench.v").read_text()
-    for key, value in values.items():
-        text = text.replace(f"@{key}@", str(value))
-    return text
+    core, ports = script.core, port_list(script.core)
+    connections = {port.name: port.name for port in ports} | dict.fromkeys(idle_inputs, "0")
+    return bench_template(
+        "bench.v",
+        HOST=host_verilog(core),
+        PORTS="\n".join(_net(core, port) for port in ports if port.name not in ("clk", "rst")),
+        CONNECTIONS=",\n".join(f"    .{port}({net})" for port, net in connections.items()),
+        PIN_FORMAT=" ".join("%h" for _ in ports),
+        PIN_NAMES=", ".join(port.name for port in ports),
+        IN_WIDTH=script.data_width,
+        OUT_WIDTH=result_width(core),
+        ARGUMENT_WIDTH=script.argument_width,
+        LAST_BIT=2 * core.output_lanes * core.output_width,
+        PERIOD=f"{period_ns:.3f}",
+        CYCLE_LIMIT=script.cycle_limit,
+        DUT=core.spec.name,
+        TOP=core.spec.name,
+    )
+
+
+def _net(core: Core, port: Port) -> str:
+    net = f"[{port.width - 1}:0] " * (port.width > 1) + port.name
+    if port.name == "aresetn":
+        return f"wire {net} = !rst;"
+    is_set = port.direction == "input" and (port.role == "test" or not core.spec.has_streams)
+    return f"reg {net} = 0;" if is_set else f"wire {net};"
 
 
 def _hex(rows: Bits) -> Bits:

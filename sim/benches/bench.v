@@ -6,7 +6,7 @@
 //     5 offer nothing for that many cycles; 6 offer nothing until an output is offered.
 // @TOP@_expected.hex has one output beat a line: {other outputs, overflow, tlast, tdata}, a space and a mask.
 // The bench writes accepted.hex and delivered.hex, and prints PASS, or FAIL and the cause.
-// +unchecked runs without the expected outputs.
+// +unchecked runs without the expected outputs. +pins lists every port in every cycle in pins.hex.
 // +period=NS sets the clock. +wave=FILE dumps a VCD, from +wave_from=CYCLE for +wave_cycles=COUNT.
 `timescale 1ns/1ps
 // verilator lint_off WIDTH
@@ -15,14 +15,7 @@ localparam IN_WIDTH = @IN_WIDTH@, OUT_WIDTH = @OUT_WIDTH@, ARGUMENT_WIDTH = @ARG
 
 reg clk = 0, rst = 1, s_valid = 0, m_ready = 0;
 reg [ARGUMENT_WIDTH-1:0] beat = 0, argument = 0;
-wire s_ready, m_valid;
-wire [OUT_WIDTH-1:0] result;
-
-@TOP@ dut (
-@CONNECTIONS@
-);
-
-integer stimulus, expected, accepted, delivered, command, frames = 0, quiet = 0, cycle_limit;
+integer stimulus, expected, pins = 0, accepted, delivered, command, frames = 0, quiet = 0, cycle_limit;
 integer wave_from = 0, wave_cycles = 1 << 30;
 reg [31:0] cycle = 0, resets = 0, random = 32'h2545f491;
 reg [7:0] gaps = 0, stalls = 0;
@@ -30,6 +23,13 @@ reg [OUT_WIDTH-1:0] offered = 0, wanted = 0, mask = 0;
 reg [8*256-1:0] wave = 0;
 reg have_command = 0, finished = 0, failed = 0, taken = 0, held = 0, was_valid = 0;
 real period;
+event driven;
+
+@PORTS@
+
+@DUT@ dut (
+@CONNECTIONS@
+);
 
 task fail(input [8*64-1:0] cause);
     begin
@@ -38,6 +38,7 @@ task fail(input [8*64-1:0] cause);
     end
 endtask
 
+@HOST@
 task next_command;
     if (!have_command) begin
         have_command = $fscanf(stimulus, "%h %h\n", command, argument) == 2;
@@ -77,11 +78,14 @@ task drive;
             end
         end
         m_ready = !rst && random[15:8] >= stalls;
+        -> driven;
     end
 endtask
 
 task observe;
     begin
+        if (pins != 0) $fwrite(pins, "@PIN_FORMAT@\n", @PIN_NAMES@);
+        host_observe;
         was_valid = !rst && m_valid === 1'b1;
         taken = s_valid && s_ready === 1'b1;
         quiet = taken || (m_valid === 1'b1 && m_ready) ? 0 : quiet + 1;
@@ -94,7 +98,7 @@ task observe;
             if (^{s_ready, m_valid} === 1'bx) fail("a handshake output is X");
             if (m_valid && ^result === 1'bx) fail("a valid output is X");
             if (held && (!m_valid || result !== offered)) fail("the output changed before it was taken");
-            if (quiet > cycle_limit) fail("the core has stopped");
+            if (quiet > cycle_limit + HOST_CYCLES) fail("the core has stopped");
             if (taken) $fwrite(accepted, "%h\n", cycle);
             if (m_valid && m_ready && !failed) begin
                 $fwrite(delivered, "%h %h %h\n", cycle, resets, result);
@@ -124,6 +128,7 @@ initial begin
         if (expected == 0) fail("cannot read the expected outputs");
     end
     if (stimulus == 0) fail("cannot read the stimulus");
+    if ($test$plusargs("pins")) pins = $fopen("pins.hex", "w");
     accepted = $fopen("accepted.hex", "w");
     delivered = $fopen("delivered.hex", "w");
     #(period) clk = 1;
@@ -144,6 +149,7 @@ initial begin
     end
     if (m_valid && !failed) fail("an output was not expected");
     if (expected != 0 && !failed) if ($fscanf(expected, "%h %h\n", wanted, mask) == 2) fail("an output is missing");
+    if (pins != 0) $fclose(pins);
     $fclose(accepted);
     $fclose(delivered);
     if (failed) $fatal(1);

@@ -7,7 +7,7 @@ import numpy as np
 
 from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.inventory import Memory
-from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.hdl.memory.latches.bank import LatchBank
 from fftforge.hdl.memory.macro import Macro, macro_for
 
 __all__ = ["MODELS", "Fault", "Saboteur", "sample_faults"]
@@ -22,11 +22,11 @@ _IN_CELLS = {
     "set by a level": ("coupling", "if ({a} === {s}) {v} = {x};"),
     "also written": ("address decoder", "if (before_change !== {aggressor}) {victim} = {aggressor};"),
 }
-# These sit on the memory's `{pins}`, where `{a}` is the aggressor's address and `{v}` the victim's.
-_WRITE_MOVED = "if ({pins}_write_address == {a}) {pins}_write_address = {v};"
-_READ_MOVED = "if ({pins}_read_address == {a}) {pins}_read_address = {v};"
+# These take over one of the memory's `{pins}` at the aggressor's address `{a}`; `{v}` is the victim's.
+_WRITE_MOVED = "if ({pins}.write_address == {a}) force {pins}.write_address = {v};"
+_READ_MOVED = "if ({pins}.read_address == {a}) force {pins}.read_address = {v};"
 _ON_PINS = {
-    "never written": "if ({pins}_write_address == {a}) {pins}_write = 0;",
+    "never written": "if ({pins}.write_address == {a}) force {pins}.write = 0;",
     "written elsewhere": _WRITE_MOVED,
     "read elsewhere": _READ_MOVED,
     "aliased": _WRITE_MOVED + _READ_MOVED,
@@ -97,10 +97,10 @@ class Saboteur:
 
     def _plant(self, fault: Fault, number: int) -> str:
         if fault.model in _ON_PINS:
-            pins = f"{self._rams[fault.memory][0]}.share_ports_memory"
+            pins = f"{self._rams[fault.memory][0]}.store"
             effect = _ON_PINS[fault.model].format(pins=pins, a=fault.aggressor[0], v=fault.victim[0])
-            wait = f"@({pins}_write, {pins}_write_address, {pins}_read_address, fault);"
-            return f"while (fault == {number}) begin {effect} {wait} end"
+            release = "".join(f"release {pins}.{pin}; " for pin in ("write", "write_address", "read_address"))
+            return f"while (fault == {number}) begin #1 {effect} @(negedge clk, fault); {release}end"
         aggressor, aggressor_bit = self._cell(fault.memory, *fault.aggressor)
         victim, victim_bit = self._cell(fault.memory, *fault.victim)
         effect = _IN_CELLS[fault.model][1]
@@ -120,7 +120,7 @@ class Saboteur:
     def _cell(self, index: int, word: int, bit: int) -> tuple[str, int]:
         """The register that holds a bit, and the bit's place in it."""
         memory, (path, ram) = self._memories[index], self._rams[index]
-        if memory.kind == "flops":
+        if memory.kind in ("flops", "block"):
             return f"{path}.store.cells[{word}]", bit
         inside = [(f"{path}.{name}", module) for name, module in ram.paths()]
         macros = [(name, module.macro) for name, module in inside if module.macro]

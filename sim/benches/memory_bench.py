@@ -4,15 +4,15 @@ import random
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
 
 from fftforge.hdl.emit.single_memory import EXTERNAL_PREFIX, SingleMemory
 from fftforge.hdl.signals import bits_for
 from fftforge.processes import run_tool
+from fftforge.sim.benches.hosts.text import bench_template
 from fftforge.sim.benches.simulators import Program
 
-__all__ = ["bench_template", "contract_failures", "run_icarus", "with_flops_attached"]
+__all__ = ["contract_failures", "run_icarus", "with_flops_attached"]
 
 _CYCLES = 600
 
@@ -35,14 +35,6 @@ def contract_failures(memory: SingleMemory, program: Program, verilog: str | Non
     if checked < _CYCLES // 4:
         return [f"only {checked} words were read back"]
     return [f"{wrong} of {checked} words were read back wrong"] if wrong else []
-
-
-def bench_template(file: str, **values: object) -> str:
-    """A Verilog file beside this one, with each `@KEY@` filled in."""
-    text = files("fftforge.sim.benches").joinpath(file).read_text()
-    for key, value in values.items():
-        text = text.replace(f"@{key}@", str(value))
-    return text
 
 
 def run_icarus(verilog: str, top: str, folder: Path, program: Program) -> str:

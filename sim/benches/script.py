@@ -169,7 +169,8 @@ def output_beats(core: Core, mode: Mode, result: Result, *, short: bool = False)
     known = [np.ones(column.shape, dtype=bool) for column in columns]
     for name, side_width in core.side_outputs().items():
         columns.append(to_bits(sides[name], side_width))
-        known.append(np.repeat(sides[name][:, None] >= 0, side_width, axis=1))
+        is_shown = last | (name != "exponent" or core.spec.has_streams)
+        known.append(np.repeat((is_shown & (sides[name] >= 0))[:, None], side_width, axis=1))
     rows, defined, data_bits = np.hstack(columns), np.hstack(known), columns[0].shape[1]
     defined[:, :data_bits] = np.tile(np.repeat(layout >= 0, 2 * width, axis=1), (len(result), 1))
     # The overflow flag may rise before the last beat.

@@ -13,10 +13,11 @@ from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.emit.verilog import core_module, to_verilog
 from fftforge.hdl.memory.inventory import Memory
-from fftforge.hdl.ports import Port
+from fftforge.hdl.ports import Port, reset_among
 from fftforge.hdl.top import memories, port_list
 from fftforge.sim.benches.faults import Fault, Saboteur
-from fftforge.sim.benches.memory_bench import bench_template, run_icarus
+from fftforge.sim.benches.hosts.text import bench_template
+from fftforge.sim.benches.memory_bench import run_icarus
 from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.benches.simulators import Program, compile_icarus, compile_verilator
 from fftforge.sim.stimulus import noise
@@ -56,9 +57,10 @@ class SelfTestReport:
         }
 
 
-def short_scenario(core: Core, frames: int = 2) -> Scenario:
-    """A few frames of noise, with pauses on both sides."""
+def short_scenario(core: Core, frames: int = 2, idle: int = 0) -> Scenario:
+    """After `idle` cycles, a few frames of noise, with pauses on both sides."""
     scenario, mode = Scenario(core), core.modes()[0]
+    scenario.script.idle(idle)
     scenario.script.pause(0.1, 0.1)
     scenario.send(mode, noise(core, mode, frames, scenario.rng))
     scenario.script.wait()
@@ -86,8 +88,7 @@ def run_core_self_test(
     name, tested = core.spec.name, memories(core)
     planting = Saboteur(core_module(core), tested).process(faults) if faults else ""
     design = _harnessed(verilog or to_verilog(core), name, port_list(core), tested, faults, planting)
-    scenario = short_scenario(core)
-    scenario.script.cycle_limit += (len(faults) + 2) * (self_test_cycles(tested) + 10)
+    scenario = short_scenario(core, idle=len(_runs(faults)) * (self_test_cycles(tested) + 10) + 10)
     engine = engine or ("icarus" if self_test_cycles(tested) <= _MOST_ICARUS_CYCLES else "verilator")
     # Only Icarus lets a bench overwrite a register that the design drives.
     compile_bench = compile_icarus if faults or engine == "icarus" else compile_verilator
@@ -139,21 +140,15 @@ def _harnessed(
     runs, cycles = len(_runs(faults)), self_test_cycles(tested)
     runner = bench_template("self_test.v", RUNS=runs, FAULTS=len(faults), MOST_CYCLES=cycles)
     nets = {port.name: port.name for port in ports}
-    nets |= {"rst": "test_reset || (rst && !busy)", "bist_mode": "test_mode"}
-    masks = ""
-    if "s_axis_tvalid" in nets:  # The stream bench sees a core that is merely not ready yet.
-        nets |= {
-            "s_axis_tvalid": "s_axis_tvalid && !busy",
-            "s_axis_tready": "ready",
-            "m_axis_tvalid": "valid",
-        }
-        masks = "wire ready, valid;\nassign s_axis_tready = ready && !busy, m_axis_tvalid = valid && !busy;\n"
+    reset, level = reset_among(ports)
+    nets |= {reset: f"test_reset || ({reset} == {level} && !busy) ? 1'b{level} : 1'b{1 - level}"}
+    nets |= {"bist_mode": "test_mode"}
     declarations = ", ".join(f"{port.direction} [{port.width - 1}:0] {port.name}" for port in ports)
     connections = ", ".join(f".{port}({net})" for port, net in nets.items())
     inner = f"{name}_in_{_HARNESS}"
     return (
         f"{verilog.replace(f'module {name} (', f'module {inner} (', 1)}\n`timescale 1ns/1ps\n"
-        f"module {name} ({declarations});\n{runner}{masks}{inner} dut ({connections});\n"
+        f"module {name} ({declarations});\n{runner}{inner} dut ({connections});\n"
         f"{planting}endmodule\n"
     )
 

@@ -75,15 +75,13 @@ def compile_verilator(core: Core, verilog: str, folder: Path, program: Program) 
 
 def lint(core: Core, verilog: str, folder: Path, program: Program) -> list[str]:
     """Verilator's complaints about a core."""
-    (folder / "core.v").write_text(verilog)
-    # Verilator refuses a top module that has a port of its own name, so the core goes inside another.
     name = core.spec.name
+    (folder / f"{name}.v").write_text(verilog)
+    # Verilator refuses a top module that has a port of its own name, so the core goes inside another.
     around = f"// verilator lint_off PINMISSING\nmodule {name}_top;\n{name} {name}_dut ();\nendmodule\n"
     (folder / f"{name}_top.v").write_text(f"`timescale 1ns/1ps\n{around}")
-    done = run(
-        [program("verilator"), "--lint-only", "--top-module", f"{name}_top", "core.v", f"{name}_top.v"],
-        folder,
-    )
+    options = ["--lint-only", "-Wall", "--top-module", f"{name}_top"]
+    done = run([program("verilator"), *options, f"{name}.v", f"{name}_top.v"], folder)
     complaints = [line for line in done.output.splitlines() if line.startswith(("%Warning", "%Error"))]
     if done.status and not complaints:
         raise done.failure()

@@ -12,6 +12,7 @@ from fftforge.files import write_text
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.self_test import gate_self_test_failures
 from fftforge.flow.harden.checks.corners import at_each_corner, timed_inputs
+from fftforge.flow.harden.checks.firmware import run_firmware
 from fftforge.flow.harden.checks.scan import make_tests
 from fftforge.flow.power.analysis import areas
 from fftforge.flow.power.cores import Measurement, affordable_modes, measure_core
@@ -49,8 +50,13 @@ def check_final_netlist(record: Record, core: Core | None, progress: Progress) -
     if core and circuit.routed:
         modes = affordable_modes(core, circuit.hierarchy.cell_count)
         _simulate(_LAYOUT_SIM, record, core, circuit, progress, record.config["clock_mhz"], modes)
+    clock_mhz = record.config["clock_mhz"]
+    if not circuit.routed:
+        clock_mhz = min(clock_mhz, record.metrics["fmax_mhz"] or clock_mhz)
     if core and core.spec.bist:
-        _run_self_test(record, core, circuit, progress)
+        _run_self_test(record, core, circuit, progress, clock_mhz)
+    if core and core.spec.has_bus:
+        run_firmware(record, core, circuit, progress, clock_mhz)
     if circuit.routed or record.config["scan"]:
         original = replace(circuit, path=record.file("synth_netlist"))
         _EQUIVALENCE.run(
@@ -108,10 +114,10 @@ def _simulate(
     _take_power(record, circuit, result.get("modes", []))
 
 
-def _run_self_test(record: Record, core: Core, circuit: Circuit, progress: Progress) -> None:
-    clock_mhz, tested = record.config["clock_mhz"], memories(core)
-    if not circuit.routed:
-        clock_mhz = min(clock_mhz, record.metrics["fmax_mhz"] or clock_mhz)
+def _run_self_test(
+    record: Record, core: Core, circuit: Circuit, progress: Progress, clock_mhz: float
+) -> None:
+    tested = memories(core)
     _BIST_SIM.run(
         record,
         progress,

@@ -20,7 +20,8 @@ from fftforge.flow.runtime.advice import failure_text
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.reuse import Check
 from fftforge.hdl.core import Core
-from fftforge.hdl.top import memories
+from fftforge.hdl.ports import reset_among
+from fftforge.hdl.top import memories, port_list
 from fftforge.sim.benches.self_test import self_test_cycles
 
 __all__ = ["make_tests"]
@@ -61,7 +62,9 @@ def _self_test(core: Core, flat: Netlist) -> tuple[Machine, Rows]:
     machine = Machine(flat, "clk")
     columns = ["clk", *machine.inputs, *machine.outputs]
     cycles = np.zeros((self_test_cycles(memories(core)) + 6, len(columns)), np.uint8)
-    cycles[:, 0] = cycles[0, columns.index("rst")] = cycles[1:, columns.index("bist_mode")] = 1
+    reset, level = reset_among(port_list(core))
+    cycles[:, 0] = cycles[1:, columns.index("bist_mode")] = 1
+    cycles[:, columns.index(reset)] = (np.arange(len(cycles)) == 0) == level
     cycles[-1, [columns.index("bist_finish"), columns.index("bist_fail")]] = 1
     return machine, cycles
 

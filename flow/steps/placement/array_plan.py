@@ -8,7 +8,7 @@ from itertools import permutations
 from statistics import fmean
 
 from fftforge.flow.netlist.model import Cell, Netlist
-from fftforge.hdl.memory.latch_ram import TILE_WORDS
+from fftforge.hdl.memory.latches.ram import TILE_WORDS
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["plan_array"]

@@ -56,7 +56,7 @@ def make_plan(spec: Spec) -> BankedPlan:
         raise InputError("wrap: replays the published chip, so it needs `scaling: full`")
     # A bit for each layer, and one because a rotation can raise a component by sqrt 2.
     growth = 2 * LAYERS + 1 if spec.scaling == "none" else BLOCK_EXTRA_BITS * (spec.scaling == "block")
-    product = ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
+    product = ProductPlan.of(spec)
     return BankedPlan(
         width=spec.data_width + growth,
         shifts=None if spec.scaling == "block" else stage_shifts(spec, SIZE),

@@ -10,7 +10,6 @@ from fftforge.hdl.engine.plan import (
     DRAIN_CYCLES,
     SMALLEST_UNDRAINED,
     EnginePlan,
-    product_plan,
     require_one_stream,
 )
 from fftforge.hdl.pace import SELECT_NS, adder_ns
@@ -96,7 +95,7 @@ def make_plan(spec: Spec) -> FewBinsPlan:
     return FewBinsPlan(
         schedule,
         # A bias in the small transforms would add up over all of them, so these round without one.
-        EnginePlan(schedule.batch, engine_width, replace(product_plan(spec), rounding="half_odd")),
+        EnginePlan(schedule.batch, engine_width, replace(ProductPlan.of(spec), rounding="half_odd")),
         cordic,
         time_width=output_width if spec.inverse else width,
         handover_width=handover_width,

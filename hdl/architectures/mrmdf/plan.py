@@ -103,7 +103,7 @@ def make_plan(spec: Spec) -> MrmdfPlan:
         entry_drop = sum(_PUBLISHED_SHIFTS[:-left]) if published else 0
         halving = frozenset(size for size, shift in shifts.items() if shift > least)
         steps.append(Step(name, kind, stage, rotation, entry_drop, halving, index < min(modules, rotators)))
-    product = ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
+    product = ProductPlan.of(spec)
     transposes_back = spec.output_order == "natural" and spec.streams < LANES
     return MrmdfPlan(tuple(steps), product, transposes_back)
 

@@ -92,7 +92,7 @@ def _optional_stage(
 ) -> Block:
     """Has a clock only while a frame that needs it is in the pipeline, and during a reset."""
     # A stage that has drained is as a reset leaves it, so an empty pipeline's reset need not wake it.
-    behind, runs = gated(replace(pipe, rst=ctx.rst)), bit()
+    behind, runs = gated(replace(pipe, rst=ctx.rst)) if ctx.gates_clocks else pipe, bit()
     admitted = replace(incoming.with_new_data(), valid=bit(), overflow=incoming.overflow)
     word, passed, is_empty = incoming.lanes[0], admitted.lanes[0], pipe.rst
 

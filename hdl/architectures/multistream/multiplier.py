@@ -12,8 +12,7 @@ import numpy as np
 from myhdl import always_comb, block, modbv
 from numpy.typing import NDArray
 
-from fftforge.hdl.arithmetic.booth import BoothRows, booth_rows
-from fftforge.hdl.arithmetic.multiplier import ProductPlan, rounded_products
+from fftforge.hdl.arithmetic.multiplier import ProductPlan, Summands, product, rounded_products
 from fftforge.hdl.arithmetic.rounding import rounding_offset
 from fftforge.hdl.arithmetic.sums import Term, add_up
 from fftforge.hdl.arithmetic.timeline import Timeline
@@ -43,7 +42,7 @@ def factor_width(plan: ProductPlan) -> int:
 
 def _recoding_offset(plan: ProductPlan) -> int:
     """Added to a factor, this leaves each digit, plus 2, in a pair of bits."""
-    return int("10" * (factor_width(plan) // 2), 2)
+    return plan.recoding_offset if plan.dsp else int("10" * (factor_width(plan) // 2), 2)
 
 
 @block
@@ -54,7 +53,10 @@ def factor_table(exponent: Sig, recoded: Sequence[Sig], plan: ProductPlan, timel
         cosine, sine = twiddles(2 * count, plan.twiddle_width)
         tables = zip(recoded, factors(cosine[:count], sine[:count]), strict=True)
         address, _ = timeline.step(table_ns(count), exponent, gives=(recoded,))
-        return counts_as(Resources(rom_words=count), _roms(address, [(to, of + offset) for to, of in tables]))
+        return counts_as(
+            Resources(rom_words=count),
+            _roms(address, [(to, (of + offset) % (1 << len(to))) for to, of in tables]),
+        )
     whole_turn, twiddle = unsigned(len(exponent) + 1), Word.of(plan.twiddle_width)
     timeline.step(0, exponent, gives=(whole_turn,))
     return (
@@ -109,12 +111,11 @@ def _three_products(
     sums = shared, re_sum, im_sum = [signed(word.width + drop + 1) for _ in range(3)]
     blocks = [_add_parts(*timeline.step(adder_ns(word.width), word, gives=(parts,)))]
     for data, digits, total in zip((word.re, parts.re, parts.im), recoded, sums, strict=True):
-        rows = BoothRows.of(len(data), len(digits) // 2, plan.cut)
+        blocks.append(product(data, digits, own := Summands(), plan, timeline, len(digits) // 2))
         start, terms = (
             (rounding_offset(drop, plan.rounding), []) if total is shared else (0, [Term.whole(shared)])
         )
-        blocks.append(booth_rows(data, digits, rows, timeline))
-        blocks.append(add_up([*rows.terms(), *terms], start + rows.sign_extension, total, timeline))
+        blocks.append(add_up([*own.terms, *terms], start + own.start, total, timeline))
     return blocks, rounded_products((re_sum, im_sum), (result.re, result.im), overflow, plan, timeline)
 
 

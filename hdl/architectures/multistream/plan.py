@@ -27,7 +27,7 @@ class MultistreamPlan:
 
 
 def make_plan(spec: Spec) -> MultistreamPlan:
-    product = ProductPlan(spec.twiddle_width, spec.rounding, spec.options["product_guard_bits"])
+    product = ProductPlan.of(spec)
     return MultistreamPlan(_shapes(spec), _stages(spec), product)
 
 

@@ -15,7 +15,7 @@ from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.flow.steps.lvs.buses import split_in_spice, split_in_verilog
 from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.single_memory import SingleMemory
-from fftforge.hdl.memory.latch_bank import LatchBank
+from fftforge.hdl.memory.latches.bank import LatchBank
 from fftforge.sim.benches.memory_bench import contract_failures
 
 SIDES = st.floats(40, 700)

@@ -77,5 +77,5 @@ def test_a_faster_clock_gets_more_cycles_and_a_slow_one_none():
         assert timeline.cuts == timeline.time_of(outputs).cycle
         return timeline.cuts
 
-    assert [cycles(period) for period in (50, 16, 8)] == [0, 1, 2]
+    assert [cycles(period) for period in (50, 16, 8)] == [0, 1, 3]
     assert cycles(5, last_cycle=1) == 1

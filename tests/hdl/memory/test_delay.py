@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from myhdl import StopSimulation, block, delay, instance
 
 from fftforge.hdl.memory.delay import delay_line
-from fftforge.hdl.memory.latch_ring import ring_shape
+from fftforge.hdl.memory.latches.ring import ring_shape
 from fftforge.hdl.signals import Context, bit, unsigned
 
 WIDTH = 12

@@ -54,7 +54,7 @@ def test_it_has_the_serial_cores_results_and_no_more_memory(build_core, parallel
     assert check_accuracy(wide, wide.modes()[0]) == []
     assert count_resources(wide).data_words == count_resources(serial).data_words - parallel + 1
     assert wide.input_layout(wide.modes()[0])[1].tolist() == list(range(parallel, 2 * parallel))
-    samples = np.random.default_rng(0).integers(-200, 200, 128)
+    samples = np.random.default_rng(0).integers(-200, 200, (2, 64))
     one, many = (transform(load_config("wifi64", {"parallel": lanes}), samples) for lanes in (1, parallel))
     assert np.array_equal(one.values, many.values)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from myhdl import always, always_comb, block
 
-from fftforge.hdl.memory.latch_bank import LatchBank, bank_instance
+from fftforge.hdl.memory.latches.bank import LatchBank, bank_instance
 from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.memory.ports import RamPorts, connect_ports
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned

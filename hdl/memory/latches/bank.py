@@ -12,7 +12,7 @@ from typing import ClassVar
 from myhdl import always_comb, block
 
 from fftforge.hdl.memory.flop_ram import flop_ram
-from fftforge.hdl.memory.latch_ram import TILE_WORDS
+from fftforge.hdl.memory.latches.ram import TILE_WORDS
 from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.memory.ports import RamPorts, on_pins
 from fftforge.hdl.modules import Definition, submodule

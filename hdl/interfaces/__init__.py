@@ -1,0 +1,1 @@
+"""The adapters that the key `interface` puts between a core's two streams and its ports."""

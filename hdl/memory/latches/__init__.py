@@ -1,0 +1,1 @@
+"""Storage built from latches: RAMs, their banks for layout, and delay rings."""
