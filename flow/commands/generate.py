@@ -1,4 +1,4 @@
-"""Writing a core out for use elsewhere: Verilog, constraints, a self-checking bench, a data sheet, a driver."""
+"""Writing a core out for use elsewhere: Verilog, constraints, a bench, a data sheet and a driver."""
 
 import os
 from pathlib import Path

@@ -53,8 +53,11 @@ def _changes(cells: list[_Cell], tuner: Tuner, folder: Path, slack: float, units
         if kind and not is_clock_buffer and len(cell.pins) == len(kind.inputs) + len(kind.outputs):
             pins = [cell.pins[name] for name in (*kind.inputs, *kind.outputs)]
             nets = [problem.source(pin.arrival) if pin.is_clock else pin.net for pin in pins]
-            # A latch that borrows time shows no slack.
-            slacks = [pin.slack - slack if kind.kind != "latch" else inf for pin in pins[: len(kind.inputs)]]
+            # A latch that borrows time shows no slack, until it borrows too much.
+            slacks = [
+                inf if kind.kind == "latch" and pin.slack >= 0 else pin.slack - slack
+                for pin in pins[: len(kind.inputs)]
+            ]
             numbers[len(problem.gates)] = number
             problem.gates.append(Gate(kind.name, nets, pins[0].place, slacks))
             continue

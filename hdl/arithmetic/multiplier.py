@@ -77,7 +77,7 @@ class ProductPlan:
 
     @property
     def recoding_offset(self) -> int:
-        """Added to a twiddle, this leaves the digit of each row but the top one, plus 2, in a pair of bits."""
+        """Added to a twiddle, this leaves each row's digit but the top one, plus 2, in a pair of bits."""
         return sum(2 << (2 * digit) for digit in range(self.cut_rows if self.dsp else self.digits - 1))
 
     def multiplier_ns(self, width: int) -> float:

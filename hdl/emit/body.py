@@ -77,11 +77,17 @@ class Body:
         self._stored: dict[int, list[Node]] = {}
         for key, nodes in (store for _, each in self._behaviours for store in _stores(each.statements)):
             self._stored.setdefault(key, []).extend(nodes)
-        self._from_outside = {*ports, *pins} - self._values.keys() - self._stored.keys()
+        own = {
+            id(each.signals[name])
+            for _, each in scope.processes
+            for name in each.outputs & each.signals.keys()
+        }
+        self._from_outside = {*ports, *pins} - own
         self._live, roots = self._reach([*ports, *pins])
         self._wanted = [key for key in self._values if key in ports or key in pins]
         self._expressions = Expressions(roots, self._bits_of, self._name_of, self._array_length)
         self._labels: dict[Node, str] = {}
+        self._owners: dict[Node, int] = {}  # Signals that serve as an expression's wire.
         self._lines: list[str] = []
         self._used: dict[Node, int] = {}  # A mask for each net that is declared.
         self._is_final = False
@@ -99,7 +105,10 @@ class Body:
         for key in self._live & self._values.keys():  # A dry run, which finds the wires and their widths.
             self._expressions.text(self._values[key], len(self._signals[key]))
         self._processes()
-        self._is_final, declared = True, []
+        self._is_final, declared, wires = True, [], self._expressions.wires
+        for key, node in self._values.items():
+            if key in self._live and wires.get(node) == len(self._signals[key]):
+                self._owners.setdefault(node, key)
         for key, name in self._names.signals.items():
             if key in self._ports or key in self._from_outside or (key in self._stored and key in self._live):
                 node = signal_node(self._signals[key])
@@ -113,8 +122,7 @@ class Body:
         for key in self._wanted:
             node = signal_node(self._signals[key])
             if key in self._ports:
-                value = self._expressions.text(self._values[key], node.width)
-                self._lines.append(_folded(f"assign {self._names.signals[key]} = {value};"))
+                self._lines.append(_folded(f"assign {self._names.signals[key]} = {self._definition(key)};"))
             else:
                 self._bits_of(Piece(node, 0, node.width))
         processes = self._processes()
@@ -188,19 +196,23 @@ class Body:
     def _width(self, node: Node) -> int:
         return self._expressions.wires.get(node, node.width)
 
+    def _definition(self, key: int) -> str:
+        node, expressions = self._values[key], self._expressions
+        write = expressions.operation if self._owners.get(node) == key else expressions.text
+        return write(node, len(self._signals[key]))
+
     def _bits_of(self, piece: Piece) -> str:
         if not self._is_final:
             return ""
-        node, width = piece.node, self._width(piece.node)
+        owner = self._owners.get(piece.node)
+        node = piece.node if owner is None else signal_node(self._signals[owner])
+        width = self._width(node)
         if node not in self._used:
-            self._used[node], mark = 0, ""
+            self._used[node] = 0
             if node.kind == "signal":
-                value, mark = (
-                    self._expressions.text(self._values[node.parts[0]], width),
-                    self._marks[node.parts[0]],
-                )
+                value, mark = self._definition(node.parts[0]), self._marks[node.parts[0]]
             else:
-                value = self._expressions.operation(node, width)
+                value, mark = self._expressions.operation(node, width), ""
             kind = shape(width, node.is_signed and width == node.width)
             self._lines.append(_folded(f"{mark}wire {kind}{self._label(node)} = {value};"))
         self._used[node] |= ((1 << piece.width) - 1) << piece.low

@@ -17,6 +17,7 @@ from fftforge.hdl.spec import IDENTIFIER
 __all__ = ["TABLE_ADDRESS", "Names", "unused"]
 
 TABLE_ADDRESS = "rom_at"
+_LONGEST = 34
 _UNSPOKEN = ("lanes", "tags", "mode")  # Fields that only group signals.
 
 
@@ -60,7 +61,7 @@ class Names:
                 # Two underscores part the levels of a name, by which area and power are split.
                 joint = f"{self.instances[child].rstrip('_')}{'__' if drivers else '_'}"
                 wishes += [
-                    (id(signal), "", joint + port)
+                    (id(signal), "", joint + _shortened(port, _LONGEST - len(joint)))
                     for port, signal in ports.items()
                     if (id(signal) in child.driven) == drivers
                 ]
@@ -101,6 +102,13 @@ class Names:
             ):
                 found.setdefault(id(signal), whole)
         return self._known[id(hardware), source]
+
+
+def _shortened(name: str, room: int) -> str:
+    """A signal that passes up through many modules loses the names of the inner ones."""
+    while len(name) > room and "_" in name:
+        name = name.partition("_")[2].lstrip("_")
+    return name
 
 
 def _numbered(names: list[str]) -> Iterator[str]:

@@ -10,7 +10,7 @@ _CELL_KINDS = ("flops", "latches")
 
 
 def ram_kind(ctx: Context, depth: int, width: int, *, ring: bool = False) -> str:
-    """`flops`, `latches`, `openram` or `block`. With `ring`, latches would form a delay line, which is smaller.
+    """`flops`, `latches`, `openram` or `block`. With `ring`, latches would form a smaller delay line.
 
     `auto` takes no macro, since a macro's timing and power are not measured.
     """

@@ -38,19 +38,16 @@ def test_good_core_passes_and_is_timed(core, verilog):
 
 
 FAULTS = {
-    "wrong twiddle": (r"(?<=\n        5: )(\w+ = )\d+", r"\g<1>77", "differ from the model"),
+    "wrong twiddle": (r"(4'd5: rom = ).*", r"\g<1>16'd77;", "differ from the model"),
     "no overflow flag": (r"assign sink_overflow = .*", "assign sink_overflow = 0;", "differ from the model"),
-    "flag never cleared": (r"if \(\(rst \|\| ends\)\)", "if (rst)", "differ from the model"),
+    "flag never cleared": (r"if \(rst \|\| ends\)", "if (rst)", "differ from the model"),
     "X output": (r"assign sink_overflow = .*", "assign sink_overflow = 1'bx;", "a valid output is X"),
-    "deaf to back-pressure": (r"\(sink_ready \|\| \(!\w+\)\)", "1'b1", "changed before it was taken"),
-    "needs flushing": (r"\(draining && ", "(1'b0 && ", "the core has stopped"),
-    "ready in reset": (r"(assign s_axis_tready = \(\w+) && \(!rst\)", r"\1", "lost during reset"),
-    "mode read late": (r"(assign is_first = ).*", r"\g<1>1'b1;", "differ from the model"),
-    "lint warning": (
-        r"(?=always @)",
-        "wire [1:0] spare; wire beyond = spare[2];\n",
-        "lint: %Warning-SELRANGE",
-    ),
+    "deaf to back-pressure": (r"sink_ready \|\| !\w+", "1'b1", "changed before it was taken"),
+    "needs flushing": (r"(moves = incoming_valid) .*", r"\1;", "the core has stopped"),
+    "ready in reset": (r"(assign s_axis_tready = \w+) && !rst", r"\1", "lost during reset"),
+    "mode read late": (r"= is_first \?", "= 1'b1 ?", "differ from the model"),
+    "idle wire": (r"(?=always @)", "wire spare = rst;\n", "lint: %Warning-UNUSEDSIGNAL"),
+    "implicit width": (r"(?<=position <= )4'd0", "3'd0", "lint: %Warning-WIDTH"),
 }
 
 
@@ -66,7 +63,7 @@ def test_fault_in_the_verilog_is_caught(core, verilog, fault):
 
 def test_counter_that_only_starts_at_zero_is_caught(core, verilog):
     """It works from power-up in a simulator, and fails after a reset in mid-frame."""
-    counter = re.search(r"if \(rst\) begin\n\s+(link_position) <= 0;", verilog)
+    counter = re.search(r"if \(rst\) begin\n\s+(link_position) <= 4'd0;", verilog)
     faulty = verilog.replace(counter[0], f"if (rst && {counter[1]} === 4'bx) begin {counter[1]} <= 0;")
     assert any(
         "differ from the model" in failure for failure in verify(core, program, verilog=faulty).failures

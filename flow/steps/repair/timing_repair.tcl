@@ -69,11 +69,12 @@ proc add_delays {} {
 
 # OpenROAD's repair takes minutes and gains less than the tuner. But only it puts buffers along a long wire.
 proc repair_setup {} {
-    for {set round 0} {$::env(FFTFORGE_TUNER) && $round < 3 && [worst_slack -max] < -0.001} {incr round} {
-        puts "The least slack is [worst_slack -max]"
+    for {set round 0} {$::env(FFTFORGE_TUNER) && $round < 3 && [set before [worst_slack -max]] < -0.001} {incr round} {
+        puts "The least slack is $before"
         tuner::tune $::env(STEP_DIR) [expr {0.035 * $::env(CLOCK_PERIOD)}]
         legalise
         estimate_parasitics -placement
+        if {[worst_slack -max] < 0.7 * $before} break
     }
     puts "The least slack is [worst_slack -max]"
     if {$::env(FFTFORGE_TUNER) && !$::has_blocks} return

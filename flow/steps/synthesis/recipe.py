@@ -56,7 +56,7 @@ def _is_clock_pin(cell: Cell, port: str) -> bool:
 def _buffer_fanout(netlist: Netlist, *, clocks: bool) -> None:
     """Give wide nets a buffer tree, so that figures before layout are fair.
 
-    Placement builds its own, unless the tuner has taken these over.
+    Placement builds its own, but for small ones that the tuner has taken over.
     """
     for net, readers in netlist.readers().items():
         is_clock = any(_is_clock_pin(cell, port) for cell, port, _ in readers)

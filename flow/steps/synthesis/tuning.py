@@ -1,14 +1,17 @@
 """Takes a mapped module through the tuner."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from fftforge.flow.steps.synthesis.yosys_json import Bit, Netlist
 from fftforge.flow.tuner.run import END, KEPT, PORT, PORT_SHARE, START, Gate, Problem, Tuner
+from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["FANOUT_BUFFER", "tune"]
 
 FANOUT_BUFFER = "fanout_estimate_"
+_CELLS = TECHNOLOGY.cells
+_WIDEST_KEPT_TREE = 60
 _MACRO_SHARE = 0.5  # Of the period, until a macro's outputs are taken to be ready.
 
 
@@ -72,3 +75,24 @@ def tune(netlist: Netlist, tuner: Tuner, folder: Path) -> None:
             netlist.add(
                 kind.name, *({pin: pins[pin] for pin in side} for side in (kind.inputs, kind.outputs))
             )
+    _mark_wide_trees(netlist)
+
+
+def _mark_wide_trees(netlist: Netlist) -> None:
+    """A tree that reaches far must follow the placement, which builds it again."""
+    kinds = {cell.name: cell for cell in (*_CELLS.buffers.values(), *_CELLS.clock_buffers.values())}
+    buffers = {
+        cell["connections"][kind.output][0]: (name, cell["connections"][kind.inputs[0]][0])
+        for name, cell in netlist.cells.items()
+        if name.startswith("$") and (kind := kinds.get(cell["type"]))
+    }
+
+    def root(net: Bit) -> Bit:
+        return root(buffers[net][1]) if net in buffers else net
+
+    loads = Counter[Bit]()
+    for net, readers in netlist.readers().items():
+        loads[root(net)] += len(readers)
+    for net, (name, _) in buffers.items():
+        if loads[root(net)] > _WIDEST_KEPT_TREE:
+            netlist.cells[f"{FANOUT_BUFFER}{netlist.net()}"] = netlist.cells.pop(name)

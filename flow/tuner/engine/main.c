@@ -8,6 +8,7 @@
 #define FIRST_PRICE 12.0f
 #define LEAST_PRICE 0.5f
 #define MOST_FOR_ONE_END 0.05f
+#define EARLY_CLOCK 0.75f  // A clock's earliest arrival over its latest, under the margins of repair.
 
 static FILE *file;
 static float period, per_sink;
@@ -87,7 +88,7 @@ static void calibrate(void) {
         cells[cell].spare[pin] = 0;
         EACH(other, types[cells[cell].is.type].inputs) {
             const Net *net = &nets[cells[cell].is.in[other]];
-            if (net->driver < 0) clock = greater(clock, net->at.hard[1]);
+            if (net->driver < 0) clock = greater(clock, EARLY_CLOCK * net->at.hard[1]);
         }
         cells[cell].spare[pin] = isnan(slack) ? 0 : isinf(slack) ? clock : slack - slack_of(cell, pin);
     }

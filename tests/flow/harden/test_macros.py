@@ -64,7 +64,7 @@ def test_banks_behave_as_the_ram_that_they_replace(depth, width, bank):
 
 def test_a_wrong_read_select_in_a_bank_is_seen():
     design, _, verilog = banked(32, 3)
-    select = "(read_address[4-1:0] == 11)"
+    select = "read_address[3:0] == 4'd11"
     assert verilog.count(select) == 1
     assert contract_failures(design, tools.program, verilog.replace(select, select.replace("11", "10")))
 

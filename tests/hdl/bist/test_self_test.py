@@ -150,8 +150,8 @@ def test_memories_of_different_shapes_march_together(build_core):
     ("old", "new", "complaint"),
     [
         (r"(assign \w*bist_fail = ).*", r"\g<1>1;", "bist_fail is 1"),
-        (r"finish <= 1;", "finish <= 0;", "bist_finish did not rise"),
-        (r"error_map <= 0;", "", "is unknown"),
+        (r"finish <= 1'b1;", "finish <= 0;", "bist_finish did not rise"),
+        (r"error_map <= \d+'d0;", "", "is unknown"),
     ],
 )
 def test_a_broken_self_test_is_reported(build_core, old, new, complaint):
@@ -163,7 +163,7 @@ def test_a_broken_self_test_is_reported(build_core, old, new, complaint):
 
 def test_a_wrong_memory_number_is_reported(build_core):
     core = build_core("openram_small")
-    broken, count = re.subn(r"\{(which\w+), (which\w+)\}", r"{\2, \1}", to_verilog(core))
+    broken, count = re.subn(r"(?<=wrong_memories = )\{(\w+), (\w+)\}", r"{\2, \1}", to_verilog(core))
     assert count == 1
     report = run_core_self_test(core, program, [Fault(0, "stuck at", (3, 1), (3, 1))], verilog=broken)
     assert [failure.split(", ")[-1] for failure in report.failures] == ["bist_failed_memories is 10"]

@@ -132,10 +132,10 @@ def radio():
 
 FAULTS = {
     "no short-frame flag": (r"(assign \w*short_frame = ).*", r"\g<1>0;"),
-    "short frames are not filled with zeros": (r"(assign is_sample = ).*", r"\g<1>1'b1;"),
-    "a stage ignores the schedule": (r"(assign \w+halve = ).*", r"\g<1>1'b0;"),
-    "reads the row that is being written": (r"(assign \w+clashes = ).*", r"\g<1>1'b0;"),
-    "wrong bin index": (r"bin_index (<?=) total;", r"bin_index \1 total | 1;"),
+    "short frames are not filled with zeros": (r"(wire is_sample = ).*", r"\g<1>1'b1;"),
+    "a stage ignores the schedule": (r"(wire halve = ).*", r"\g<1>1'b0;"),
+    "reads the row that is being written": (r"(wire clashes = ).*", r"\g<1>1'b0;"),
+    "wrong bin index": (r"(assign \w*bin_index = .*);", r"\1 | 4'd1;"),
 }
 
 
@@ -149,7 +149,7 @@ def test_verify_catches(radio, fault):
     core, verilog = radio
     faulty, planted = re.subn(*FAULTS[fault], verilog, count=1)
     assert planted
-    assert not verify(core, program, verilog=faulty).passed
+    assert not all(mode.passed for mode in verify(core, program, verilog=faulty).modes)
 
 
 @pytest.mark.parametrize(

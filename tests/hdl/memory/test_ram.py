@@ -41,7 +41,7 @@ def test_the_quick_model_of_a_deep_latch_ram_keeps_the_contract():
 
 def test_a_broken_latch_decoder_is_noticed_only_with_the_real_latches():
     memory = SingleMemory("ram", 16, 8, "latches")
-    broken = memory.verilog().replace("write_address == 15", "write_address == 0")
+    broken = memory.verilog().replace("write_address == 4'd15", "write_address == 4'd0")
     assert contract_failures(memory, program, broken) == []
     assert "read back wrong" in contract_failures(memory, program, with_real_latches(broken))[0]
 

@@ -112,7 +112,7 @@ def planted(verilog, right, wrong):
 
 
 def test_a_gate_that_opens_in_every_mode_is_caught(core, verilog, tmp_path):
-    faulty = planted(verilog, r"(assign runs = \()\w+ && ", r"\1")
+    faulty = planted(verilog, r"(wire runs = )\w+ && ", r"\1")
     assert len(wrongly_clocked(*watch(core, faulty, tmp_path))) == 8
 
 

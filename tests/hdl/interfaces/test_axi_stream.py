@@ -104,4 +104,4 @@ def test_a_wrong_flag_is_caught(build_core, wrong_frames):
 def test_a_core_that_ignores_back_pressure_is_caught(build_core, wrong_frames):
     core = build_core("tiny8")
     with pytest.raises(SystemExit):
-        wrong_frames(core, to_verilog(core).replace("(sink_ready || ", "(1'b1 || "))
+        wrong_frames(core, to_verilog(core).replace("= sink_ready || ", "= 1'b1 || "))
