@@ -147,6 +147,8 @@ def config_from_values(values: Mapping[str, Any]) -> Config:
     flow["librelane"] = flow["librelane"] or {}
     if flow["scan"] and spec.target == "fpga":
         raise InputError("scan: an FPGA needs no scan chains; set `scan: false`")
+    if flow["scan"] and spec.target == "tinytapeout":
+        raise InputError("scan: Tiny Tapeout has no pins left for scan chains")
     if flow["sqnr_db"] is not None:
         from fftforge.sim.search import cheapest_spec  # Only these configs pay for importing the models.
 

@@ -1,12 +1,12 @@
 """The description of a top-level port."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from fftforge.hdl.signals import Sig, bit, unsigned
 
-__all__ = ["AXI_RESET", "CLOCK", "RESET", "Port", "bit_fields", "reset_among", "signals_for"]
+__all__ = ["AXI_RESET", "CLOCK", "LOW_RESET", "RESET", "Port", "bit_fields", "reset_among", "signals_for"]
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,12 @@ class Port:
 CLOCK = Port("clk", "input", 1, "Clock")
 RESET = Port("rst", "input", 1, "Synchronous reset, active high; one cycle is enough")
 AXI_RESET = Port("aresetn", "input", 1, "Synchronous reset, active low; one cycle is enough")
+LOW_RESET = replace(AXI_RESET, name="rst_n")
 
 
 def reset_among(ports: Iterable[Port]) -> tuple[str, int]:
     """The reset's name, and the level at which it acts."""
-    return (AXI_RESET.name, 0) if AXI_RESET in ports else (RESET.name, 1)
+    return next(((port.name, 0) for port in ports if port in (AXI_RESET, LOW_RESET)), (RESET.name, 1))
 
 
 def bit_fields(widths: Mapping[str, int]) -> str:

@@ -13,6 +13,8 @@ from fftforge.hdl.spec import ARCHITECTURES, KEYS, Spec
 
 __all__ = ["architecture_keys", "core_class", "make_core", "make_spec"]
 
+_NEEDED_INTERFACES = {"tinytapeout": "bytes", "caravel": "wishbone"}
+
 
 def core_class(architecture: str) -> type[Core]:
     found: type[Core] = import_module(f"fftforge.hdl.architectures.{architecture}.core").CORE
@@ -51,17 +53,28 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
         raise InputError(f"min_size: must be at most size ({common['size']}), not {common['min_size']}")
     if common["optimize"] != "speed" and not chosen.streaming:
         raise InputError(f"optimize: only pipelines take it, and {architecture} is none; remove the key")
-    common["interface"] = common["interface"] or "plain"
-    if common["interface"] == "bytes" and common["bin_index"]:
-        raise InputError("bin_index: `interface: bytes` has no pins for it, and its driver knows the order")
-    if common["target"] == "fpga" and common["memory"] in ("latches", "openram"):
-        raise InputError(f"memory: an FPGA has no {common['memory']}; `auto` gives block RAM")
+    common["interface"] = common["interface"] or _NEEDED_INTERFACES.get(common["target"], "plain")
+    _check_attachment(common)
     options = {key.name: key.parse(values.get(key.name)) for key in chosen.keys}
     if options.get("cyclic_prefix") and common["inverse"] and values.get("output_order") is None:
         common["output_order"] = "natural"
     spec = Spec(**common, options=options)
     make_core(spec)  # The architecture refuses what it cannot build.
     return spec
+
+
+def _check_attachment(common: Mapping[str, Any]) -> None:
+    target, interface, memory = common["target"], common["interface"], common["memory"]
+    if interface != _NEEDED_INTERFACES.get(target, interface):
+        raise InputError(f"interface: `target: {target}` needs {_NEEDED_INTERFACES[target]}, not {interface}")
+    if interface == "bytes" and common["bin_index"]:
+        raise InputError("bin_index: `interface: bytes` has no pins for it, and its driver knows the order")
+    if target == "fpga" and memory in ("latches", "openram"):
+        raise InputError(f"memory: an FPGA has no {memory}; `auto` gives block RAM")
+    if target != "block" and memory == "openram":
+        raise InputError(f"memory: `target: {target}` takes no OpenRAM macro, whose inside is not checked")
+    if target == "tinytapeout" and common["bist"]:
+        raise InputError("bist: Tiny Tapeout has no pins left for the self-test")
 
 
 def _check_stray_key(name: str, value: object, architecture: str | None, other_keys: Iterable[str]) -> None:

@@ -121,7 +121,12 @@ KEYS = (
         None,
         "How the core is attached; by default `plain`, or what the `target` needs",
     ),
-    Key("target", keys.choice("block", "fpga"), "block", "Where the core goes"),
+    Key(
+        "target",
+        keys.choice("block", "fpga", "tinytapeout", "caravel", "chip"),
+        "block",
+        "Where the core goes",
+    ),
     Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
     Key("narrow_bist", keys.boolean(), False, "The self-test treats wide words as slices of 32 bits"),
 )

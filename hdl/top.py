@@ -14,7 +14,7 @@ from fftforge.hdl.framing.slices import sink_like, sink_slice, source_like, sour
 from fftforge.hdl.interfaces import axi_lite, axis, byte_stream, plain, wishbone
 from fftforge.hdl.memory.inventory import Memory, find_memories
 from fftforge.hdl.myhdl_internals import elaborate
-from fftforge.hdl.ports import Port, signals_for
+from fftforge.hdl.ports import Port, reset_among, signals_for
 from fftforge.hdl.signals import Block, Context, Sig, bit, named
 from fftforge.hdl.stream import Sink, Source
 
@@ -73,7 +73,7 @@ def core_block(
 ) -> Block:
     """The whole core, on signals such as `port_signals` makes."""
     ctx = _context(core, ports, for_verilog=for_verilog)
-    if core.spec.clock_mhz <= _FASTEST_BLOCK_MHZ:
+    if core.spec.clock_mhz <= _FASTEST_BLOCK_MHZ and core.spec.target == "block":
         ctx = replace(ctx, latch_macro_bits=latch_macro_bits)
     processor = _processor(core, ctx, ports)
     if ctx.testing is None:
@@ -98,11 +98,11 @@ def _processor(core: Core, ctx: Context, ports: Mapping[str, Sig]) -> Block:
     adapter = _INTERFACES[core.spec.interface].adapter(ctx, core, ports, partial(_streams, core))
     if "rst" in ports:
         return adapter
-    aresetn, rst = ports["aresetn"], ctx.rst
+    is_running, rst = ports[reset_among(_working_ports(core))[0]], ctx.rst
 
     @always_comb
     def reset() -> None:
-        rst.next = not aresetn
+        rst.next = not is_running
 
     return reset, adapter
 

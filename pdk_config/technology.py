@@ -65,14 +65,17 @@ class Layer:
     gds: int
     ohms_per_um: float = 0
     router_via: str = ""  # The via in the technology LEF by which our router goes up from here.
+    via_cut: tuple[int, int] = (0, 0)  # The side of that via's cut in nm, and the least metal around it.
 
 
 @dataclass(frozen=True)
 class Gds:
-    """The datatypes of a `Layer`'s wires and of its via, and the layer and datatype of a cell's outline."""
+    """The datatypes of a `Layer`'s wires, via, pins and labels; and the layer and datatype of an outline."""
 
     drawing: int
     via: int
+    pin: int
+    label: int
     outline: tuple[int, int]
 
 

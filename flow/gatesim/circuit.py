@@ -30,7 +30,7 @@ class Circuit:
     """Anyone's netlist of the library's cells, at the typical corner. With a `spef` it counts as routed.
 
     `macro_files` are each macro's Liberty (.lib) and abstract (.lef), and its simulation model (.v) unless it
-    is one of `blocks`: the macros that have a netlist of their own.
+    is one of `blocks`: the macros that have a netlist of their own. A bench reaches it through its `shell`.
     """
 
     path: Path
@@ -41,6 +41,7 @@ class Circuit:
     sdf: Path | None = None
     macro_files: tuple[Path, ...] = ()
     blocks: tuple["Circuit", ...] = ()
+    shell: Path | None = None
 
     @classmethod
     def of(cls, record: Record, corner: str | None = None) -> "Circuit":
@@ -57,13 +58,18 @@ class Circuit:
             record.file(f"sdf_{corner}" if corner else "sdf") if "sdf" in record.files else None,
             tuple(record.file(kind) for kind in record.files if kind.startswith("macro_")),
             tuple(cls.of(parse_record(record.path.parent / path), corner) for path in record.blocks.values()),
+            record.file("bench_shell") if "bench_shell" in record.files else None,
         )
 
     @property
     def files(self) -> list[Path]:
         """All that a result can depend on."""
-        own = [self.path, self.sdc, self.spef, self.sdf, *self.macro_files]
+        own = [self.path, self.sdc, self.spef, self.sdf, self.shell, *self.macro_files]
         return [*filter(None, own), *(path for block in self.blocks for path in block.files)]
+
+    @property
+    def shell_text(self) -> str:
+        return self.shell.read_text(encoding="utf-8") if self.shell else ""
 
     @property
     def routed(self) -> bool:
@@ -100,7 +106,7 @@ class Circuit:
 
     def timed(self, folder: Path, counted: str = "1'b1", hidden: Collection[str] = ()) -> TimedNetlist:
         """Its activity is that of the nets of `hierarchy`. Leaving out the ports `hidden` saves time."""
-        ports = {name: port for name, port in self.netlist.ports.items() if name not in hidden}
+        ports = {name: port for name, port in self.netlist.ports.items() if self.shell or name not in hidden}
         return TimedNetlist(
             replace(self.netlist, ports=ports),
             folder,
@@ -109,6 +115,7 @@ class Circuit:
             routed=self.routed,
             counted=counted,
             blocks=self._timed_blocks(),
+            shell=self.shell_text,
         )
 
     def link_files(self, folder: Path) -> list[str]:

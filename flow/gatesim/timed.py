@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +17,9 @@ from fftforge.flow.netlist.writer import header, instance, joined
 from fftforge.flow.tools.compiler import compiled
 from fftforge.processes import run_tool
 
-__all__ = ["Activity", "TimedNetlist"]
+__all__ = ["BLOCK_SUFFIX", "Activity", "TimedNetlist"]
 
+BLOCK_SUFFIX = "_block"
 _SOURCE = Path(__file__).with_name("cells.c")
 
 
@@ -43,7 +44,8 @@ class TimedNetlist:
 
     Unless `routed`, the clock is ideal and setup and hold times are not checked. With no `delays` each cell
     takes 1 ps. `counted` is a Verilog expression; `mark` counts the cycles in which it is true.
-    The macros among `blocks` are simulated by their own cells.
+    The macros among `blocks` are simulated by their own cells. A `shell` is Verilog that takes the netlist's
+    name and ports, and has the netlist inside it with BLOCK_SUFFIX after its name.
     """
 
     def __init__(
@@ -57,9 +59,10 @@ class TimedNetlist:
         counted: str = "1'b1",
         seed: int = 0,
         blocks: Mapping[str, Hierarchy] | None = None,
+        shell: str = "",
     ) -> None:
         self.netlist, self.folder = netlist, folder
-        lines, bits = header(netlist)
+        lines, bits = header(replace(netlist, top=netlist.top + BLOCK_SUFFIX * bool(shell)))
         design = Hierarchy(netlist, blocks or {}, delays)
         macros, self._net_count = design.macros, design.net_count
         clock_net = netlist.input_net(clock)
@@ -79,7 +82,7 @@ class TimedNetlist:
         lines += [f"  assign {text} = {texts[net]};" for text, net in bits["output"]]
         for cell in macros:
             lines.append(instance(cell, {pin: texts[net] for pin, net in cell.pins.items()}.__getitem__))
-        lines += ["  initial $fftforge_cells(fftforge_inputs, fftforge_outputs);", "endmodule\n"]
+        lines += ["  initial $fftforge_cells(fftforge_inputs, fftforge_outputs);", "endmodule", shell]
         (folder / "netlist.v").write_text("\n".join(["`timescale 1ns/1ps", *lines]))
 
         self._tables = Tables(design, routed=routed)

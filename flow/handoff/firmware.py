@@ -42,7 +42,7 @@ def write_firmware_bench(
     (folder / "start.c").write_text(rendered("start.c", core))
     (folder / "memory.ld").write_text(rendered("memory.ld", core, stack_bytes=_STACK_BYTES))
     sources = ["start.c", names["driver"], names["firmware"]]
-    target = ["--target=riscv32", "-march=rv32im", "-mabi=ilp32", "-ffreestanding", "-isystem", header.parent]
+    target = ["--target=riscv32", "-march=rv32im", "-mabi=ilp32", "-ffreestanding", f"-I{header.parent}"]
     run_tool([zig, "clang", *target, "-O2", "-Wall", "-Wextra", "-Werror", "-c", *sources], folder)
     objects = [Path(source).with_suffix(".o") for source in sources]
     run_tool([zig, "ld.lld", "-T", "memory.ld", "--oformat=binary", "-o", "firmware.bin", *objects], folder)

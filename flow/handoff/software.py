@@ -12,8 +12,9 @@ from fftforge.hdl.interfaces.beats import beats
 from fftforge.hdl.interfaces.byte_stream import mode_bytes
 from fftforge.hdl.interfaces.plain import MODE_MEANINGS
 from fftforge.hdl.interfaces.registers import register_map
-from fftforge.hdl.ports import bit_fields
+from fftforge.hdl.ports import bit_fields, reset_among
 from fftforge.hdl.spec import Spec
+from fftforge.hdl.top import port_list
 from fftforge.sim.frames import Frames
 from fftforge.sim.model import run_model
 from fftforge.sim.stimulus import noise
@@ -65,7 +66,7 @@ def rendered(template: str, core: Core, **values: Any) -> str:
         mode_bytes=mode_bytes(core),
         most_polls=max(map(core.cycle_limit, core.modes())),
         base=EXAMPLE_BASE,
-        reset_level=1,
+        reset_level=reset_among(port_list(core))[1],
         examples=lambda: examples(core),
         **values,
     )

@@ -20,23 +20,29 @@ from fftforge.flow.harden.claim import claimed
 from fftforge.flow.harden.design import VerilogDesign, chosen_variables
 from fftforge.flow.harden.folder import FINAL, publish
 from fftforge.flow.harden.forecast import forecast
-from fftforge.flow.harden.fpga import synth_for_fpga
 from fftforge.flow.harden.judge import LAYOUT_CHECKS, judge
 from fftforge.flow.harden.latch_macros import bank_run
 from fftforge.flow.harden.macros import adopt_block, adopt_openram, copy_block, with_macros
 from fftforge.flow.harden.parent_views import add_views
+from fftforge.flow.harden.targets.context import ShellRun
+from fftforge.flow.harden.targets.finish import finish, shell_checks
+from fftforge.flow.harden.targets.fpga import synth_for_fpga
 from fftforge.flow.memories.bit_cells import require_bit_cells
 from fftforge.flow.record import CHECKS, LAST_TRY, RECORD_NAME, STEPS, Depth, Record
 from fftforge.flow.runtime.job import Job, Outcome, run_job
 from fftforge.flow.runtime.memory_use import MemoryWatch
 from fftforge.flow.runtime.progress import Progress, Stopwatch
 from fftforge.flow.runtime.staleness import code_digest
+from fftforge.flow.shell.base import Shell
+from fftforge.flow.shell.targets import SHELLS
 from fftforge.flow.steps.constraints import sdc_text
+from fftforge.flow.steps.overrides import among
 from fftforge.flow.steps.settings import (
     DEFAULT_UTILIZATION,
     DEFINES,
     SETTINGS,
     STOCK_ABC_VARIABLES,
+    TARGET,
     fitted_to_router,
 )
 from fftforge.flow.steps.timing.metrics import shortest_period
@@ -88,6 +94,7 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
         return synth_for_fpga(design, runs, depth, force=force)
     if core and core.spec.memory == "openram":
         require_bit_cells()
+    shell = _shell(design)
     with (
         claimed(runs.absolute() / design.name, depth, force=force) as claim,
         Progress(design.name) as progress,
@@ -112,14 +119,14 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
         try:
             variables: dict[str, Any] = {"STA_CORNERS": list(pdk.corners), "DEFAULT_CORNER": pdk.typical}
             top = verified_design(record, core, progress) if core else None
-            variables |= _sources(record, design, top)
+            variables |= _sources(record, design, top, shell)
             if not record.failures:
                 variables = _add_macros(record, design, core, top, variables, pdk.fingerprint, progress)
                 # Layout tools count for synthesis too, so that `harden` can reuse what `synth` did.
                 versions = record.tools | tools.versions(*_TOOLS["harden"])
                 job = Job(depth, folder, pdk.root, variables, versions)
                 run = partial(run_job, _WORKER, job, environment, progress, claim.lock)
-                _build(record, core, job, progress, run)
+                _build(record, design, core, shell, job, progress, run)
         except InputError as error:
             record.failures.append(str(error))
             claim.end(_concluded(record))
@@ -129,6 +136,22 @@ def _run(design: Design, runs: Path, depth: Depth, force: bool, copy_to: Path | 
         record.usage = {"seconds": stopwatch.read()["seconds"], "peak_memory_mb": memory.peak_mb}
         claim.end(_concluded(record))
         return copy_block(record, copy_to) if copy_to and record.passed else record
+
+
+def _shell(design: Design) -> Shell | None:
+    if isinstance(design, VerilogDesign) or design.spec.target not in SHELLS:
+        return None
+    for name in among(
+        design.librelane, "DIE_AREA CORE_AREA FP_ASPECT_RATIO FP_DEF_TEMPLATE IO_* *_MARGIN_MULT MACROS"
+    ):
+        raise InputError(
+            f"librelane: {name} has no effect with `target: {design.spec.target}`, which shapes the block"
+        )
+    if design.utilization and design.spec.target == "tinytapeout":
+        raise InputError(
+            "utilization: has no effect with `target: tinytapeout`, which takes the fewest tiles"
+        )
+    return SHELLS[design.spec.target](design.name)
 
 
 def _refuse_own_results(design: Design, folder: Path) -> None:
@@ -144,6 +167,9 @@ def _unjudged(design: Design, depth: Depth) -> dict[str, str]:
         checks["bist_sim"] = "skipped: bist is false"
     if isinstance(design, Config) and design.spec.has_bus:
         checks["firmware_sim"] = _NOT_REACHED
+    if isinstance(design, Config) and design.spec.target in SHELLS:
+        verdict = _NOT_REACHED if depth == "harden" else "skipped: synth makes no layout"
+        checks |= dict.fromkeys(shell_checks(design.spec.target), verdict)
     if not design.scan:
         checks["scan_test"] = checks["test_coverage"] = "skipped: scan is false"
     if depth == "synth":
@@ -170,7 +196,7 @@ def _concluded(record: Record) -> Record:
     return record
 
 
-def _sources(record: Record, design: Design, module: Module | None) -> dict[str, Any]:
+def _sources(record: Record, design: Design, module: Module | None, shell: Shell | None) -> dict[str, Any]:
     """Write the Verilog and the constraints, and give LibreLane's variables."""
     final = record.path.parent / FINAL
     if isinstance(design, VerilogDesign):
@@ -180,7 +206,7 @@ def _sources(record: Record, design: Design, module: Module | None) -> dict[str,
         top, clock, files, included = design.name, "clk", (final / f"{design.name}.v",), []
         write_text(files[0], module.verilog())
         record.files["verilog"] = f"{FINAL}/{top}.v"
-    write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz))
+    write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz) + (shell.constraints if shell else ""))
     record.files["sdc"] = f"{FINAL}/{top}.sdc"
     variables = SETTINGS | {
         "DESIGN_NAME": top,
@@ -192,6 +218,8 @@ def _sources(record: Record, design: Design, module: Module | None) -> dict[str,
         "FALLBACK_SDC": str(final / f"{top}.sdc"),
         "FP_CORE_UTIL": str(design.utilization or DEFAULT_UTILIZATION),
     }
+    if shell and isinstance(design, Config):
+        variables |= {**shell.settings, TARGET: design.spec.target, "FFTFORGE_SCAN_CHAINS": shell.scan_chains}
     variables |= chosen_variables(design)
     if any(name.startswith(STOCK_ABC_VARIABLES) for name in design.librelane):
         variables["FFTFORGE_STOCK_ABC"] = True
@@ -228,10 +256,16 @@ def _add_macros(
 
 
 def _build(
-    record: Record, core: Core | None, job: Job, progress: Progress, run: Callable[..., Outcome]
+    record: Record,
+    design: Design,
+    core: Core | None,
+    shell: Shell | None,
+    job: Job,
+    progress: Progress,
+    run: Callable[..., Outcome],
 ) -> None:
     """Run the job, and check each netlist that it makes. A wrong netlist is not laid out."""
-    top = job.variables["DESIGN_NAME"]
+    top, shelled = job.variables["DESIGN_NAME"], list[ShellRun]()
 
     def check_gates(outcome: Outcome) -> bool:
         _take(record, outcome, top)
@@ -243,6 +277,8 @@ def _build(
 
     def check_routed_netlist(outcome: Outcome) -> None:
         _take(record, outcome, top)
+        if shell and isinstance(design, Config):
+            shelled.append(ShellRun.of(record, design, shell, outcome.steps["floorplan"], progress))
         check_final_netlist(record, core, progress)
         check_supplies(record, progress)
 
@@ -258,6 +294,8 @@ def _build(
         check_final_netlist(record, core, progress)
     if "lib" in record.files:
         add_views(record)
+    if shelled and not record.failures:
+        finish(shelled[-1])
 
 
 def _take(record: Record, outcome: Outcome, top: str) -> None:

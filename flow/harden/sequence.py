@@ -27,7 +27,14 @@ from fftforge.flow.steps.placement.steps import (
 from fftforge.flow.steps.repair.steps import Buffering, OutputSizing, TimingRepair
 from fftforge.flow.steps.routing.steps import GridRouting, OpenRoadRouting
 from fftforge.flow.steps.scan.steps import SCAN, ScanInsertion, ScanOrder
-from fftforge.flow.steps.settings import BLOCK_LAYOUTS, BLOCK_NETLISTS, OWN_PLACER, OWN_PLAN, OWN_ROUTER
+from fftforge.flow.steps.settings import (
+    BLOCK_LAYOUTS,
+    BLOCK_NETLISTS,
+    OWN_PLACER,
+    OWN_PLAN,
+    OWN_ROUTER,
+    TARGET,
+)
 from fftforge.flow.steps.synthesis.recipe import WORDS
 from fftforge.flow.steps.synthesis.step import Synthesis
 from fftforge.flow.steps.timing.steps import Estimate, Signoff
@@ -81,10 +88,10 @@ LAYOUT = (
     Stage("rows", "Rows around macros", RowsAroundMacros, _DATABASE, only_with="MACROS"),
     Stage("taps", "Well taps", OpenROAD.TapEndcapInsertion, _DATABASE),
     Stage("power_grid", "Power grid", OpenROAD.GeneratePDN, _DATABASE),
-    Stage("rough_placement", "Rough placement", RoughPlacement, not_with=_OWN_PLACERS),
+    Stage("rough_placement", "Rough placement", RoughPlacement, not_with=(*_OWN_PLACERS, TARGET)),
     Stage("placement", "Placement between the blocks", PlacementBetweenBlocks, _DATABASE, OWN_PLACER),
     Stage("array", "Array placement", ArrayPlacement, _DATABASE, only_with=ARRAY_ROWS.name),
-    Stage("pins", "Pin placement", OpenROAD.IOPlacement),
+    Stage("pins", "Pin placement", OpenROAD.IOPlacement, not_with=(TARGET,)),
     Stage("ordered_pins", "Ordered pins", Odb.CustomIOPlacement, _DATABASE, only_with="IO_PIN_ORDER_CFG"),
     Stage("template", "Pins from the template", Odb.ApplyDEFTemplate, _DATABASE, only_with="FP_DEF_TEMPLATE"),
     Stage("placement", "Placement", Placement, _DATABASE, not_with=_OWN_PLACERS),

@@ -7,7 +7,7 @@ from fftforge.flow.runtime.progress import minutes
 
 __all__ = ["summary"]
 
-_SHOWN_FILES = ("gds", "png", "netlist", "stil")
+_SHOWN_FILES = ("gds", "png", "netlist", "stil", "pin_list", "bonding_diagram")
 
 
 def _figure(value: float | None) -> str:

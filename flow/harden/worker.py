@@ -13,7 +13,7 @@ from fftforge.flow.runtime.job import Failure, Job, Restarted, Synthesised, Time
 from fftforge.flow.runtime.runner import Runner, StepFailed
 from fftforge.flow.runtime.side_by_side import run_side_by_side
 from fftforge.flow.steps.scan.steps import SCAN
-from fftforge.flow.steps.settings import RETRIES
+from fftforge.flow.steps.settings import CROWDED, RETRIES, TARGET
 from fftforge.flow.steps.synthesis.recipe import EFFORTS
 from fftforge.flow.steps.timing.metrics import near_misses, shortest_period
 
@@ -22,6 +22,7 @@ _FAST_ENOUGH = 0.95
 _BEYOND_REPAIR = 1.3
 _BEYOND_RIPPLES = 2.2  # No tuning makes ripple adders so much faster.
 _MOST_LAYOUTS = 3
+_MOST_GROWTHS = 2
 _MOST_STEPS_AT_ONCE = 4  # Each holds the whole design in memory.
 
 
@@ -47,21 +48,41 @@ def _attempt(runner: Runner, effort: str) -> float:
     return (shortest_period(runner.metrics) or 0) / float(runner.config["CLOCK_PERIOD"])
 
 
+def _lay_out(runner: Runner, retries: int, crowded: int) -> bool:
+    """False if a shell should give the block more room."""
+    may_grow = bool(runner.config[TARGET]) and crowded < _MOST_GROWTHS
+    variant = f"retry{retries + crowded}" if retries + crowded else ""
+    for stage in LAYOUT:
+        try:
+            runner.run(stage, variant, **{RETRIES: retries, CROWDED: crowded})
+        except StepFailed as failure:
+            if may_grow and "the cells do not fit" in str(failure):
+                return False
+            raise
+        if may_grow and stage.name == "routing" and runner.metrics.get("route__drc_errors"):
+            return False
+    return True
+
+
 def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
     runner = Runner(job, variables(), scratch, send)
     config = runner.config
     efforts = [config["FFTFORGE_EFFORT"]] if config["FFTFORGE_EFFORT"] else list(EFFORTS)
     # Repair cannot meet constraints that it is not given.
     tries = 1 if config["SIGNOFF_SDC_FILE"] and not config["PNR_SDC_FILE"] else _MOST_LAYOUTS
+    crowded = 0
     for retries in range(tries):
         if retries:
-            send(Restarted())
+            send(Restarted("just missed its timing, and is made again with wider margins"))
         effort, share = _synthesise(runner, efforts)
         send(Synthesised())
         if job.depth != "harden" or (share > _BEYOND_REPAIR and not retries):
             return
-        for stage in LAYOUT:
-            runner.run(stage, f"retry{retries}" if retries else "", **{RETRIES: retries})
+        while not _lay_out(runner, retries, crowded):
+            crowded += 1
+            send(Restarted("had too little room, and is made again with more"))
+            _synthesise(runner, efforts)
+            send(Synthesised())
         if not (missed := near_misses(runner.metrics, float(config["CLOCK_PERIOD"]))):
             break
         efforts = efforts[efforts.index(effort) + ("setup" in missed and effort != efforts[-1]) :]

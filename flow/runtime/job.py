@@ -59,7 +59,9 @@ class Synthesised:
 
 @dataclass(frozen=True)
 class Restarted:
-    """The layout just missed, and another is made from synthesis on."""
+    """Another layout is made from synthesis on. `reason` is said of the last one."""
+
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,7 @@ def _relay(pipe: int, progress: Progress, events: SimpleQueue[object]) -> None:
                 if isinstance(event, Started):
                     progress.start(event.title)
                 elif isinstance(event, Restarted):
-                    progress.note("The layout just missed its timing, and is made again with wider margins")
+                    progress.note(f"The layout {event.reason}")
                 elif isinstance(event, Failure):
                     progress.finish("failed", event.title)
                 elif isinstance(event, StepResult) and event.reused:

@@ -12,6 +12,7 @@ __all__ = [
     "BLOCK_LAYOUTS",
     "BLOCK_NETLISTS",
     "BLOCK_PARASITICS",
+    "CROWDED",
     "DEFAULT_UTILIZATION",
     "DEFINES",
     "FIXED_PADDING",
@@ -22,8 +23,10 @@ __all__ = [
     "OWN_TUNER",
     "RETRIES",
     "SETTINGS",
+    "SHELL_NEEDS",
     "STOCK_ABC_VARIABLES",
     "STOCK_TREE",
+    "TARGET",
     "fitted_to_router",
     "wire_loads",
 ]
@@ -38,6 +41,9 @@ OWN_ROUTER = "FFTFORGE_GRID_ROUTER"
 OWN_PLAN = "FFTFORGE_GRID_PLAN"
 OWN_TUNER = "FFTFORGE_TUNER"
 RETRIES = "FFTFORGE_RETRIES"
+TARGET = "FFTFORGE_TARGET"
+CROWDED = "FFTFORGE_CROWDED"
+SHELL_NEEDS = "fftforge__shell_needs"  # The metric from which a shell's plan can be made again.
 STOCK_TREE = "FFTFORGE_STOCK_TREE"
 FIXED_PADDING = "FFTFORGE_FIXED_PADDING"
 DEFINES = ("SYNTHESIS", f"FFTFORGE_{TECHNOLOGY.name.upper()}")

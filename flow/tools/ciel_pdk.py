@@ -12,9 +12,9 @@ import yaml
 
 from fftforge.errors import InputError, ToolError
 from fftforge.flow.tools.cache import cache_dir, cached_folder, digest, is_cached, tell
-from fftforge.pdk_config import TECHNOLOGY, ProcessData, sources
+from fftforge.pdk_config import TECHNOLOGY, ProcessData, pads, sources
 
-__all__ = ["fetch", "fetched_in", "installed_data", "obstacle", "version"]
+__all__ = ["fetch", "fetch_pads", "fetched_in", "installed_data", "obstacle", "version"]
 
 _DEFAULT_SOURCE = "static-web:https://fossi-foundation.github.io/ciel-releases"
 _FAMILY = TECHNOLOGY.name
@@ -65,27 +65,37 @@ def obstacle() -> str | None:
     return (cached_folder(_check_name(), check) / "obstacle.txt").read_text() or None
 
 
+def _fetch_library(home: Path, library: str) -> None:
+    import ciel.manage
+    from rich.console import Console
+
+    source = _source(_READ_SECONDS)
+    source.session.event_hooks["response"].append(_show_progress)
+    tell(f"Fetching the {_FAMILY} PDK with ciel into {home}")
+    try:
+        ciel.manage.fetch(
+            str(home),
+            _FAMILY,
+            version(),
+            data_source=source,
+            include_libraries=[library],
+            output=Console(quiet=True),  # Its bars would show on a terminal only, and not in a log.
+        )
+    except Exception as error:  # ciel passes on whatever HTTP, JSON, zstd or tar raise.
+        raise ToolError(f"ciel cannot fetch {_FAMILY}: {error}. {_ADVICE}") from error
+
+
+def fetch_pads() -> Path:
+    """The root of a PDK that has the pads. Only a die of its own needs them."""
+    home = cached_folder(f"{_name()}-pads", lambda home: _fetch_library(home, pads.LIBRARY))
+    return home / "ciel" / _FAMILY / "versions" / version()
+
+
 def fetch() -> ProcessData:
     """Download the PDK into the cache. What an interrupted download left is thrown away first."""
 
     def download(home: Path) -> None:
-        import ciel.manage
-        from rich.console import Console
-
-        source = _source(_READ_SECONDS)
-        source.session.event_hooks["response"].append(_show_progress)
-        tell(f"Fetching the {_FAMILY} PDK with ciel into {home}")
-        try:
-            ciel.manage.fetch(
-                str(home),
-                _FAMILY,
-                version(),
-                data_source=source,
-                include_libraries=[TECHNOLOGY.library],
-                output=Console(quiet=True),  # Its bars would show on a terminal only, and not in a log.
-            )
-        except Exception as error:  # ciel passes on whatever HTTP, JSON, zstd or tar raise.
-            raise ToolError(f"ciel cannot fetch {_FAMILY}: {error}. {_ADVICE}") from error
+        _fetch_library(home, TECHNOLOGY.library)
         if missing := _data_in(home).missing:
             raise ToolError(f"ciel's release has no {missing[0].name}. {_ADVICE}")
 

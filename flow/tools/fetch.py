@@ -1,5 +1,6 @@
 """Downloads that are checked against a pinned hash and kept in the cache."""
 
+import gzip
 import hashlib
 import ssl
 import sys
@@ -26,16 +27,23 @@ _SECONDS_BETWEEN_REPORTS = 5
 
 @dataclass(frozen=True)
 class Wheel:
-    """One file on PyPI. `platform` is its tag, for a wheel that this machine's pip would refuse."""
+    """One file on PyPI. `platform` is its tag, for a wheel that this machine's pip would refuse.
+
+    A package that has no wheel `is_source`.
+    """
 
     name: str
     version: str
     sha256: str
     platform: str | None = None
+    is_source: bool = False
 
 
-def download(urls: str | Sequence[str], sha256: str) -> Path:
-    """The cached copy of a file, taken from the first of `urls` that serves the right bytes."""
+def download(urls: str | Sequence[str], sha256: str, *, gunzip: bool = False) -> Path:
+    """The cached copy of a file, taken from the first of `urls` that serves the right bytes.
+
+    With `gunzip`, a URL that ends in .gz is unpacked before it is checked.
+    """
     choices = [urls] if isinstance(urls, str) else list(urls)
     name = urlsplit(choices[0]).path.rpartition("/")[2]
 
@@ -44,9 +52,11 @@ def download(urls: str | Sequence[str], sha256: str) -> Path:
         for url in choices:
             try:
                 _save(url, folder / name)
+                if gunzip and url.endswith(".gz"):
+                    (folder / name).write_bytes(gzip.decompress((folder / name).read_bytes()))
                 _check(folder / name, sha256)
                 return
-            except (httpx.HTTPError, httpx.InvalidURL, ToolError) as error:
+            except (httpx.HTTPError, httpx.InvalidURL, gzip.BadGzipFile, ToolError) as error:
                 failures.append(f"{_without_password(url)}: {error}")
         raise ToolError(
             f"cannot download {name}: {'; '.join(failures)}. "
@@ -58,11 +68,17 @@ def download(urls: str | Sequence[str], sha256: str) -> Path:
 
 def download_wheel(wheel: Wheel) -> Path:
     """The cached copy of a wheel. pip fetches it, so the user's index and certificates apply."""
+    pattern = "*.tar.gz" if wheel.is_source else "*.whl"
 
     def fetch(folder: Path) -> None:
         tell(f"Downloading {wheel.name} {wheel.version}")
-        command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:"]
-        command += ["--no-input", "--dest", str(folder), f"{wheel.name}=={wheel.version}"]
+        command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--no-input"]
+        command += ["--dest", str(folder)]
+        if wheel.is_source:  # pip runs its setup.py, and so must check it first.
+            (folder / "pin").write_text(f"{wheel.name}=={wheel.version} --hash=sha256:{wheel.sha256}")
+            command += ["--requirement", str(folder / "pin")]
+        else:
+            command += ["--only-binary=:all:", f"{wheel.name}=={wheel.version}"]
         if wheel.platform:
             command += ["--platform", wheel.platform]
         with tempfile.TemporaryDirectory() as elsewhere:  # `-m pip` would import from the user's folder.
@@ -72,10 +88,10 @@ def download_wheel(wheel: Wheel) -> Path:
                 f"pip cannot download {wheel.name} {wheel.version}: {done.output.strip()[-600:]}\n"
                 "Behind a firewall, name your PyPI mirror in PIP_INDEX_URL or pip.conf."
             )
-        _check(next(folder.glob("*.whl")), wheel.sha256)
+        _check(next(folder.glob(pattern)), wheel.sha256)
 
     folder = cached_folder(f"downloads/{wheel.sha256[:16]}-{wheel.name}-{wheel.version}", fetch)
-    return next(folder.glob("*.whl"))
+    return next(folder.glob(pattern))
 
 
 def unpack_wheel(wheel: Wheel, folder: Path, wanted: Callable[[str], bool] = bool) -> None:

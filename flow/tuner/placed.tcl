@@ -39,6 +39,10 @@ proc tuner::write_design {path instances} {
         set pins [lmap pin [$instance getITerms] {
             if {[set net [$pin getNet]] eq "NULL" || [$net isSpecial]} continue
             set is_kept [expr {$is_kept || [$net isDoNotTouch]}]
+            # The tuner knows only the usual load outside a port.
+            if {$::env(FFTFORGE_HEAVY_OUTPUTS) && [$pin isOutputSignal] && [llength [$net getBTerms]]} {
+                set is_kept 1
+            }
             set pin
         }]
         set is_gate [expr {!$is_kept && [info exists gates([$master getName])]}]

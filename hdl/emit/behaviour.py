@@ -22,11 +22,11 @@ from fftforge.hdl.signals import Sig
 
 __all__ = ["Behaviour", "Branch", "Statement", "Store", "expressions_in", "is_signed", "signal_node"]
 
-_OPERATORS = {
-    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Mod: "%", ast.LShift: "<<", ast.RShift: ">>"},
-    **{ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^"},
-    **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
-}
+_OPERATORS: dict[type[ast.AST], str] = {
+    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Mod: "%", ast.LShift: "<<", ast.RShift: ">>",
+    ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^",
+    ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -186,10 +186,11 @@ class Behaviour:
 
     def _place(self, part: ast.expr | None, length: int | None) -> tuple[int, int]:
         """The lowest bit and the width of a subscript."""
-        if part and not isinstance(part, ast.Slice):
+        part = part or ast.Slice()
+        if not isinstance(part, ast.Slice):
             return self._number(part), 1
-        low = self._number(part.upper) if part and part.upper else 0
-        high = self._number(part.lower) if part and part.lower else length
+        low = self._number(part.upper) if part.upper else 0
+        high = self._number(part.lower) if part.lower else length
         assert high
         return low, high - low
 
@@ -268,7 +269,7 @@ class Behaviour:
             return _Value(joined(parts), sum(piece.width for piece in parts))
         if not issubclass(function, intbv):
             raise self._unknown(call)
-        made = function(0, **{bound.arg: self._number(bound.value) for bound in call.keywords})
+        made = function(0, **{str(bound.arg): self._number(bound.value) for bound in call.keywords})
         return _Value(given[0].node, len(made) or None, is_signed(made))
 
     def _unknown(self, source: ast.AST) -> AssertionError:

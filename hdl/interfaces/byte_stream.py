@@ -7,7 +7,7 @@ from myhdl import always, always_comb, block, concat
 from fftforge.hdl.core import Core
 from fftforge.hdl.interfaces.beats import beats, fields_of, gather, new_streams, scatter
 from fftforge.hdl.interfaces.plain import Inside
-from fftforge.hdl.ports import CLOCK, RESET, Port
+from fftforge.hdl.ports import CLOCK, LOW_RESET, RESET, Port
 from fftforge.hdl.signals import Block, Context, Sig, bit, constant, named, unsigned
 from fftforge.hdl.stream import Sink, Source
 from fftforge.hdl.wiring import connect
@@ -18,7 +18,7 @@ __all__ = ["adapter", "mode_bytes", "mode_word", "ports"]
 def ports(core: Core) -> list[Port]:
     return [
         CLOCK,
-        RESET,
+        LOW_RESET if core.spec.target == "tinytapeout" else RESET,
         Port("in_data", "input", 8, "A byte for the core"),
         Port("in_mode", "input", 1, "High if that byte is part of the mode, and low if of a sample"),
         Port("in_strobe", "input", 1, "Change it once both are set. Low during reset"),
@@ -104,15 +104,16 @@ def _mode_register(ctx: Context, core: Core, write: Sig, data: Sig, source: Sour
         elif write:
             mode.next = concat(data, mode) >> 8
 
-    if source.last is None:
+    last: Sig = source.last
+    if last is None:
         return shift_in, fields_of(mode, source.mode)
 
     @always(ctx.clk.posedge)
     def end_frame() -> None:
         if ctx.rst or (source.valid and source.ready):
-            source.last.next = 0
+            last.next = 0
         elif write:
-            source.last.next = data[7]
+            last.next = data[7]
 
     return shift_in, end_frame, fields_of(mode, source.mode)
 

@@ -112,7 +112,7 @@ def _registers(
     if sink.bin_index is not None:
         parts.append(_tap(sink.valid, sink.bin_index, 0, fields["bin_index"]))
     if source.last is not None:
-        parts.append(_end_of_frame(ctx, fields["end_frame"], source))
+        parts.append(_end_of_frame(ctx, fields["end_frame"], source, source.last))
     return (
         report,
         remember,
@@ -193,13 +193,13 @@ def _of_last_frame(ctx: Context, sink: Sink, value: Sig, kept: Sig) -> Block:
 
 
 @block
-def _end_of_frame(ctx: Context, asked: Sig, source: Source) -> Block:
+def _end_of_frame(ctx: Context, asked: Sig, source: Source, last: Sig) -> Block:
     @always(ctx.clk.posedge)
     def mark() -> None:
         if ctx.rst or (source.valid and source.ready):
-            source.last.next = 0
+            last.next = 0
         elif asked and not source.valid:
-            source.last.next = 1
+            last.next = 1
 
     return mark
 

@@ -45,6 +45,10 @@ class Pdk:
         return self.root / VARIANT / "libs.tech/klayout/tech" / f"{VARIANT}.lyp"
 
     @property
+    def drc_deck(self) -> Path:
+        return self.root / VARIANT / "libs.tech/klayout/drc" / f"{VARIANT}_mr.drc"
+
+    @property
     def technology_lef(self) -> Path:
         return self.root / VARIANT / "libs.ref" / LIBRARY / "techlef" / f"{LIBRARY}__nom.tlef"
 

@@ -57,10 +57,10 @@ SKY130 = Technology(
     ),
     layers=(
         Layer("li1", "mcon", 67, router_via="L1M1_PR_MR"),
-        Layer("met1", "via", 68, 0.893, "M1M2_PR"),
-        Layer("met2", "via2", 69, 0.893, "M2M3_PR"),
-        Layer("met3", "via3", 70, 0.157, "M3M4_PR"),
-        Layer("met4", "via4", 71, 0.157),
+        Layer("met1", "via", 68, 0.893, "M1M2_PR", (150, 85)),
+        Layer("met2", "via2", 69, 0.893, "M2M3_PR", (200, 85)),
+        Layer("met3", "via3", 70, 0.157, "M3M4_PR", (200, 90)),
+        Layer("met4", "via4", 71, 0.157, via_cut=(800, 310)),
         Layer("met5", None, 72, 0.018),
     ),
     supplies=Supplies("VPWR", "VGND", ("VPWR", "VGND", "VPB", "VNB", "vccd1", "vssd1"), 1.8),
@@ -75,7 +75,7 @@ SKY130 = Technology(
         # As if the neighbours that hold half of a net's coupling switched with it, or against it.
         miller_factors=(0.5, 1.5),
     ),
-    gds=Gds(drawing=20, via=44, outline=(235, 4)),
+    gds=Gds(drawing=20, via=44, pin=16, label=5, outline=(235, 4)),
     # It matches grid_tracks.txt.
     grid=Grid(
         origin=(230, 170),

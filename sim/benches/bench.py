@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fftforge.hdl.core import Core
-from fftforge.hdl.ports import Port
+from fftforge.hdl.ports import Port, reset_among
 from fftforge.hdl.top import port_list
 from fftforge.sim.benches.hosts.text import bench_template, host_verilog
 from fftforge.sim.benches.script import Bits, Script, Trace, from_bits
@@ -47,7 +47,7 @@ def bench_verilog(script: Script, period_ns: float = 10.0, idle_inputs: Iterable
 
 def _net(core: Core, port: Port) -> str:
     net = f"[{port.width - 1}:0] " * (port.width > 1) + port.name
-    if port.name == "aresetn":
+    if reset_among([port]) == (port.name, 0):
         return f"wire {net} = !rst;"
     is_set = port.direction == "input" and (port.role == "test" or not core.spec.has_streams)
     return f"reg {net} = 0;" if is_set else f"wire {net};"

@@ -96,7 +96,9 @@ def write_tests(tests: Tests, folder: Path) -> dict[str, Path]:
     return files
 
 
-def replay(program: Program, delays: Delays | None = None, *, routed: bool = False) -> list[str]:
+def replay(
+    program: Program, delays: Delays | None = None, *, routed: bool = False, shell: str = ""
+) -> list[str]:
     """What goes wrong when the bench shifts these patterns through the netlist, cycle by cycle.
 
     No pattern depends on a macro, so they are left out.
@@ -104,7 +106,7 @@ def replay(program: Program, delays: Delays | None = None, *, routed: bool = Fal
     netlist = replace(program.netlist, cells=[cell for cell in program.netlist.cells if cell.type])
     with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
         folder = Path(scratch)
-        timed = TimedNetlist(netlist, folder, clock=program.clock, delays=delays, routed=routed)
+        timed = TimedNetlist(netlist, folder, clock=program.clock, delays=delays, routed=routed, shell=shell)
         command = timed.compile([write_bench(program, folder)[0]], BENCH_TOP)
         done = run(command, folder)
         lines = done.output.splitlines()

@@ -39,7 +39,9 @@ def make_tests(record: Record, core: Core | None, circuit: Circuit, progress: Pr
         tests.add_blocks(flat, _self_test(core, flat) if core and is_self_tested else None)
         files = write_tests(tests, record.steps_folder / _SCAN_TEST.name)
         sample = tests.program.sample(REPLAYED_PATTERNS)
-        found = at_each_corner(record, circuit, lambda at: replay(sample, at.delays, routed=at.routed))
+        found = at_each_corner(
+            record, circuit, lambda at: replay(sample, at.delays, routed=at.routed, shell=at.shell_text)
+        )
         failures = [f"at {corner}: {failure}" for corner, some in found.items() for failure in some]
         names = {kind: str(path.relative_to(record.steps_folder)) for kind, path in files.items()}
         return {"failures": failures, "files": names, "summary": tests.as_dict()}

@@ -13,10 +13,10 @@ from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.reuse import Check
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["check_supplies"]
+__all__ = ["MOST_DROP_MV", "check_supplies"]
 
 _IR_DROP = Check("ir_drop", "Supply grids", "more straps, with a lower librelane.PDN_VPITCH and PDN_HPITCH")
-_MOST_DROP_MV = 0.05 * 1000 * TECHNOLOGY.supplies.volts
+MOST_DROP_MV = 0.05 * 1000 * TECHNOLOGY.supplies.volts
 
 
 def check_supplies(record: Record, progress: Progress) -> None:
@@ -33,9 +33,9 @@ def check_supplies(record: Record, progress: Progress) -> None:
             for part, circuit in zip(parts, map(Circuit.of, parts), strict=True)
         ]
         drop = top.drop_mv + max((block.drop_mv for block in blocks), default=0)
-        cause = f"a cell loses {drop:.0f} mV of its supply, and the limit is {_MOST_DROP_MV:.0f}"
+        cause = f"a cell loses {drop:.0f} mV of its supply, and the limit is {MOST_DROP_MV:.0f}"
         densest = max(stresses, key=lambda stress: stress.current_share)
-        return asdict(densest) | {"drop_mv": drop, "failures": [cause] * (drop > _MOST_DROP_MV)}
+        return asdict(densest) | {"drop_mv": drop, "failures": [cause] * (drop > MOST_DROP_MV)}
 
     inputs = [
         *(part.file("def") for part in parts),

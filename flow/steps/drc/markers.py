@@ -8,9 +8,10 @@ from pathlib import Path
 import klayout.db
 import klayout.rdb
 
+from fftforge.flow.shell.geometry import extent
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["extent", "magic_markers_inside", "split_markers"]
+__all__ = ["magic_markers_inside", "split_markers"]
 
 # The top's highest straps cross every macro. A macro has nothing on that layer, nor on the via below it.
 _GDS = TECHNOLOGY.gds
@@ -59,12 +60,3 @@ def magic_markers_inside(report: Path, gds: Path, macros: Collection[str]) -> in
     outlines = [each.dbbox() for each in layout.top_cell().each_inst() if each.cell.name in macros]
     boxes = re.findall(r"^ (\S+)um (\S+)um (\S+)um (\S+)um$", report.read_text(encoding="utf-8"), re.M)
     return sum(any(klayout.db.DBox(*map(float, box)).inside(each) for each in outlines) for box in boxes)
-
-
-def extent(item: klayout.rdb.RdbItem) -> klayout.db.DBox:
-    box = klayout.db.DBox()
-    for value in item.each_value():
-        for kind in ("polygon", "edge_pair", "edge", "path", "box"):
-            if getattr(value, f"is_{kind}")():
-                box += getattr(value, kind)().bbox()
-    return box

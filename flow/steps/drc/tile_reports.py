@@ -8,7 +8,7 @@ from pathlib import Path
 from klayout.db import DBox, DCplxTrans, Layout
 from klayout.rdb import ReportDatabase
 
-from fftforge.flow.steps.drc.markers import extent
+from fftforge.flow.shell.geometry import extent
 from fftforge.flow.steps.drc.tiles import Tile, read_layout
 
 __all__ = ["join_klayout", "join_magic"]

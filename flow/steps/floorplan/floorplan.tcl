@@ -56,6 +56,28 @@ proc place_macros {} {
     }
 }
 
+# _PINS has a name, a layer and two corners for each pin of a shell's block. Those that tie one of the shell's
+# outputs get a tie cell, and those that the shell does not use only keep wires away.
+proc place_pins {} {
+    foreach pin $::env(_PINS) {
+        set corners [lassign $pin name layer]
+        set layer [[ord::get_db_tech] findLayer $layer]
+        if {[string match unused_* $name]} {
+            odb::dbObstruction_create $::block $layer {*}$corners
+            continue
+        }
+        if {[regexp {^tie_(low|high)_} $name -> level]} {
+            set net [odb::dbNet_create $::block $name]
+            [odb::dbBTerm_create $net $name] setIoType OUTPUT
+            set tie [odb::dbInst_create $::block [[ord::get_db] findMaster [cell tie]] ${name}_cell]
+            [$tie findITerm [lindex [process cells tie outputs] [expr {$level eq "high"}]]] connect $net
+        }
+        set shape [odb::dbBPin_create [$::block findBTerm $name]]
+        odb::dbBox_create $shape $layer {*}$corners
+        $shape setPlacementStatus FIRM
+    }
+}
+
 read_pnr_libs
 read_lefs
 read_current_netlist
@@ -75,6 +97,7 @@ if {[info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
     strengthen_line_drivers
 }
 place_macros
+place_pins
 insert_tiecells $::env(SYNTH_TIELO_CELL) -prefix TIE_ZERO_
 insert_tiecells $::env(SYNTH_TIEHI_CELL) -prefix TIE_ONE_
 check_fit

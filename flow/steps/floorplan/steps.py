@@ -1,18 +1,24 @@
 """The steps that size the die, place the macros, and cut the rows around them."""
 
+import json
 import re
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
+from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import OpenROAD
 
 from fftforge.errors import InputError
+from fftforge.flow.shell.plan import Plan
+from fftforge.flow.shell.targets import SHELLS
 from fftforge.flow.steps.common.latch_array import ARRAY_ROWS, PORT_ROWS
 from fftforge.flow.steps.common.step import BLOCKS, MISSED, Script, Updates
 from fftforge.flow.steps.floorplan.block_plan import plan_blocks
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
+from fftforge.flow.steps.scan.steps import netlist_in
+from fftforge.flow.steps.settings import CROWDED, SHELL_NEEDS, TARGET
 from fftforge.pdk_config import TECHNOLOGY
 from fftforge.pdk_config.formats.lef import macro_sizes
 
@@ -31,25 +37,33 @@ class Floorplan(Script, OpenROAD.Floorplan):
         ARRAY_ROWS,
         BLOCKS,
         MISSED,
+        Variable(TARGET, Optional[str], "The target whose shell sizes the block, and places its pins."),  # noqa: UP045
+        Variable(CROWDED, int, "How many layouts have had too little room.", default=0),
     ]
+    inputs = [DesignFormat.NETLIST]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         area = float(state_in.metrics["design__instance__area"])
         room = 100 * area / float(self.config["FP_CORE_UTIL"])
         kwargs, env = self.extract_env(kwargs)
-        env["_MACRO_SPOTS"] = ""
-        if outlines := self._unplaced_macros(state_in):
+        env["_MACRO_SPOTS"] = env["_PINS"] = ""
+        planned: dict[str, Any] = {}
+        if target := self.config[TARGET]:
+            planned[SHELL_NEEDS] = needs = area, room, self.config[CROWDED]
+            plan = SHELLS[target](self.config["DESIGN_NAME"]).plan(netlist_in(self, state_in).ports, *needs)
+            env["_PINS"] = self._fit_shell(plan)
+        elif outlines := self._unplaced_macros(state_in):
             if self.config["DIE_AREA"] or self.config["FP_ASPECT_RATIO"] != 1:
                 raise InputError(
                     f"librelane: the flow shapes the die around the macro {outlines[0].name}. To choose "
                     "the shape, list every macro's instances under MACROS, and set DIE_AREA"
                 )
             planner = plan_blocks if all(each.name in self.blocks() for each in outlines) else plan_floor
-            plan = planner(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
+            floor = planner(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
             env["_MACRO_SPOTS"] = " ".join(
-                f"{spot.name} {spot.x} {spot.y} {'MX' if spot.flipped else 'R0'}" for spot in plan.spots
+                f"{spot.name} {spot.x} {spot.y} {'MX' if spot.flipped else 'R0'}" for spot in floor.spots
             )
-            self._size_die(plan.width, plan.height)
+            self._size_die(floor.width, floor.height)
         elif rows := self.config[ARRAY_ROWS.name]:
             room *= _MORE_ROOM ** self.config[MISSED.name]
             site, height = TECHNOLOGY.rules.site_um
@@ -61,7 +75,25 @@ class Floorplan(Script, OpenROAD.Floorplan):
         else:
             fullest = Decimal(f"{100 * area / _SMALLEST_CORE_UM2:.3f}")
             self.config = self.config.copy(FP_CORE_UTIL=min(self.config["FP_CORE_UTIL"], fullest))
-        return super().run(state_in, env=env, **kwargs)
+        views, metrics = super().run(state_in, env=env, **kwargs)
+        return views, metrics | {name: json.dumps(value) for name, value in planned.items()}
+
+    def _fit_shell(self, plan: Plan) -> str:
+        """Gives each pin's name, layer and corners."""
+        shift = -plan.block.left, -plan.block.bottom
+        die, core = (
+            tuple(Decimal(nm) / 1000 for nm in rect.moved(*shift)) for rect in (plan.block, plan.core)
+        )
+        self.config = self.config.copy(DIE_AREA=die, CORE_AREA=core)
+        pins = {link.port: link.shape for link in plan.links} | dict(plan.spare)
+        return str(
+            self.value_to_tcl(
+                [
+                    (name, TECHNOLOGY.layers[pin.metal].name, *pin.rect.moved(*shift))
+                    for name, pin in pins.items()
+                ]
+            )
+        )
 
     def _size_die(self, width: float, height: float) -> None:
         corners = tuple(Decimal(f"{length:.3f}") for length in (0, 0, width, height))

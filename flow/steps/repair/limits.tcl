@@ -8,11 +8,11 @@ proc hold_back {role strengths} {
 proc choose_buffers {} {
     hold_back buffers {1 6 8 12}
     hold_back clock_buffers {1 8 16}
+    # Left to choose, it takes the smallest cell that meets the slew limit, even a delay cell.
+    set_dont_use [cell delay]
     if {[llength $::env(_BLOCKS)]} {
-        # Left to choose, it takes the smallest cell that meets the slew limit, even a delay cell.
         hold_back buffers 2
         hold_back clock_buffers 2
-        set_dont_use [cell delay]
     }
 }
 

@@ -18,11 +18,16 @@ from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Buffering", "OutputSizing", "TimingRepair"]
 
+_HEAVY_OUTPUTS = Variable("FFTFORGE_HEAVY_OUTPUTS", bool, "Each output gets a strong buffer.", default=False)
+
 
 class Buffering(Script, OpenROAD.RepairDesignPostGPL):
     id = "Fftforge.Buffering"
     script = Path(__file__).with_name("buffering.tcl")
-    config_vars = [*OpenROAD.RepairDesignPostGPL.config_vars, ARRAY_ROWS, BLOCKS, MISSED, ON_THE_GRID]  # noqa: RUF012
+    config_vars = [  # noqa: RUF012
+        *OpenROAD.RepairDesignPostGPL.config_vars,
+        *(ARRAY_ROWS, BLOCKS, MISSED, ON_THE_GRID, _HEAVY_OUTPUTS),
+    ]
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         # Hold plays no part yet, and some cells may drive less when hot.
@@ -39,6 +44,7 @@ class TimingRepair(Script, OpenROAD.ResizerTimingPostCTS):
         *(each for each in Buffering.config_vars if each.name.startswith("DESIGN_REPAIR_MAX_")),
         BLOCKS,
         MISSED,
+        _HEAVY_OUTPUTS,
         Variable(OWN_TUNER, bool, "False leaves all setup repair to OpenROAD.", default=True),
     ]
 

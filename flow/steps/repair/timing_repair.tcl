@@ -20,25 +20,43 @@ proc add_margin {} {
     }
 }
 
-# How many delay cells would mend this pin's or port's hold, if its setup allows.
-proc delays_for {point} {
+# How many delay cells this pin's or port's hold needs and its setup allows, after the `earlier` ones before it.
+proc delays_for {point {earlier 0}} {
     set lack [expr {$::env(PL_RESIZER_HOLD_SLACK_MARGIN) - [get_property $point slack_min]}]
     if {$lack <= 0} {
         return 0
     }
     lassign [process loads delay_ns] least most
     # A flat design is timed quickly, so it gets too few, and further rounds.
-    set count [expr {int(ceil($lack / ($::has_blocks ? $least : $most)))}]
-    expr {$most * $count < [get_property $point slack_max] ? $count : 0}
+    set count [expr {ceil($lack / ($::has_blocks ? $least : $most))}]
+    expr {int(max(0, min($count, floor([get_property $point slack_max] / $most)) - $earlier))}
+}
+
+# Pairs of a net and its delay cells. What setup forbids at the root of a buffer tree, a branch may allow.
+proc tree_delays {point net earlier} {
+    if {[get_property $point slack_min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
+    set found [list $net [set count [delays_for $point $earlier]]]
+    foreach load [trees::loads_of $net] {
+        set cell [$load getInst]
+        if {[llength [lmap pin [$cell getITerms] {expr {[$pin isInputSignal] ? 1 : [continue]}}]] > 1} continue
+        if {[set output [$cell getFirstOutput]] eq "NULL" || [$output getNet] eq "NULL"} continue
+        set pin [get_pins [$output getName]]
+        lappend found {*}[tree_delays $pin [$output getNet] [expr {$earlier + $count}]]
+    }
+    return $found
 }
 
 proc delay_inputs {} {
-    set counts [lmap port [all_inputs -no_clocks] {list [[sta::sta_to_db_port $port] getNet] [delays_for $port]}]
+    set counts [lmap port [all_inputs -no_clocks] {tree_delays $port [[sta::sta_to_db_port $port] getNet] 0}]
     foreach {net count} [concat {*}$counts] {
         if {!$count} continue
         lassign [trees::source_of $net] x y
         lassign [trees::middle [lmap pin [trees::loads_of $net] {trees::node_of $pin}]] far_x far_y
         set step [expr {min(1.0 / ($count + 1), 30 / (1 + hypot($far_x - $x, $far_y - $y)))}]
+        # A delay cell is too weak for a tree's branch.
+        if {[trees::load_of [lmap pin [trees::loads_of $net] {trees::node_of $pin}]] > 0.03} {
+            trees::insert_before [trees::loads_of $net] {buffers 4} input_delay $x $y
+        }
         for {} {$count} {incr count -1} {
             trees::insert_before [trees::loads_of $net] delay input_delay \
                 [expr {$x + $count * $step * ($far_x - $x)}] [expr {$y + $count * $step * ($far_y - $y)}]
@@ -74,7 +92,8 @@ proc repair_setup {} {
         tuner::tune $::env(STEP_DIR) [expr {0.035 * $::env(CLOCK_PERIOD)}]
         legalise
         estimate_parasitics -placement
-        if {[worst_slack -max] < 0.7 * $before} break
+        # The margin covers what little is left.
+        if {[set after [worst_slack -max]] < 0.7 * $before || $after > -0.01 * $::env(CLOCK_PERIOD)} break
     }
     puts "The least slack is [worst_slack -max]"
     if {$::env(FFTFORGE_TUNER) && !$::has_blocks} return

@@ -1,0 +1,1 @@
+"""What a target puts around a hardened block: a shuttle's wrapper, or a pad ring."""
