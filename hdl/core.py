@@ -16,7 +16,7 @@ from fftforge.hdl.signals import Block, Context
 from fftforge.hdl.spec import Mode, Spec
 from fftforge.hdl.stream import Sink, Source
 
-__all__ = ["Core", "Layout", "bit_reversed", "lane_per_stream"]
+__all__ = ["Core", "Layout", "bit_reversed", "digit_reversed", "lane_per_stream"]
 
 # One row per beat and one column per lane. An entry is `stream * points + index`, or -1 for an idle lane.
 Layout = NDArray[np.int64]
@@ -30,6 +30,13 @@ def bit_reversed(size: int) -> NDArray[np.int64]:
         order = np.concatenate([2 * order, 2 * order + 1])
     order.flags.writeable = False
     return order
+
+
+def digit_reversed(size: int) -> NDArray[np.int64]:
+    """Bit reversal, which for three times a power of two has index mod 3 on top. It undoes itself."""
+    if size % 3:
+        return bit_reversed(size)
+    return np.arange(size) % 3 * (size // 3) + np.tile(bit_reversed(size // 3), 3)
 
 
 def lane_per_stream(order: NDArray[np.int64], streams: int, lanes: int) -> Layout:
@@ -49,6 +56,7 @@ class Core(ABC):
     default_streams: ClassVar[int] = 1
     # A streaming core takes frames of one size back to back, with `s_axis_tready` always high.
     streaming = True
+    takes_thirds = False  # Whether its size may be three times a power of two.
 
     input_lanes = 1
     output_lanes = 1
@@ -58,6 +66,11 @@ class Core(ABC):
     def __init__(self, spec: Spec) -> None:
         check_scaling(spec)
         self.spec = spec
+
+    @classmethod
+    def build(cls, spec: Spec) -> "Core":
+        """An architecture may have another class for some specs."""
+        return cls(spec)
 
     @abstractmethod
     def hardware(self, ctx: Context, source: Source, sink: Sink) -> Block:
@@ -110,6 +123,8 @@ class Core(ABC):
         ports = {"inverse": 1} if self.spec.inverse else {}
         if self.spec.min_size < self.spec.size:
             ports["log2_size"] = self.spec.log2_size.bit_length()
+        if self.spec.options.get("three_quarters"):
+            ports["three_quarters"] = 1
         if self.spec.scaling_schedule:
             ports["scaling_schedule"] = self.spec.log2_size
         return ports

@@ -9,7 +9,7 @@ from fftforge.errors import InputError
 from fftforge.hdl.core import Core
 from fftforge.hdl.framing.core import framed
 from fftforge.hdl.keys import Key
-from fftforge.hdl.spec import ARCHITECTURES, KEYS, Spec
+from fftforge.hdl.spec import ARCHITECTURES, KEYS, MAX_SIZE, SIZE, Spec
 
 __all__ = ["architecture_keys", "core_class", "make_core", "make_spec"]
 
@@ -48,6 +48,8 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
 
     chosen = core_class(architecture)
     common["min_size"] = common["min_size"] or common["size"]
+    for name in ("size", "min_size"):
+        _check_size(name, common[name], chosen.takes_thirds and common[name] == common["size"])
     common["streams"] = common["streams"] or chosen.default_streams
     if common["min_size"] > common["size"]:
         raise InputError(f"min_size: must be at most size ({common['size']}), not {common['min_size']}")
@@ -61,6 +63,19 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
     spec = Spec(**common, options=options)
     make_core(spec)  # The architecture refuses what it cannot build.
     return spec
+
+
+def _check_size(name: str, size: int, takes_thirds: bool) -> None:
+    offered = [
+        factor << power for power in range(2, MAX_SIZE.bit_length()) for factor in (1, 3)[: 1 + takes_thirds]
+    ]
+    if size not in offered:
+        below, above = (
+            max(each for each in offered if each < size),
+            min(each for each in offered if each > size),
+        )
+        allowed = SIZE.allowed if name == "size" else "a power of two"
+        raise InputError(f"{name}: must be {allowed}, not {size}; the nearest are {below} and {above}")
 
 
 def _check_attachment(common: Mapping[str, Any]) -> None:

@@ -12,10 +12,9 @@ _STAGE_NOISE = {"convergent": 0.25, "half_odd": 0.25, "half_up": 0.25, "truncate
 
 
 def check_scaling(spec: Spec) -> None:
-    if isinstance(spec.scaling, tuple) and len(spec.scaling) != spec.log2_size:
+    if isinstance(spec.scaling, tuple) and len(spec.scaling) != spec.stages:
         raise InputError(
-            f"scaling: a list needs one shift for each of the {spec.log2_size} stages, "
-            f"not {len(spec.scaling)}"
+            f"scaling: a list needs one shift for each of the {spec.stages} stages, not {len(spec.scaling)}"
         )
     if spec.scaling_schedule and (
         spec.scaling in ("none", "block") or max(stage_shifts(spec, spec.size)) > 1
@@ -27,8 +26,14 @@ def check_scaling(spec: Spec) -> None:
 
 
 def stage_shifts(spec: Spec, size: int) -> tuple[int, ...]:
-    """The right shift of each stage of a `size`-point transform. A smaller size takes the end of a list."""
+    """The right shift of each stage of a `size`-point transform. A smaller size takes the end of a list.
+
+    A stage of radix 3 shifts as the first two of the next power of two would.
+    """
     stages = size.bit_length() - 1
+    if size % 3 == 0 and not (isinstance(spec.scaling, tuple) and size == spec.size):
+        first, second, *others = stage_shifts(spec, 4 * size // 3)
+        return first + second, *others
     if isinstance(spec.scaling, tuple):
         return spec.scaling[-stages:]
     if spec.scaling in ("sqrt", "block"):  # On noise, block floating point comes close to this schedule.

@@ -17,6 +17,7 @@ __all__ = [
     "MAX_SIZE",
     "MOST_PARALLEL",
     "SCALING_SCHEDULE",
+    "SIZE",
     "Mode",
     "Rounding",
     "Spec",
@@ -69,6 +70,10 @@ IDENTIFIER = Kind(
     "a Verilog identifier (up to 64 letters, digits and _, no leading digit, no keyword)", _identifier
 )
 
+SIZE = Kind(
+    f"a power of two from 8 to {MAX_SIZE}, or for `sdf` three times one", keys.integer(8, MAX_SIZE).parse
+)
+
 CLOCK_MHZ = Key(
     "clock_mhz",
     keys.number(0.01, 10_000, {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}),
@@ -79,8 +84,8 @@ CLOCK_MHZ = Key(
 KEYS = (
     Key("name", IDENTIFIER, "fft", "The top module's name; by default the config file's"),
     Key("architecture", keys.choice(*ARCHITECTURES), None, "The processor; required"),
-    Key("size", keys.power_of_two(8, MAX_SIZE), None, "Points of the largest transform; required"),
-    Key("min_size", keys.power_of_two(8, MAX_SIZE), None, "Below `size`, makes the size a run-time choice"),
+    Key("size", SIZE, None, "Points of the largest transform; required"),
+    Key("min_size", SIZE, None, "Below `size`, makes the size a run-time choice"),
     Key("streams", keys.integer(1, 16), None, "The most streams the core takes"),
     Key("data_width", keys.integer(4, 32), 16, "Bits per input component"),
     Key("twiddle_width", keys.integer(4, 32), 16, "Bits per twiddle component"),
@@ -183,12 +188,28 @@ class Spec:
 
     @property
     def log2_size(self) -> int:
-        return self.size.bit_length() - 1
+        """Rounded up."""
+        return (self.size - 1).bit_length()
 
     @property
     def sizes(self) -> list[int]:
         """Every size that can be chosen at run time, largest first."""
-        return [self.size >> step for step in range(self.size.bit_length() - self.min_size.bit_length() + 1)]
+        halved = (
+            self.size >> step for step in range(self.size.bit_length() - self.min_size.bit_length() + 1)
+        )
+        return sorted({*halved, self.thirds_size or self.size}, reverse=True)
+
+    @property
+    def stages(self) -> int:
+        """A factor of three takes one."""
+        return self.size.bit_length() - 1
+
+    @property
+    def thirds_size(self) -> int | None:
+        """The one size, if any, that is three times a power of two."""
+        if self.options.get("three_quarters"):
+            return 3 * self.size // 4
+        return None if self.size % 3 else self.size
 
     @property
     def parallel(self) -> int:
@@ -237,7 +258,13 @@ class Mode:
 
     @property
     def log2_size(self) -> int:
-        return self.size.bit_length() - 1
+        """Rounded up."""
+        return (self.size - 1).bit_length()
+
+    @property
+    def three_quarters(self) -> bool:
+        """Of 2**log2_size."""
+        return self.size % 3 == 0
 
     @property
     def spectrum_points(self) -> int:

@@ -9,6 +9,7 @@ from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned
 __all__ = [
     "any_of",
     "bit_of",
+    "both",
     "complement",
     "complement_word",
     "connect",
@@ -60,6 +61,15 @@ def any_of(flags: Sequence[Sig], result: Sig) -> Block:
         result.next = first or others
 
     return merge, any_of(tuple(flags[1:]), others)
+
+
+@block
+def both(one: Sig, other: Sig, result: Sig) -> Block:
+    @always_comb
+    def meet() -> None:
+        result.next = one and other
+
+    return meet
 
 
 @block

@@ -36,7 +36,7 @@ def reference(mode: Mode, frames: Frames) -> Complex:
     if not mode.inverse:
         return np.fft.fft(values[..., prefix:])[..., wanted]
     if mode.real:
-        return np.fft.irfft(values, size).astype(np.complex128) * size
+        return np.fft.irfft(values, size)[..., np.arange(-prefix, size)].astype(np.complex128) * size
     spectrum = np.zeros((*values.shape[:-1], size), dtype=np.complex128)
     spectrum[..., wanted] = values
     return np.fft.ifft(spectrum)[..., np.arange(-prefix, size)] * size

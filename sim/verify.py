@@ -146,7 +146,12 @@ def add_varied_frames(scenario: Scenario) -> None:
     if not isinstance(core, FramedCore):
         return
     modes = core.inner.modes()
-    for size, pauses in ((spec.min_size, 0.3), (spec.size, 0.0)):
+    rounds = [
+        (spec.min_size, 0.3),
+        *[(size, 0.1) for size in spec.sizes[1:] if size % 3 == 0],
+        (spec.size, 0.0),
+    ]
+    for size, pauses in rounds:
         scenario.script.pause(pauses, pauses)
         of_size = [mode for mode in modes if mode.size == size]
         most = size // spec.parallel
@@ -229,7 +234,9 @@ def _measure_timing(core: Core, burst: Burst, first_row: int, trace: Trace, repo
     report.cycles_per_transform = int(frame_starts[-1] - frame_starts[-2])
     if not core.spec.has_streams:
         return
-    if burst.mode.inverse and burst.mode.cyclic_prefix:  # More leaves than enters, so the input must wait.
+    if (
+        core.streaming and beats_out > beats_in and burst.mode.inverse
+    ):  # More leaves than enters, so the input must wait.
         if report.cycles_per_transform != beats_out:
             report.failures.append("m_axis_tvalid fell between frames that were sent back to back")
     elif core.streaming and taken[-1] - taken[0] != len(taken) - 1:

@@ -57,7 +57,7 @@ def _word_lengths(core: Core) -> dict[str, str]:
     spec, inner = core.spec, core.inner if isinstance(core, FramedCore) else core
     lengths = {"Input": str(spec.data_width)}
     if isinstance(inner, PlannedCore):
-        lengths["Into each stage"] = listed(step.stage.in_width for step in inner.plan.steps)
+        lengths["Into each stage"] = listed(step.stage.in_width for step in inner.plan.steps_for(spec.size))
     guard_bits = spec.options.get("product_guard_bits")
     lengths |= {"Twiddles": str(spec.twiddle_width), "Kept below a product's last": str(guard_bits or "all")}
     return lengths | {"Output": str(core.output_width)}

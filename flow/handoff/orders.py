@@ -26,11 +26,15 @@ class Digit:
 
 @dataclass(frozen=True)
 class Order:
-    """The fastest digit is first, and the last counts on in a longer frame."""
+    """The fastest digit is first, and the last counts on in a longer frame.
+
+    An order that no counter gives has one digit, which counts through `table`.
+    """
 
     points: int
     lanes_per_point: int
     digits: tuple[Digit, ...]
+    table: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,8 @@ def shapes(core: Core) -> list[Shape]:
 def _order(layout: Layout, points: int) -> Order:
     digits: list[Digit] = []
     for digit in _digits(layout.ravel(), points):
+        if digit is None:
+            return Order(points, 0, (Digit(layout.size, layout.size, 0, 1),), tuple(layout.ravel().tolist()))
         last = digits[-1] if digits else None
         steps = last and (last.count * last.stream_step, last.count * last.index_step)
         if last and last.used == last.count and steps == (digit.stream_step, digit.index_step):
@@ -66,17 +72,18 @@ def _order(layout: Layout, points: int) -> Order:
     return Order(points, layout.size // points, tuple(digits) or (Digit(1, 1, 0, 1),))
 
 
-def _digits(entries: Layout, points: int) -> Iterator[Digit]:
+def _digits(entries: Layout, points: int) -> Iterator[Digit | None]:
     while len(entries) > 1:
         for count in (count for count in range(2, len(entries) + 1) if not len(entries) % count):
             grid, places = entries.reshape(-1, count), np.arange(count)
             used = int(np.sum(grid[0] >= 0))
             step = int(grid[0, 1]) * (used > 1)
-            if np.array_equal(
+            if step >= 0 and np.array_equal(
                 grid, np.where((places < used) & (grid[:, :1] >= 0), grid[:, :1] + step * places, -1)
             ):
                 break
         else:
-            raise AssertionError("a driver cannot count through this order")
+            yield None
+            return
         yield Digit(count, used, *divmod(step, points))
         entries = grid[:, 0]

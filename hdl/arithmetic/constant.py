@@ -119,14 +119,19 @@ def eighth_turn(
     overflow: Sig,
     plan: ProductPlan,
     timeline: Timeline | None = None,
+    *,
+    negated: Sig | None = None,
 ) -> Block:
-    """`word` times W_8 while `turn` is high, and unchanged otherwise. With no `turn`, always."""
+    """`word` times W_8 while `turn` is high, and unchanged otherwise. With no `turn`, always.
+
+    The factor is -W_8 while `negated` is high, which must not change with words under way.
+    """
     timeline, span, factor = timeline or Timeline(), 1 << word.width, (root_half(plan),)
-    sums, flags = Word(ranged(-span, span - 1), ranged(-span, span - 1)), (bit(), bit())
+    sums, flags = Word(ranged(-span, span - (negated is None)), ranged(-span, span - 1)), (bit(), bit())
     turned = result if turn is None else Word.of(result.width)
     ns = adder_ns(word.width) + SELECT_NS * (turn is not None)
     parts = [
-        _sum_and_difference(*timeline.step(ns, turn, word, gives=(sums,))),
+        _sum_and_difference(*timeline.step(ns, turn, word, gives=(sums,)), negated),
         constant_products((sums.re,), factor, turned.re, flags[0], plan, timeline),
         constant_products((sums.im,), factor, turned.im, flags[1], plan, timeline),
         any_flag(timeline, flags, overflow),
@@ -137,8 +142,9 @@ def eighth_turn(
 
 
 @block
-def _sum_and_difference(turn: Sig | None, word: Word, sums: Word) -> Block:
+def _sum_and_difference(turn: Sig | None, word: Word, sums: Word, negated: Sig | None) -> Block:
     is_turned, span = True if turn is None else turn, 1 << (word.width - 1)
+    is_negated = False if negated is None else negated
 
     # Most words pass unturned. Zeros keep the adders still meanwhile, which saves their power.
     @always_comb
@@ -150,7 +156,13 @@ def _sum_and_difference(turn: Sig | None, word: Word, sums: Word) -> Block:
         if is_turned:
             re[:] = word.re
             im[:] = word.im
-        sums.re.next = re + im
+        two = intbv(0, min=-4, max=4)
+        two[:] = 0
+        if is_negated:
+            re[:] = ~re
+            im[:] = ~im
+            two[:] = 2
+        sums.re.next = re + im + two
         sums.im.next = im - re
 
     return add

@@ -12,7 +12,8 @@ from myhdl import Constant, always, always_comb, block, modbv
 from fftforge.hdl.core import bit_reversed
 from fftforge.hdl.framing.notes import Notes
 from fftforge.hdl.framing.plan import FramingPlan, Shape
-from fftforge.hdl.framing.positions import reverse_field
+from fftforge.hdl.framing.positions import reorder
+from fftforge.hdl.framing.real_order import real_rams
 from fftforge.hdl.framing.tables import Table, look_up
 from fftforge.hdl.memory.ram import RamPorts, ram
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, bits_for, named, unsigned, words, wrapping
@@ -38,11 +39,12 @@ class _Access:
 
 @dataclass(frozen=True, eq=False)
 class _Cursor:
-    """The beat on offer. `whole` is high while a frame's last row is written."""
+    """The beat on offer. `whole` is high while a frame's last row is written. `last_row` is a mask."""
 
     position: Sig
     last_position: Sig
     last_row: Sig
+    late_rows: Sig
     occupied: Sig
     whole: Sig
 
@@ -62,14 +64,18 @@ def frame_buffer(
 
     A frame that has a `start` is delivered from there to its end, and then whole.
     """
-    rows, fields = max(shape.rows for shape in shapes), [shape.reversed_bits for shape in shapes]
+    rows, orders = max(shape.rows for shape in shapes), [shape.order for shape in shapes]
     is_parallel = plan.banks > 1 and plan.spec.parallel > 1
     write, read = (_Access.of(rows, 1 + (plan.banks > 1 and not is_parallel)) for _ in range(2))
     if plan.reads_as_written and ctx.memory == "openram":  # A macro cannot read a word as it is written.
         ctx = replace(ctx, memory="auto")
-    last_rows = Table((each.rows - 1 for each in shapes), len(write.row))
+    last_rows = Table(
+        ((1 << bits_for(each.rows)) - 1 if each.rows > 1 else 0 for each in shapes), len(write.row)
+    )
+    # A row with these bits set may be the one that is written last.
+    late_rows = Table((((each.rows & -each.rows) - 1) // plan.banks for each in shapes), len(write.row))
     last_positions = Table((each.rows * plan.passes - 1 for each in shapes), len(position))
-    cursor = _Cursor(position, last_positions.value, last_rows.value, bit(), bit())
+    cursor = _Cursor(position, last_positions.value, last_rows.value, late_rows.value, bit(), bit())
     shape, parts = arriving.shape, []
     if "shape" in shown.varying():  # A frame of another shape waits until the buffer is empty.
         shape = unsigned(len(shape))
@@ -77,11 +83,16 @@ def frame_buffer(
     for name, note in shown.varying().items():
         parts.append(register(ctx.clk, cursor.whole, getattr(arriving, name), note))
     parts += [
-        look_up((shape,), last_rows, last_positions),
+        look_up((shape,), last_rows, last_positions, late_rows),
         _control(ctx, inner, sink, arriving, shape, write, read, cursor, plan),
-        reverse_field(shape, write.row, write.reversed_row, fields),
-        reverse_field(shape, read.row, read.reversed_row, fields),
+        reorder(shape, write.row, write.reversed_row, orders),
     ]
+    if orders[0].real:
+        has_samples = Table((order.real == "samples" for order in orders), 1)
+        sides = (write.enable, write.reversed_row, write.phase), (read.enable, read.row, read.phase)
+        rams = real_rams(ctx, has_samples.value, *sides, position, inner.lanes[0], sink.lanes[0])
+        return parts, look_up((shape,), has_samples), rams
+    parts.append(reorder(shape, read.row, read.reversed_row, orders))
     lanes, width = len(inner.lanes), inner.lanes[0].width
     if plan.banks > 1:
         # Lane l goes to bank l xor a key, so that a beat meets every bank once on either side. The key is the
@@ -130,8 +141,9 @@ def _control(
 
     Only if it starts in the row that is being written is it one cycle `late`.
     """
-    position, last_position, last_row, occupied, whole = vars(cursor).values()
-    upcoming, bank_bits = unsigned(len(position)), plan.banks.bit_length() - 1
+    position, last_position, last_row, late_rows, occupied, whole = vars(cursor).values()
+    upcoming = unsigned(len(position))
+    wraps_early = bool(plan.spec.thirds_size or plan.inner.choose_mode().real)
     may_clash = not plan.reads_as_written
     in_prefix, late, clashes, taken = bit(), bit(), bit(), bit()
 
@@ -139,14 +151,19 @@ def _control(
     def state() -> None:
         occupied.next = sink.valid or late
         taken.next = sink.valid and sink.ready
-        clashes.next = may_clash and (arriving.start & (last_row >> bank_bits)) == (last_row >> bank_bits)
+        clashes.next = may_clash and (arriving.start & late_rows) == late_rows
 
     @always_comb
     def admit() -> None:
         sink.last.next = sink.valid and position == last_position and not in_prefix
         if not occupied:
             inner.ready.next = 1
-        elif late or in_prefix or arriving.shape != shape or (position | last_row) != last_position:
+        elif (
+            late
+            or in_prefix
+            or arriving.shape != shape
+            or (position | last_row) != (last_position | last_row)
+        ):
             inner.ready.next = 0
         else:
             inner.ready.next = sink.ready or write.row != (position & last_row)
@@ -167,7 +184,9 @@ def _control(
             upcoming.next = position
         else:
             read.enable.next = taken and not sink.last
-            upcoming.next = (position + 1) & last_position
+            upcoming.next = (position + 1) & (last_position | last_row)
+            if wraps_early and position == last_position:
+                upcoming.next = 0
 
     @always_comb
     def address() -> None:
@@ -192,7 +211,9 @@ def _control(
                 write.phase.next = read.phase
             elif taken and position == last_position:
                 in_prefix.next = 0
-            if write.enable:
+            if wraps_early and whole:
+                write.row.next = 0
+            elif write.enable:
                 write.row.next = (write.row + 1) & last_row
 
     flag = register(ctx.clk, whole, inner.overflow, sink.overflow)

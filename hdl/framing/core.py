@@ -22,11 +22,11 @@ def framed(architecture: type[Core], spec: Spec) -> Core:
     if architecture.streaming and spec.scaling == "block":
         # A pipeline never sees a frame whole. It keeps every bit, and the buffer after it scales the results.
         try:
-            inner = architecture(replace(spec, scaling="none"))
+            inner = architecture.build(replace(spec, scaling="none"))
         except InputError as error:
             raise InputError(str(error).replace("`scaling: none`", "`scaling: block`")) from None
         return FramedCore(spec, inner)
-    core = architecture(spec)
+    core = architecture.build(spec)
     reorders = core.streaming and spec.output_order == "natural"
     wanted = reorders or spec.bin_index or spec.input_tlast or spec.cyclic_prefix or spec.scaling_schedule
     return FramedCore(spec, core) if wanted else core

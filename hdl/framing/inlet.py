@@ -39,7 +39,7 @@ def inlet(
         elif inverse:
             following.next = last
         else:
-            following.next = last + (prefix & last)
+            following.next = last + (prefix & (last | last >> 1))
 
     @always_comb
     def decide() -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import ceil
+from typing import Literal
 
 import numpy as np
 
@@ -18,16 +19,23 @@ _STAGE_AND_ROTATOR_NS = 16
 class Order:
     """From a beat's position to its bin: the bits in `reversed_bits` turn round, and the `low` ones go.
 
-    Where a beat holds several bins in order, `lift` low bits come instead.
+    Where a beat holds several bins in order, `lift` low bits come instead. With `thirds`, the position
+    modulo 3 comes above the reversed bits. The orders of a `real` pipeline are its own.
     """
 
     low: int = 0
     reversed_bits: range = range(0)
     lift: int = 0
+    thirds: bool = False
+    real: Literal["bins", "samples"] | None = None
 
     @classmethod
-    def of(cls, layout: Layout, points: int) -> "Order":
-        bins = np.maximum(layout[:, 0], 0) % points
+    def of(cls, layout: Layout, mode: Mode) -> "Order":
+        bins = np.maximum(layout[:, 0], 0) % mode.output_points
+        if mode.real and bins[1] > 1:
+            return cls(real="samples" if mode.inverse else "bins")
+        if mode.three_quarters and bins[1] > 1:
+            return cls(reversed_bits=range(mode.log2_size - 2), thirds=True)
         if len(bins) > 1 and bins[1] == layout.shape[1] and np.all(np.diff(bins) == bins[1]):
             return cls(lift=int(bins[1]).bit_length() - 1)
         step = int(np.argmax(bins > 0))
@@ -39,11 +47,11 @@ class Order:
 class Shape:
     """All that the output side must know of a frame's size and streams.
 
-    The buffer takes `rows` beats, and reads them with `reversed_bits` of their position turned round.
+    The buffer takes `rows` beats, and reads them in `order`.
     """
 
     rows: int = 0
-    reversed_bits: range = range(0)
+    order: Order = Order()
     index_order: Order = Order()
 
 
@@ -81,7 +89,8 @@ class FramingPlan:
         """
         spec = self.spec
         is_short = spec.min_size <= 2 * spec.parallel**2
-        return self.reorders and spec.parallel > 1 and (is_short or spec.memory != "openram")
+        is_parallel = spec.parallel > 1 and (is_short or spec.memory != "openram")
+        return (self.reorders and is_parallel) or self.inner.choose_mode().real
 
     def output_layout(self, mode: Mode) -> Layout:
         if self.reorders:  # Results leave as the opposite transform would take them.
@@ -91,11 +100,10 @@ class FramingPlan:
     def shape(self, mode: Mode) -> Shape:
         shape, native = Shape(), self.inner.output_layout(mode)
         if self.spec.bin_index:
-            shape = replace(shape, index_order=Order.of(self.output_layout(mode), mode.output_points))
+            shape = replace(shape, index_order=Order.of(self.output_layout(mode), mode))
         if self.reorders:
             every_bit = range(len(native).bit_length() - 1)
-            turned = Order.of(native, mode.size).reversed_bits if self.banks == 1 else every_bit
-            shape = replace(shape, reversed_bits=turned)
+            shape = replace(shape, order=Order.of(native, mode) if self.banks == 1 else Order(0, every_bit))
         return replace(shape, rows=len(native)) if self.buffered else shape
 
 

@@ -4,17 +4,60 @@ from collections.abc import Sequence
 
 from myhdl import always, always_comb, block, intbv, modbv
 
+from fftforge.hdl.arithmetic.twiddle import rom
 from fftforge.hdl.framing.plan import Order
+from fftforge.hdl.framing.real_order import real_place
 from fftforge.hdl.framing.tables import Table, look_up
 from fftforge.hdl.signals import Block, Context, Sig, unsigned
 from fftforge.hdl.stream import Sink
-from fftforge.hdl.wiring import connect
+from fftforge.hdl.wiring import connect, cut, join, select
 
-__all__ = ["bin_index", "count_beats", "reverse_field"]
+__all__ = ["bin_index", "count_beats", "reorder"]
 
 
 @block
-def reverse_field(shape: Sig, position: Sig, result: Sig, fields: Sequence[range]) -> Block:
+def reorder(shape: Sig, position: Sig, result: Sig, orders: Sequence[Order]) -> Block:
+    """An order's new place for `position`, before its `low` and `lift`."""
+    if any(order.real for order in orders):
+        has_samples = Table((order.real == "samples" for order in orders), 1)
+        return look_up((shape,), has_samples), real_place(has_samples.value, position, result)
+    fields, has_thirds = (
+        [order.reversed_bits for order in orders],
+        Table((order.thirds for order in orders), 1),
+    )
+    if not any(has_thirds.entries):
+        return _reverse_field(shape, position, result, fields)
+    turned, in_thirds = unsigned(len(position)), unsigned(len(position))
+    low, top = unsigned(len(position) - 2), unsigned(2)
+    return (
+        _reverse_field(shape, position, turned, fields),
+        look_up((shape,), has_thirds),
+        cut(turned, 0, low),
+        _residue(position, top),
+        join((low, top), in_thirds),
+        select(has_thirds.value, turned, in_thirds, result),
+    )
+
+
+@block
+def _residue(value: Sig, result: Sig) -> Block:
+    """Modulo 3, which an even number of places does not change."""
+    if len(value) <= 4:
+        return rom(value, result, (number % 3 for number in range(1 << len(value))))
+    split, residues, joined = len(value) // 4 * 2, (unsigned(2), unsigned(2)), unsigned(4)
+    low, high = unsigned(split), unsigned(len(value) - split)
+    return (
+        cut(value, 0, low),
+        cut(value, split, high),
+        _residue(low, residues[0]),
+        _residue(high, residues[1]),
+        join(residues, joined),
+        _residue(joined, result),
+    )
+
+
+@block
+def _reverse_field(shape: Sig, position: Sig, result: Sig, fields: Sequence[range]) -> Block:
     """`position` with the bits of one field in reverse order, and the others where they were."""
     if not any(fields):
         return connect(position, result)
@@ -50,8 +93,7 @@ def bin_index(shape: Sig, position: Sig, first: Sig, index: Sig, orders: Sequenc
         total[:] = ((turned >> low) << lift) + first
         index.next = total
 
-    fields = [order.reversed_bits for order in orders]
-    return locate, reverse_field(shape, position, turned, fields), look_up((shape,), lows)
+    return locate, reorder(shape, position, turned, orders), look_up((shape,), lows)
 
 
 @block

@@ -1,6 +1,7 @@
 """What the mode inputs say about a frame: its length, its shape, and where its output starts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import product
 
 from myhdl import always_comb, block, modbv
@@ -24,13 +25,16 @@ class Request:
 
     def __init__(self, plan: FramingPlan) -> None:
         spec, core, offered = plan.spec, plan.inner, plan.inner.mode_ports()
-        ports = ["log2_streams", "log2_size", *["real_signal", "inverse"] * ("real_signal" in offered)]
+        ports = ["log2_streams", "log2_size", "three_quarters"]
+        ports += ["real_signal", "inverse"] * any(mode.real for mode in core.modes())
         self.ports = [port for port in ports if port in offered]
         modes = _modes_by_value(core, self.ports)
         facts = {mode: (plan.shape(mode), len(core.input_layout(mode))) for mode in dict.fromkeys(modes)}
         self.shapes = list(dict.fromkeys(shape for shape, _ in facts.values()))
         self.shape = Table(self.shapes.index(facts[mode][0]) for mode in modes)
         self.length = Table((facts[mode][1] - 1 for mode in modes), spec.log2_size)
+        samples = {mode: len(core.input_layout(replace(mode, inverse=False))) for mode in facts}
+        self.last_sample = Table((samples[mode] - 1 for mode in modes), spec.log2_size)
         # An IFFT of a few bins takes only those.
         self.most_bins = modes[0].bins if spec.inverse else None
         self.last = unsigned(spec.log2_size) if self.most_bins else self.length.value
@@ -47,6 +51,7 @@ def _modes_by_value(core: Core, ports: list[str]) -> list[Mode]:
         size, streams = (
             1 << asked[port] if port in asked else None for port in ("log2_size", "log2_streams")
         )
+        size = core.spec.thirds_size if asked.get("three_quarters") else size
         try:
             modes.append(core.choose_mode(size=size, streams=streams, inverse=inverse, real=real))
         except InputError:
@@ -57,14 +62,16 @@ def _modes_by_value(core: Core, ports: list[str]) -> list[Mode]:
 @block
 def read_request(mode: Mapping[str, Sig], request: Request) -> Block:
     inverse = mode.get("inverse", constant(0, 1))
-    parts = [look_up(tuple(mode[port] for port in request.ports), request.shape, request.length)]
+    address = tuple(mode[port] for port in request.ports)
+    parts = [look_up(address, request.shape, request.length)]
     if request.most_bins:
         count = mode.get("bin_count", constant(1, 1))
         parts.append(_length_of_bins(inverse, count, request.length.value, request.last, request.most_bins))
     if request.has_start and "first_bin" in mode:
         parts.append(select(inverse, mode["first_bin"], constant(0, 1), request.start))
     elif request.has_start:
-        parts.append(_prefix_start(inverse, mode["cyclic_prefix"], request.last, request.start))
+        parts.append(look_up(address, request.last_sample))
+        parts.append(_prefix_start(inverse, mode["cyclic_prefix"], request.last_sample.value, request.start))
     return parts
 
 
@@ -91,9 +98,9 @@ def _prefix_start(inverse: Sig, prefix: Sig, last: Sig, start: Sig) -> Block:
     @always_comb
     def count_back() -> None:
         first = modbv(0)[bits:]
-        first[:] = 0
-        if inverse:
-            first[:] = first - prefix
-        start.next = first & last
+        first[:] = last - (prefix & (last | last >> 1)) + 1
+        start.next = 0
+        if inverse and first <= last:
+            start.next = first
 
     return count_back

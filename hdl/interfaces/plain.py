@@ -22,6 +22,7 @@ MODE_MEANINGS = {
     "bin_count": "The number of bins that are wanted",
     "cyclic_prefix": "Samples to insert after the IFFT, or to remove before the FFT",
     "scaling_schedule": "Bit i makes stage i halve; a smaller size uses the high bits",
+    "three_quarters": "1 for three quarters of the largest size, whatever `log2_size` says",
 }
 SIDE_MEANINGS = {
     "exponent": "With every beat: the block exponent",

@@ -13,6 +13,11 @@ _STORED, _REGISTER, _ADDER, _MULTIPLEXER, _PARTIAL_PRODUCT, _TABLE = 18.0, 20.0,
 def area_estimate(plan: SdfPlan, data_width: int, parallel: int = 1) -> float:
     """For one stream, in um2."""
     area, lines, carried = 0.0, 0.0, data_width
+    if plan.thirds:
+        first, carried = plan.thirds.stage, plan.thirds.stage.out_width
+        is_shared = plan.steps[0].stage.depth > first.depth
+        lines += 4 * first.depth * min(first.in_width, data_width) * _STORED * (not is_shared)
+        area += 2 * (7 * first.in_width * _ADDER + _eighth_turn(first.in_width, plan.product))
     for step in plan.steps:
         stage = step.stage
         # Low bits that no earlier step can have set are constant, and synthesis removes them.

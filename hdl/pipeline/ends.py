@@ -3,11 +3,11 @@
 from myhdl import always, always_comb, block
 
 from fftforge.hdl.arithmetic.twiddle import rom
-from fftforge.hdl.pipeline.link import Link, Pipeline, link_register, next_position
-from fftforge.hdl.signals import Block, Context, Sig, Word, bit, named, unsigned, wrapping
+from fftforge.hdl.pipeline.link import Link, Pipeline, count_thirds, link_register, next_position
+from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, named, unsigned, wrapping
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
-from fftforge.hdl.wiring import connect, register, select, swap_parts
+from fftforge.hdl.wiring import both, connect, register, select, swap_parts
 
 __all__ = ["pipeline_ends", "size_mask"]
 
@@ -41,10 +41,12 @@ def pipeline_ends(
     inputs ask for. `setting` is a further pair of requested and current value that, like the mask, may
     change only while the pipeline is empty: a frame that asks for a change waits until then.
     """
-    may_enter, starts, ends = bit(), bit(), bit()
+    may_enter, is_first, starts, ends = bit(), bit(), bit(), bit()
     outlet = named("outlet", _outlet(ctx, pipe, last, sink, ends))
     if requested_mask is None:
-        return named("inlet", _inlet(ctx, pipe, source, first, pipe.frame_mask, None, starts)), outlet
+        return named(
+            "inlet", _inlet(ctx, pipe, source, first, pipe.frame_mask, None, is_first, starts)
+        ), outlet
     entering, mask, idle = first.like(pipe), unsigned(len(pipe.frame_mask)), bit()
     requested, current = setting or (requested_mask, pipe.frame_mask)
     in_flight = wrapping(_FRAME_COUNT_BITS + (len(first.lanes) >= 8))
@@ -64,13 +66,13 @@ def pipeline_ends(
         pipe.rst.next = ctx.rst or in_flight == 0
         # Mode inputs mean nothing without `valid`, so they must not reach `ready` then.
         may_enter.next = 1
-        if source.valid and in_flight != 0 and entering.position == 0:
+        if source.valid and in_flight != 0 and is_first:
             may_enter.next = requested_mask == pipe.frame_mask and requested == current
 
     parts = [
         register(ctx.clk, starts, requested_mask, pipe.frame_mask),
         select(idle, pipe.frame_mask, requested_mask, mask),
-        named("inlet", _inlet(ctx, pipe, source, entering, mask, may_enter, starts)),
+        named("inlet", _inlet(ctx, pipe, source, entering, mask, may_enter, is_first, starts)),
         named("inlet", link_register(pipe, entering, first, rst=ctx.rst)),
     ]
     if setting is not None:
@@ -80,9 +82,16 @@ def pipeline_ends(
 
 @block
 def _inlet(
-    ctx: Context, pipe: Pipeline, source: Source, link: Link, mask: Sig, may_enter: Sig | None, starts: Sig
+    ctx: Context,
+    pipe: Pipeline,
+    source: Source,
+    link: Link,
+    mask: Sig,
+    may_enter: Sig | None,
+    is_first: Sig,
+    starts: Sig,
 ) -> Block:
-    is_first = bit()
+    third = constant(0, 2) if pipe.thirds is None else unsigned(2)
     is_open = pipe.advance if may_enter is None else may_enter
 
     @always_comb
@@ -93,8 +102,8 @@ def _inlet(
 
     @always_comb
     def place() -> None:
-        is_first.next = link.position == 0
-        starts.next = link.valid and link.position == 0
+        is_first.next = link.position == 0 and third == 0
+        starts.next = link.valid and link.position == 0 and third == 0
 
     @always(ctx.clk.posedge)
     def count() -> None:
@@ -104,6 +113,8 @@ def _inlet(
             link.position.next = link.upcoming
 
     parts = [next_position(pipe, link, mask)]
+    if pipe.thirds is not None:
+        parts.append(count_thirds(ctx.clk, ctx.rst, link.valid, link.position, mask, pipe.thirds, third))
     for name, tag in link.tags.items():
         parts.append(_first_beat_value(ctx.clk, starts, is_first, source.mode[name], tag))
     for word, entering in zip(source.lanes, link.lanes, strict=True):
@@ -126,13 +137,14 @@ def _swap_if_inverse(link: Link, word: Word, result: Word) -> Block:
 
 @block
 def _outlet(ctx: Context, pipe: Pipeline, link: Link, sink: Sink, ends: Sig) -> Block:
-    overflowed = bit()
+    overflowed, taken = bit(), bit()
+    has_thirds, third = (False, constant(0, 2)) if pipe.thirds is None else (pipe.thirds, unsigned(2))
 
     @always_comb
     def handshake() -> None:
         pipe.advance.next = sink.ready or not link.valid
         sink.valid.next = link.valid
-        sink.last.next = link.valid and link.position == pipe.frame_mask
+        sink.last.next = link.valid and link.position == pipe.frame_mask and (third == 2 or not has_thirds)
         sink.overflow.next = link.valid and (overflowed or link.overflow)
 
     @always_comb
@@ -146,8 +158,10 @@ def _outlet(ctx: Context, pipe: Pipeline, link: Link, sink: Sink, ends: Sig) -> 
         elif sink.overflow:
             overflowed.next = 1
 
-    lanes = zip(link.lanes, sink.lanes, strict=True)
-    swaps = []
-    for word, leaving in lanes:
-        swaps.append(_swap_if_inverse(link, word, leaving))
-    return handshake, notice_end, remember, swaps
+    parts = [_swap_if_inverse(link, *lane) for lane in zip(link.lanes, sink.lanes, strict=True)]
+    if pipe.thirds is not None:
+        parts += [
+            both(link.valid, sink.ready, taken),
+            count_thirds(ctx.clk, ctx.rst, taken, link.position, pipe.frame_mask, pipe.thirds, third),
+        ]
+    return handshake, notice_end, remember, parts

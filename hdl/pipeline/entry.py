@@ -10,7 +10,7 @@ from fftforge.hdl.pipeline.link import Link, Pipeline, link_register, select_lin
 from fftforge.hdl.pipeline.schedule import length_is_among
 from fftforge.hdl.signals import Block, Sig, bit
 from fftforge.hdl.spec import Rounding
-from fftforge.hdl.wiring import any_of
+from fftforge.hdl.wiring import any_of, both
 
 __all__ = ["entry"]
 
@@ -36,10 +36,12 @@ def entry(
     rounding: Rounding,
     *,
     then_ns: float,
+    in_thirds: bool = False,
 ) -> Block:
     """Feeds `link` from `first` in frames of so many `beats`, from `previous` in longer ones, or not at all.
 
     The words of `first` lose `drop` low bits. It ends in a register unless the `then_ns` that follow fit too.
+    Where `pipe.thirds` varies, a frame enters only if that is `in_thirds`.
     """
     direct = first.with_new_data(link.width)
     is_wiring = not pipe.varies and drop <= 0
@@ -51,7 +53,10 @@ def entry(
         parts.append(link_register(pipe, chosen, link))
     if pipe.varies:
         direct = replace(direct, valid=bit())
-        parts += [length_is_among(pipe.frame_mask, [beats], starts_here), _admit(first, starts_here, direct)]
+        parts += [
+            _starts_here(pipe, beats, in_thirds, starts_here),
+            both(first.valid, starts_here, direct.valid),
+        ]
     if previous:  # It may have lanes that the input lacks, between those that it has.
         step = len(previous.lanes) // len(direct.lanes)
         lanes = [
@@ -62,9 +67,13 @@ def entry(
 
 
 @block
-def _admit(first: Link, starts_here: Sig, direct: Link) -> Block:
-    @always_comb
-    def admit() -> None:
-        direct.valid.next = first.valid and starts_here
+def _starts_here(pipe: Pipeline, beats: int, in_thirds: bool, starts_here: Sig) -> Block:
+    if pipe.thirds is None:
+        return length_is_among(pipe.frame_mask, [beats], starts_here)
+    has_length = bit()
 
-    return admit
+    @always_comb
+    def decide() -> None:
+        starts_here.next = has_length and pipe.thirds == in_thirds
+
+    return decide, length_is_among(pipe.frame_mask, [beats], has_length)

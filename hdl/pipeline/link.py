@@ -7,7 +7,7 @@ freezes all of it at once through `advance`.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
-from myhdl import always, always_comb, block, intbv
+from myhdl import always, always_comb, block, concat, intbv
 
 from fftforge.hdl.arithmetic.timeline import Timeline, any_flag, timeline_registers
 from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, unsigned, words
@@ -17,6 +17,7 @@ __all__ = [
     "Link",
     "Pipeline",
     "carry",
+    "count_thirds",
     "link_register",
     "next_position",
     "select_link",
@@ -35,12 +36,14 @@ class Pipeline(Context):
     Nothing may change state while `advance` is low. `frame_mask` is the frame's length in beats, less one.
     Where it varies, it changes only while the pipeline is empty, and `rst` is high then. With `strides`, a
     shorter frame clears the mask's low bits instead, and positions count in the bits that are set.
+    While `thirds` is high, three such frames make one at the ports. It too changes only in an empty pipeline.
     """
 
     advance: Sig
     frame_mask: Sig
     varies: bool
     strides: bool = False
+    thirds: Sig | None = None
 
     @classmethod
     def inside(cls, ctx: Context, beats: int, *, varies: bool) -> "Pipeline":
@@ -59,11 +62,11 @@ class Link:
 
     `position` is the beat's place in its frame or, in a gap, that of the next beat. `upcoming` is what
     `position` will be after the next advance. `overflow` marks at least one beat of a frame that saturated.
-    `tags` carry a frame's mode along with it.
+    `tags` carry a frame's mode along with it. A lane of a real datapath is one signal.
     """
 
     valid: Sig
-    lanes: Sequence[Word]
+    lanes: Sequence[Word | Sig]
     overflow: Sig
     tags: Mapping[str, Sig]
     position: Sig
@@ -99,7 +102,8 @@ class Link:
 
     @property
     def width(self) -> int:
-        return self.lanes[0].width
+        lane = self.lanes[0]
+        return lane.width if isinstance(lane, Word) else len(lane)
 
 
 @block
@@ -147,6 +151,20 @@ def track_position(pipe: Pipeline, link: Link) -> Block:
 
 
 @block
+def count_thirds(clk: Sig, rst: Sig, moves: Sig, position: Sig, mask: Sig, is_on: Sig, third: Sig) -> Block:
+    """Which of three frames the beat at `position` belongs to."""
+
+    @always(clk.posedge)
+    def count() -> None:
+        if rst:
+            third.next = 0
+        elif moves and position == mask and is_on:
+            third.next = concat(third[0], third == 0)
+
+    return count
+
+
+@block
 def link_register(pipe: Pipeline, incoming: Link, outgoing: Link, rst: Sig | None = None) -> Block:
     """Delays a link by one advance. `rst` replaces the pipeline's reset for `valid`."""
     clear = pipe.rst if rst is None else rst
@@ -157,7 +175,7 @@ def link_register(pipe: Pipeline, incoming: Link, outgoing: Link, rst: Sig | Non
         register(pipe.clk, load, incoming.overflow, outgoing.overflow),
     ]
     for word, held in zip(incoming.lanes, outgoing.lanes, strict=True):
-        parts.append(register_word(pipe.clk, load, word, held))
+        parts.append((register_word if isinstance(word, Word) else register)(pipe.clk, load, word, held))
     for name, tag in outgoing.tags.items():
         parts.append(register(pipe.clk, load, incoming.tags[name], tag))
     return parts

@@ -1,6 +1,7 @@
 """The word-length plan of an SDF pipeline, which its model and its hardware both follow."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from fftforge.errors import InputError
 from fftforge.hdl.arithmetic.multiplier import ProductPlan
@@ -9,7 +10,7 @@ from fftforge.hdl.pipeline.stage import StagePlan
 from fftforge.hdl.scaling import stage_shifts
 from fftforge.hdl.spec import Spec
 
-__all__ = ["SdfPlan", "Step", "make_plan"]
+__all__ = ["SdfPlan", "Step", "chosen_widths", "make_plan", "make_step", "refuse_stage_widths"]
 
 
 @dataclass(frozen=True)
@@ -28,36 +29,52 @@ class Step:
 
 @dataclass(frozen=True)
 class SdfPlan:
+    """`thirds` splits a frame of three times a power of two into three frames for the last `steps`."""
+
     steps: tuple[Step, ...]
     product: ProductPlan
+    thirds: Step | None = None
 
     def steps_for(self, size: int) -> tuple[Step, ...]:
         """A smaller transform enters the pipeline later."""
-        return self.steps[1 - size.bit_length() :]
+        halves = self.steps[1 - (size & -size).bit_length() :]
+        return (self.thirds, *halves) if self.thirds and size % 3 == 0 else halves
 
 
 def make_plan(spec: Spec) -> SdfPlan:
-    stages = spec.log2_size
+    longest, third = spec.size & -spec.size, (spec.thirds_size or 0) // 3
+    stages = longest.bit_length() - 1
     rotations = _rotations(stages, spec.options["radix"].bit_length() - 1)
-    grows = spec.scaling == "none"
-    widths = _growing_widths(spec, rotations) if grows else _chosen_widths(spec)
+    widths = _growing_widths(spec, rotations) if spec.scaling == "none" else chosen_widths(spec)
     steps = []
-    for index, rotation in enumerate(rotations):
-        depth, (in_width, out_width) = spec.size >> (index + 1), widths[index : index + 2]
-        shifts = {size: stage_shifts(spec, size)[index - stages] for size in spec.sizes if size > depth}
+    for index, rotation in enumerate(rotations, -stages):
+        depth = 1 << (-index - 1)
+        shifts = {size: stage_shifts(spec, size)[index] for size in spec.sizes if size & -size > depth}
         least = 0 if spec.scaling_schedule else min(shifts.values())
-        stage = StagePlan(
-            depth=depth,
-            in_width=in_width,
-            out_width=out_width,
-            # A line of one word may as well keep every bit.
-            stored_width=out_width if grows or depth == 1 else min(in_width, out_width),
-            drop=0 if grows else least + in_width - out_width,
-            rounding=spec.rounding,
+        step = make_step(
+            spec, depth, widths[index - 1 :], least, rotation and replace(rotation, twists=depth < third)
         )
-        halving = frozenset(size for size, shift in shifts.items() if shift > least)
-        steps.append(Step(stage, rotation, 0 if grows else spec.data_width - in_width, halving))
-    return SdfPlan(tuple(steps), ProductPlan.of(spec))
+        steps.append(replace(step, halving_sizes=frozenset(size for size in shifts if shifts[size] > least)))
+    thirds = None
+    if third:
+        ends = widths[0], widths[-third.bit_length()]
+        thirds = make_step(spec, third, ends, stage_shifts(spec, 3 * third)[0], None)
+    return SdfPlan(tuple(steps), ProductPlan.of(spec), thirds)
+
+
+def make_step(spec: Spec, depth: int, widths: Sequence[int], shift: int, rotation: Rotation | None) -> Step:
+    """`widths` starts with those of its input and its output."""
+    grows, (in_width, out_width, *_) = spec.scaling == "none", widths
+    stage = StagePlan(
+        depth=depth,
+        in_width=in_width,
+        out_width=out_width,
+        # A line of one word may as well keep every bit.
+        stored_width=out_width if grows or depth == 1 else min(in_width, out_width),
+        drop=0 if grows else shift + in_width - out_width,
+        rounding=spec.rounding,
+    )
+    return Step(stage, rotation, 0 if grows else spec.data_width - in_width, frozenset())
 
 
 def _rotations(stages: int, group_length: int) -> list[Rotation | None]:
@@ -69,24 +86,31 @@ def _rotations(stages: int, group_length: int) -> list[Rotation | None]:
     return [*rotations, None]
 
 
-def _growing_widths(spec: Spec, rotations: list[Rotation | None]) -> list[int]:
-    """A bit for each stage, and one ahead of the first rotator, which can raise a component by sqrt 2."""
+def refuse_stage_widths(spec: Spec) -> None:
     if spec.options["stage_widths"] is not None:
         raise InputError(
             "stage_widths: cannot be set with `scaling: none`, which keeps every bit; "
             "remove the key, or pass --set stage_widths=null"
         )
+
+
+def _growing_widths(spec: Spec, rotations: list[Rotation | None]) -> list[int]:
+    """A bit for each stage, and one ahead of the first rotator, which can raise a component by sqrt 2."""
+    refuse_stage_widths(spec)
+    if spec.size % 3 == 0:
+        return [spec.data_width, *range(spec.data_width + 3, spec.data_width + 3 + spec.stages)]
     first = next(index for index, rotation in enumerate(rotations) if rotation and rotation.order > 4)
-    return [spec.data_width + index + (index > first) for index in range(spec.log2_size + 1)]
+    return [spec.data_width + index + (index > first) for index in range(spec.stages + 1)]
 
 
-def _chosen_widths(spec: Spec) -> list[int]:
+def chosen_widths(spec: Spec) -> list[int]:
+    """Into each stage, and out of the last."""
     # The last stages' errors are the least scaled down, and their short lines make extra bits cheap.
-    extra_bits = (0,) * spec.log2_size + (1, 1, 2)
-    default = [spec.data_width + extra for extra in extra_bits[-spec.log2_size :]]
+    extra_bits = (0,) * spec.stages + (1, 1, 2)
+    default = [spec.data_width + extra for extra in extra_bits[-spec.stages :]]
     widths = spec.options["stage_widths"] or default
-    if len(widths) != spec.log2_size:
+    if len(widths) != spec.stages:
         raise InputError(
-            f"stage_widths: needs one width for each of the {spec.log2_size} stages, not {len(widths)}"
+            f"stage_widths: needs one width for each of the {spec.stages} stages, not {len(widths)}"
         )
     return [*widths, spec.data_width]

@@ -20,7 +20,7 @@ class PlannedCore(Core):
     def word_lengths(self) -> dict[str, int | tuple[int, ...]]:
         if self.spec.scaling == "none":
             return super().word_lengths()
-        return super().word_lengths() | {"stage_widths": (self.spec.data_width + 4,) * self.spec.log2_size}
+        return super().word_lengths() | {"stage_widths": (self.spec.data_width + 4,) * self.spec.stages}
 
     def area_estimate(self) -> float:
         return self.spec.streams * area_estimate(self.plan, self.spec.data_width, self.spec.parallel)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from myhdl import always_comb, block, intbv
+from myhdl import always_comb, block, intbv, modbv
 from numpy.typing import NDArray
 
 from fftforge.hdl.arithmetic.constant import eighth_turn
@@ -14,12 +14,13 @@ from fftforge.hdl.core import bit_reversed
 from fftforge.hdl.pace import CARRY_SAVE_NS, adder_ns
 from fftforge.hdl.pipeline.link import Link, Pipeline, link_register, staged
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
-from fftforge.hdl.wiring import any_of, cut, register, register_word, select_word
+from fftforge.hdl.wiring import any_of, cut, join, register, register_word, select_word
 
-__all__ = ["Rotation", "resting_rotator", "rotator"]
+__all__ = ["TWIST", "Rotation", "resting_rotator", "rotator"]
 
 # Up to this order, a table addressed by position is smaller than an exponent multiplier and an octant.
 _LARGEST_DIRECT_ORDER = 64
+TWIST = 0x5555  # -1/3, modulo any order. It leaves -j as it is, and negates the odd eighths of a turn.
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,13 @@ class Rotation:
 
     From bit `lowest_bit` up, a beat's position holds `time_bits` bits of n, then `bin_bits` bits of k in
     reversed order. At order 4 or 8, the factor -j is left to the next stage's butterfly.
+    One that `twists` multiplies its exponents by TWIST while `pipe.thirds` is high.
     """
 
     bin_bits: int
     time_bits: int
     lowest_bit: int = 0
+    twists: bool = False
 
     @property
     def bits(self) -> int:
@@ -101,6 +104,7 @@ def rotator(
     """
     timeline, parts, flags = incoming.timeline(pipe if registered else None), [], []
     lanes = list(words(len(incoming.lanes), incoming.width) if registered else outgoing.lanes)
+    twisted = pipe.thirds if rotation.twists else None
     factors: dict[bytes, Word | Sig | None] = {}  # Lanes with the same exponents share one.
     for lane, word in enumerate(incoming.lanes):
         low, exponents = _of_lane(rotation, lane % parallel, parallel)
@@ -111,7 +115,9 @@ def rotator(
             # Looking one beat ahead keeps the table out of the multiplier's path, and its glitches too.
             factors[key] = Word.of(plan.twiddle_width)
             parts.append(
-                _recoded_twiddle(incoming.upcoming, factors[key], rotation, plan, timeline, lane, parallel)
+                _recoded_twiddle(
+                    incoming.upcoming, factors[key], rotation, plan, timeline, twisted, lane, parallel
+                )
             )
         elif key not in factors:
             factors[key] = None if exponents.all() else bit()
@@ -120,7 +126,9 @@ def rotator(
         if rotation.is_general:
             parts.append(complex_multiplier(word, factors[key], lanes[lane], flags[-1], plan, timeline))
         else:
-            parts.append(eighth_turn(factors[key], word, lanes[lane], flags[-1], plan, timeline))
+            parts.append(
+                eighth_turn(factors[key], word, lanes[lane], flags[-1], plan, timeline, negated=twisted)
+            )
     return parts, staged(pipe, timeline, incoming, lanes, flags, outgoing, registered=registered)
 
 
@@ -182,9 +190,9 @@ def resting_rotator(
     ]
     if registered:
         parts.append(link_register(pipe, rotated, outgoing))
-    twiddle, next_twiddle = words(2, plan.twiddle_width)
+    (twiddle, next_twiddle), twisted = words(2, plan.twiddle_width), pipe.thirds if rotation.twists else None
     if rotation.is_general:
-        parts.append(_recoded_twiddle(incoming.position, next_twiddle, rotation, plan, Timeline()))
+        parts.append(_recoded_twiddle(incoming.position, next_twiddle, rotation, plan, Timeline(), twisted))
         parts.append(register_word(pipe.clk, take_operand, next_twiddle, twiddle))
     for word, result, flag in zip(incoming.lanes, rotated.lanes, flags, strict=True):
         operand, other, product = words(3, width)
@@ -193,7 +201,7 @@ def resting_rotator(
             register_word(pipe.clk, take_other, word, other),
             complex_multiplier(operand, twiddle, product, flag, plan)
             if rotation.is_general
-            else eighth_turn(None, operand, product, flag, plan),
+            else eighth_turn(None, operand, product, flag, plan, negated=twisted),
             select_word(turned, other, product, result),
         ]
     return steer, parts
@@ -206,6 +214,7 @@ def _recoded_twiddle(
     rotation: Rotation,
     plan: ProductPlan,
     timeline: Timeline,
+    twisted: Sig | None,
     lane: int = 0,
     parallel: int = 1,
 ) -> Block:
@@ -213,14 +222,38 @@ def _recoded_twiddle(
     if len(exponents) > _LARGEST_DIRECT_ORDER:
         exponent, twiddle = unsigned(rotation.bits), Word.of(plan.twiddle_width)
         ns = adder_ns(rotation.bits) + CARRY_SAVE_NS * (rotation.bin_bits - 1)
-        return (
-            _exponent(*timeline.step(ns, position, gives=(exponent,)), rotation, lane % parallel, parallel),
-            twiddle_table(exponent, twiddle, timeline),
-            recode(twiddle, recoded, plan, timeline),
-        )
-    re, im = (part[exponents] + plan.recoding_offset for part in twiddles(rotation.order, plan.twiddle_width))
+        parts = [
+            _exponent(*timeline.step(ns, position, gives=(exponent,)), rotation, lane % parallel, parallel)
+        ]
+        if twisted is not None:
+            signals = timeline.step(2 * adder_ns(rotation.bits), exponent, gives=(unsigned(rotation.bits),))
+            parts.append(_twist(twisted, *signals))
+            exponent = signals[-1]
+        return parts, twiddle_table(exponent, twiddle, timeline), recode(twiddle, recoded, plan, timeline)
     if len(exponents) == 1:  # A table needs an address.
-        re, im = re.repeat(2), im.repeat(2)
-    address = unsigned(len(re).bit_length() - 1)
-    held, _ = timeline.step(0, position, gives=(address,))
-    return cut(held, low, address), word_rom(address, recoded, re, im, timeline)
+        exponents = exponents.repeat(2)
+    held, address = timeline.step(0, position, gives=(unsigned(len(exponents).bit_length() - 1),))
+    parts = [cut(held, low, address)]
+    if twisted is not None:
+        exponents = np.concatenate([exponents, exponents * TWIST % rotation.order])
+        held, address = timeline.step(0, address, gives=(unsigned(len(address) + 1),))
+        parts.append(join((held, twisted), address))
+    re, im = (part[exponents] + plan.recoding_offset for part in twiddles(rotation.order, plan.twiddle_width))
+    return parts, word_rom(address, recoded, re, im, timeline)
+
+
+@block
+def _twist(twisted: Sig, exponent: Sig, result: Sig) -> Block:
+    bits = len(exponent)
+
+    @always_comb
+    def multiply() -> None:
+        total = modbv(0)[bits:]
+        total[:] = exponent
+        if twisted:
+            total[:] = total + (total << 2)
+            total[:] = total + (total << 4)
+            total[:] = total + (total << 8)
+        result.next = total
+
+    return multiply

@@ -29,7 +29,7 @@ from fftforge.hdl.wiring import (
     unpack,
 )
 
-__all__ = ["StagePlan", "StageTiming", "feedback_stage", "stage_control"]
+__all__ = ["StagePlan", "StageTiming", "choose", "feedback_stage", "line_control", "stage_control"]
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class StagePlan:
     @property
     def unstored_bits(self) -> int:
         return self.out_width - self.stored_width
+
+    @property
+    def line_width(self) -> int:
+        return max(self.in_width, self.stored_width)
 
     @property
     def butterfly_ns(self) -> float:
@@ -81,23 +85,45 @@ def stage_control(
     *,
     registered: bool = True,
 ) -> Block:
-    """Drives `timing` and all of `outgoing` but its lanes. `saturated` counts only while pairing.
-
-    A block's differences are pushed out by the next block. If that has not begun, the line runs on by
-    itself, so the last frame needs no further input.
-    """
-    phase = depth.bit_length() - 1
-    block_bits = phase + 1
-    emit, pairs, early_overflow, overflow = bit(), bit(), bit(), bit()
+    """Drives `timing` and all of `outgoing` but its lanes. `saturated` counts only while pairing."""
+    phase, block_bits, draining, at_start = depth.bit_length() - 1, depth.bit_length(), bit(), bit()
     leaving = outgoing.upcoming if registered else outgoing.position
 
     @always_comb
-    def decide() -> None:
-        draining = bool(leaving[phase])
-        moves = incoming.valid or (draining and incoming.position[block_bits:] == 0)
+    def locate() -> None:
         timing.pairing.next = incoming.position[phase]
+        draining.next = leaving[phase]
+        at_start.next = incoming.position[block_bits:] == 0
+
+    return locate, line_control(
+        pipe, incoming, outgoing, timing, draining, at_start, saturated, registered=registered
+    )
+
+
+@block
+def line_control(
+    pipe: Pipeline,
+    incoming: Link,
+    outgoing: Link,
+    timing: StageTiming,
+    draining: Sig,
+    at_start: Sig,
+    saturated: Sig,
+    *,
+    registered: bool = True,
+) -> Block:
+    """A `stage_control` that is given `timing.pairing`.
+
+    While `draining`, the line's results are pushed out by the next block. Until that begins, the line runs
+    on by itself, so the last frame needs no further input.
+    """
+    emit, pairs, early_overflow, overflow = bit(), bit(), bit(), bit()
+
+    @always_comb
+    def decide() -> None:
+        moves = incoming.valid or (draining and at_start)
         timing.shift.next = pipe.advance and moves
-        emit.next = moves and (draining or bool(incoming.position[phase]))
+        emit.next = moves and (draining or timing.pairing)
 
     @always_comb
     def enable() -> None:
@@ -153,7 +179,7 @@ def feedback_stage(
     one more bit is dropped. `line` stands in for `delay_line`. Unless `registered`, the output is
     combinational, and an advance earlier.
     """
-    count, line_width = len(incoming.lanes), max(plan.in_width, plan.stored_width)
+    count, line_width = len(incoming.lanes), plan.line_width
     timing, saturated = StageTiming.new(), bit()
     to_line, from_line = unsigned(2 * count * line_width), unsigned(2 * count * line_width)
     storing, flags = words(count, line_width), tuple(bit() for _ in range(count))
@@ -219,19 +245,19 @@ def _lane(
             halve=halve,
         ),
         any_of((sum_saturated, difference_saturated), saturated),
-        _choose(pairing, difference, later, 0, storing, isolated),
-        _choose(pairing, total, waited, lift, result, isolated),
+        choose(pairing, difference, later, 0, storing, isolated),
+        choose(pairing, total, waited, lift, result, isolated),
     )
 
 
 @block
-def _choose(pairing: Sig, computed: Word, passing: Word, lift: int, result: Word, isolated: bool) -> Block:
+def choose(pairing: Sig, computed: Word, passing: Word, lift: int, result: Word, isolated: bool) -> Block:
     """`computed` while `pairing`, else `passing` with `lift` more low bits."""
     width = result.width
     span, keeps = 1 << (width - 1), bool(isolated)
 
     @always_comb
-    def choose() -> None:
+    def pick() -> None:
         re = intbv(0, min=-span, max=span)
         im = intbv(0, min=-span, max=span)
         other = intbv(0, min=-span, max=span)
@@ -248,4 +274,4 @@ def _choose(pairing: Sig, computed: Word, passing: Word, lift: int, result: Word
         result.re.next = re
         result.im.next = im
 
-    return choose
+    return pick

@@ -86,7 +86,7 @@ proc trees::new_buffer {kind stem type} {
     list $buffer $net
 }
 
-# `pins` are on one net.
+# `pins` are on one net. Returns the new cell's input.
 proc trees::insert_before {pins kind stem x y} {
     set net [[lindex $pins 0] getNet]
     lassign [new_buffer $kind $stem SIGNAL] buffer branch
@@ -94,7 +94,9 @@ proc trees::insert_before {pins kind stem x y} {
     foreach pin $pins {
         $pin connect $branch
     }
-    [$buffer findITerm [input_of $kind]] connect $net
+    set input [$buffer findITerm [input_of $kind]]
+    $input connect $net
+    return $input
 }
 
 # Puts a buffer before `nodes`, and returns its node. A lightly loaded one moves towards `goal`.

@@ -32,34 +32,39 @@ proc delays_for {point {earlier 0}} {
     expr {int(max(0, min($count, floor([get_property $point slack_max] / $most)) - $earlier))}
 }
 
-# Pairs of a net and its delay cells. What setup forbids at the root of a buffer tree, a branch may allow.
+# Pairs of some pins and the delay cells to put before them. What setup forbids at the root of a buffer tree, a branch
+# may allow, or some of the loads on one.
 proc tree_delays {point net earlier} {
     if {[get_property $point slack_min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
-    set found [list $net [set count [delays_for $point $earlier]]]
+    set found [list [trees::loads_of $net] [set count [delays_for $point $earlier]]]
+    incr earlier $count
+    set groups {}
     foreach load [trees::loads_of $net] {
         set cell [$load getInst]
-        if {[llength [lmap pin [$cell getITerms] {expr {[$pin isInputSignal] ? 1 : [continue]}}]] > 1} continue
-        if {[set output [$cell getFirstOutput]] eq "NULL" || [$output getNet] eq "NULL"} continue
-        set pin [get_pins [$output getName]]
-        lappend found {*}[tree_delays $pin [$output getNet] [expr {$earlier + $count}]]
+        set inputs [lmap pin [$cell getITerms] {expr {[$pin isInputSignal] ? $pin : [continue]}}]
+        if {[llength $inputs] > 1} {
+            dict lappend groups [delays_for [get_pins [$load getName]] $earlier] $load
+        } elseif {[set output [$cell getFirstOutput]] ne "NULL" && [$output getNet] ne "NULL"} {
+            lappend found {*}[tree_delays [get_pins [$output getName]] [$output getNet] $earlier]
+        }
     }
-    return $found
+    concat $found [lreverse $groups]
 }
 
 proc delay_inputs {} {
     set counts [lmap port [all_inputs -no_clocks] {tree_delays $port [[sta::sta_to_db_port $port] getNet] 0}]
-    foreach {net count} [concat {*}$counts] {
+    foreach {pins count} [concat {*}$counts] {
         if {!$count} continue
-        lassign [trees::source_of $net] x y
-        lassign [trees::middle [lmap pin [trees::loads_of $net] {trees::node_of $pin}]] far_x far_y
+        set nodes [lmap pin $pins {trees::node_of $pin}]
+        lassign [trees::source_of [[lindex $pins 0] getNet]] x y
+        lassign [trees::middle $nodes] far_x far_y
         set step [expr {min(1.0 / ($count + 1), 30 / (1 + hypot($far_x - $x, $far_y - $y)))}]
         # A delay cell is too weak for a tree's branch.
-        if {[trees::load_of [lmap pin [trees::loads_of $net] {trees::node_of $pin}]] > 0.03} {
-            trees::insert_before [trees::loads_of $net] {buffers 4} input_delay $x $y
-        }
-        for {} {$count} {incr count -1} {
-            trees::insert_before [trees::loads_of $net] delay input_delay \
-                [expr {$x + $count * $step * ($far_x - $x)}] [expr {$y + $count * $step * ($far_y - $y)}]
+        set kinds [concat [lrepeat [expr {[trees::load_of $nodes] > 0.03}] {buffers 4}] [lrepeat $count delay]]
+        foreach kind $kinds {
+            set pins [list [trees::insert_before $pins $kind input_delay \
+                [expr {$x + $count * $step * ($far_x - $x)}] [expr {$y + $count * $step * ($far_y - $y)}]]]
+            incr count -1
         }
     }
 }

@@ -6,8 +6,9 @@ from myhdl import block
 from fftforge.errors import InputError
 from fftforge.hdl import keys
 from fftforge.hdl.architectures.sdf.hardware import sdf_pipeline
+from fftforge.hdl.architectures.sdf.real.core import RealSdfCore
 from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
-from fftforge.hdl.core import Layout, bit_reversed, lane_per_stream
+from fftforge.hdl.core import Core, Layout, digit_reversed, lane_per_stream
 from fftforge.hdl.keys import Key
 from fftforge.hdl.pipeline.plan import make_plan
 from fftforge.hdl.pipeline.planned import PlannedCore
@@ -20,6 +21,7 @@ __all__ = ["CORE", "SdfCore"]
 
 class SdfCore(PlannedCore):
     title = "Single-path delay feedback pipeline"
+    takes_thirds = True
     keys = (
         Key("radix", keys.power_of_two(2, 8), 8, "2, 4 (radix 2^2) or 8 (radix 2^3)"),
         Key(
@@ -27,6 +29,13 @@ class SdfCore(PlannedCore):
             keys.power_of_two(1, MOST_PARALLEL),
             1,
             "Samples of one stream in each beat, the earliest in lane 0",
+        ),
+        Key("real", keys.boolean(), False, "The FFT takes real samples, and the IFFT gives them"),
+        Key(
+            "three_quarters",
+            keys.boolean(),
+            False,
+            "Adds the input `three_quarters`, which chooses that share of `size`, as 1536 of 2048",
         ),
         Key(
             "stage_widths",
@@ -38,6 +47,11 @@ class SdfCore(PlannedCore):
         SCALING_SCHEDULE,
         CYCLIC_PREFIX,
     )
+
+    @classmethod
+    def build(cls, spec: Spec) -> Core:
+        _refuse_combinations(spec)
+        return RealSdfCore(spec) if spec.options["real"] else cls(spec)
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec, make_plan)
@@ -58,10 +72,27 @@ class SdfCore(PlannedCore):
         return self._in_beats(np.arange(mode.input_points), mode)
 
     def output_layout(self, mode: Mode) -> Layout:
-        return self._in_beats(bit_reversed(mode.size), mode)
+        return self._in_beats(digit_reversed(mode.size), mode)
 
     def _in_beats(self, order: Layout, mode: Mode) -> Layout:
         return lane_per_stream(order, mode.streams, self.spec.streams).reshape(-1, self.input_lanes)
+
+
+def _refuse_combinations(spec: Spec) -> None:
+    is_real, has_choice, is_thirds = spec.options["real"], spec.options["three_quarters"], spec.size % 3 == 0
+    what = "`real: true`" if is_real else f"{spec.size} points" if is_thirds else "`three_quarters: true`"
+    left_out = {
+        "size": is_real and is_thirds,
+        "three_quarters": has_choice and (is_real or is_thirds),
+        "min_size": spec.min_size < spec.size and (is_real or is_thirds),
+        "streams": spec.streams > 1 and is_real,
+        "parallel": spec.parallel > 1,
+        "scaling_schedule": spec.scaling_schedule,
+    }
+    for key in (key for key in left_out if left_out[key] and (is_real or spec.thirds_size)):
+        raise InputError(f"{key}: {str(spec.resolved()[key]).lower()} is not offered together with {what}")
+    if has_choice and spec.size < 16:
+        raise InputError(f"three_quarters: needs a size of 16 or more, not {spec.size}")
 
 
 CORE = SdfCore

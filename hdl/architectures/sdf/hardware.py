@@ -4,37 +4,55 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from myhdl import Constant, block
+from myhdl import Constant, always_comb, block
 
+from fftforge.hdl.memory.delay import delay_line
 from fftforge.hdl.pace import MULTIPLEXER_NS
 from fftforge.hdl.pipeline.across import lane_stage
 from fftforge.hdl.pipeline.ends import pipeline_ends, size_mask
 from fftforge.hdl.pipeline.entry import entry
 from fftforge.hdl.pipeline.holding import DEEPEST_HOLDING_STAGE, holding_stage
-from fftforge.hdl.pipeline.link import Link, Pipeline
+from fftforge.hdl.pipeline.link import Link, Pipeline, select_link
 from fftforge.hdl.pipeline.plan import SdfPlan, Step
 from fftforge.hdl.pipeline.rotator import Rotation, resting_rotator, rotator
 from fftforge.hdl.pipeline.schedule import halving, new_halve
 from fftforge.hdl.pipeline.stage import feedback_stage
-from fftforge.hdl.signals import Block, Context, Sig, bit, named, unsigned
+from fftforge.hdl.pipeline.thirds import Loan, thirds_stage
+from fftforge.hdl.signals import Block, Context, Sig, Word, bit, constant, named, unsigned
 from fftforge.hdl.spec import Spec
 from fftforge.hdl.stream import Sink, Source
-from fftforge.hdl.wiring import bit_of
+from fftforge.hdl.wiring import bit_of, select
 
 __all__ = ["sdf_pipeline"]
+
+_SIZE_PORTS = ("log2_size", "three_quarters")
 
 
 @block
 def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: SdfPlan) -> Block:
     """With `parallel` lanes, each has a share of the long lines, and the last stages pair the lanes."""
     parallel, style = spec.parallel, _style(spec, plan)
-    pipe = Pipeline.inside(ctx, spec.size // parallel, varies=len(spec.sizes) > 1)
-    tags = {name: len(port) for name, port in source.mode.items() if name != "log2_size"}
+    pipe = Pipeline.inside(ctx, (spec.size & -spec.size) // parallel, varies=len(spec.sizes) > 1)
+    if plan.thirds:
+        pipe = replace(pipe, thirds=bit() if pipe.varies else Constant(True))
+    tags = {name: len(port) for name, port in source.mode.items() if name not in _SIZE_PORTS}
     first = Link.of(pipe, len(source.lanes), spec.data_width, tags)
-    link, pending, ahead = first, None, None
+    link, pending, ahead, thirds, loan = first, None, None, None, None
     parts = []
+    if plan.thirds:
+        if pipe.varies:
+            bits = 2 * len(first.lanes) * plan.steps[0].stage.line_width
+            loan = Loan(bit(), unsigned(bits), unsigned(bits))
+        thirds = first.like(pipe, plan.thirds.stage.out_width)
+        parts.append(_split_in_three(pipe, first, thirds, plan.thirds, plan, loan))
+        # With its parts exchanged before and after, the pipeline twists by 1/3 and not by -1/3.
+        link = thirds = replace(thirds, lanes=[Word(word.im, word.re) for word in thirds.lanes])
     for index, step in enumerate(plan.steps):
         rotation, depth = step.rotation, step.stage.depth
+        if thirds and loan and 6 * depth == spec.thirds_size:
+            parts.append(
+                named(f"entry{index}", select_link(pipe.thirds, link, thirds, link := link.like(pipe)))
+            )
         if 2 * depth in spec.sizes:
             before, link = link if index else None, first.like(pipe, step.stage.in_width)
             beats, ns = 2 * depth // parallel, step.stage.butterfly_ns
@@ -45,7 +63,8 @@ def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: Sdf
         if _holds(depth, style):
             stage = partial(holding_stage, ahead=ahead)
         else:
-            stage = partial(feedback_stage, registered=has_register)
+            line = loan.line if loan and not index else delay_line
+            stage = partial(feedback_stage, line=line, registered=has_register)
         parts.append(named(f"stage{index}", _stage(pipe, before, link, step, pending, stage, parallel)))
         pending = rotation if rotation and not rotation.is_general else None
         if rotation and rotation.order > 4:
@@ -59,10 +78,50 @@ def sdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: Sdf
                 link, ahead = link.like(pipe), before if depth == 2 else None
                 rotate = partial(resting_rotator, registered=registered, odd_beats_only=ahead is not None)
             parts.append(named(f"rotator{index}", rotate(pipe, before, link, rotation, plan.product)))
-    requested_mask = unsigned(len(pipe.frame_mask)) if pipe.varies else None
+    if plan.thirds:
+        swaps = pipe.thirds
+        if "inverse" in link.tags:
+            parts.append(_swaps_back(pipe.thirds, link.tags["inverse"], swaps := bit()))
+        link = replace(link, tags={"inverse": swaps})
+    requested_mask, setting = unsigned(len(pipe.frame_mask)) if pipe.varies else None, None
     if pipe.varies:
-        parts.append(size_mask(source.mode["log2_size"], requested_mask, spec))
-    return parts, named("ends", pipeline_ends(ctx, pipe, source, first, link, sink, requested_mask))
+        parts.append(_requested_mask(source, requested_mask, spec))
+    if loan:
+        setting = source.mode["three_quarters"], pipe.thirds
+    return parts, named("ends", pipeline_ends(ctx, pipe, source, first, link, sink, requested_mask, setting))
+
+
+@block
+def _split_in_three(
+    pipe: Pipeline, first: Link, thirds: Link, step: Step, plan: SdfPlan, loan: Loan | None
+) -> Block:
+    stage, link = step.stage, first.like(pipe, step.stage.in_width)
+    ns = stage.butterfly_ns
+    feed = entry(
+        pipe, first, None, link, stage.depth, step.entry_drop, stage.rounding, then_ns=ns, in_thirds=True
+    )
+    return named("radix3_entry", feed), named(
+        "radix3", thirds_stage(pipe, link, thirds, stage, plan.product, loan)
+    )
+
+
+@block
+def _swaps_back(thirds: Sig, inverse: Sig, swaps: Sig) -> Block:
+    @always_comb
+    def decide() -> None:
+        swaps.next = thirds != inverse
+
+    return decide
+
+
+@block
+def _requested_mask(source: Source, mask: Sig, spec: Spec) -> Block:
+    if not spec.thirds_size:
+        return size_mask(source.mode["log2_size"], mask, spec)
+    whole, parts = constant(spec.size - 1, len(mask)), []
+    if "log2_size" in source.mode:
+        parts.append(size_mask(source.mode["log2_size"], whole := unsigned(len(mask)), spec))
+    return parts, select(source.mode["three_quarters"], whole, constant(spec.size // 4 - 1, len(mask)), mask)
 
 
 def _style(spec: Spec, plan: SdfPlan) -> str:
@@ -105,7 +164,7 @@ def _stage(
     parallel: int,
 ) -> Block:
     """`pending` is a rotation before this stage whose factor -j is still to be applied."""
-    lengths, depth = [size // parallel for size in step.halving_sizes], step.stage.depth
+    lengths, depth = {(size & -size) // parallel for size in step.halving_sizes}, step.stage.depth
     halve, quarter_turn = new_halve(incoming, lengths), None
     parts = [halving(pipe, incoming, depth, lengths, halve)]
     turning_samples = 1 << pending.quarter_turn_bit if pending else 0
