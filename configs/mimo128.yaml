@@ -3,7 +3,6 @@ architecture: mrmdf
 size: 128
 min_size: 64
 streams: 4
-transpose: delays
 twiddle_rom: octant
 scaling: sqrt
 rounding: half_odd

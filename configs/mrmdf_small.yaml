@@ -3,7 +3,6 @@ architecture: mrmdf
 size: 8
 data_width: 6
 twiddle_width: 5
-transpose: delays
 scaling: sqrt
 rounding: half_odd
 product_guard_bits: 2

@@ -9,7 +9,7 @@ from fftforge.errors import InputError
 from fftforge.flow.yamlfile import fold_keys
 from fftforge.hdl import keys
 
-__all__ = ["FOLLOW_THE_CLOCK", "HARDEN_WITH", "record_config", "with_renamed_keys", "with_test_features"]
+__all__ = ["CHOSEN_KEYS", "HARDEN_WITH", "record_config", "with_renamed_keys", "with_test_features"]
 
 _FEATURES = ("bist", "narrow_bist", "scan")
 _RENAMED = {
@@ -18,7 +18,11 @@ _RENAMED = {
     "fftforge_drc_window_cells": "drc_window_cells",
 }
 _GONE = ("fftforge_band_placer", "fftforge_grid_plan", "fftforge_effort")
-FOLLOW_THE_CLOCK = ("deep_pipeline", "effort")
+# Keys that the generator now chooses, and how.
+CHOSEN_KEYS = {
+    **dict.fromkeys(("deep_pipeline", "effort"), "clock_mhz now decides the registers and the effort"),
+    "transpose": "the smaller form, with delays, is now always built",
+}
 
 
 def _features(value: object) -> list[str]:
@@ -51,9 +55,9 @@ def with_renamed_keys(values: Mapping[str, Any], *, keep_gone: bool = False) -> 
         return not key
 
     for key, value in list(values.items()):
-        if key in FOLLOW_THE_CLOCK and not keep_gone:
+        if key in CHOSEN_KEYS and not keep_gone:
             if values.pop(key):
-                _warn(f"{key} is gone: clock_mhz now decides the registers and the effort; remove the key")
+                _warn(f"{key} is gone: {CHOSEN_KEYS[key]}; remove the key")
         elif key == "librelane" and isinstance(value, Mapping):
             pairs = zip(value, fold_keys(value).items(), strict=True)
             values[key] = {typed: value[typed] for typed, setting in pairs if stays(*setting)}

@@ -11,7 +11,7 @@ from fftforge.hdl.framing.core import framed
 from fftforge.hdl.keys import Key
 from fftforge.hdl.spec import ARCHITECTURES, KEYS, MAX_SIZE, SIZE, Spec
 
-__all__ = ["architecture_keys", "core_class", "make_core", "make_spec"]
+__all__ = ["architecture_keys", "check_size", "core_class", "make_core", "make_spec"]
 
 _NEEDED_INTERFACES = {"tinytapeout": "bytes", "caravel": "wishbone"}
 
@@ -49,10 +49,11 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
     chosen = core_class(architecture)
     common["min_size"] = common["min_size"] or common["size"]
     for name in ("size", "min_size"):
-        _check_size(name, common[name], chosen.takes_thirds and common[name] == common["size"])
+        check_size(name, common[name], takes_thirds=chosen.takes_thirds and common[name] == common["size"])
     common["streams"] = common["streams"] or chosen.default_streams
     if common["min_size"] > common["size"]:
         raise InputError(f"min_size: must be at most size ({common['size']}), not {common['min_size']}")
+    common["optimize"] = common["optimize"] or ("area" if chosen.streaming else "speed")
     if common["optimize"] != "speed" and not chosen.streaming:
         raise InputError(f"optimize: only pipelines take it, and {architecture} is none; remove the key")
     common["interface"] = common["interface"] or _NEEDED_INTERFACES.get(common["target"], "plain")
@@ -65,7 +66,7 @@ def make_spec(values: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Spec
     return spec
 
 
-def _check_size(name: str, size: int, takes_thirds: bool) -> None:
+def check_size(name: str, size: int, *, takes_thirds: bool) -> None:
     offered = [
         factor << power for power in range(2, MAX_SIZE.bit_length()) for factor in (1, 3)[: 1 + takes_thirds]
     ]
@@ -74,7 +75,7 @@ def _check_size(name: str, size: int, takes_thirds: bool) -> None:
             max(each for each in offered if each < size),
             min(each for each in offered if each > size),
         )
-        allowed = SIZE.allowed if name == "size" else "a power of two"
+        allowed = "a power of two" if name == "min_size" else SIZE.allowed
         raise InputError(f"{name}: must be {allowed}, not {size}; the nearest are {below} and {above}")
 
 
@@ -97,10 +98,13 @@ def _check_stray_key(name: str, value: object, architecture: str | None, other_k
     by_architecture = {owner: [key.name for key in keys] for owner, keys in architecture_keys().items()}
     owners = [owner for owner, names in by_architecture.items() if name in names]
     if not owners:
-        own_keys = (own for names in by_architecture.values() for own in names)
-        known = list(dict.fromkeys([*(key.name for key in KEYS), *own_keys, *other_keys]))
-        close = difflib.get_close_matches(name, known, n=1)
-        hint = f"Did you mean {close[0]}? " if close else ""
-        raise InputError(f"{name}: unknown key. {hint}The keys are: {', '.join(known)}")
+        own_keys = (
+            key for owner, names in by_architecture.items() if architecture in (owner, None) for key in names
+        )
+        known = dict.fromkeys([*(key.name for key in KEYS), *own_keys, *other_keys])
+        close = difflib.get_close_matches(name, known, n=3)
+        close += [key for key in known if key not in close and set(name.split("_")) & set(key.split("_"))]
+        hint = f"Did you mean {' or '.join(close[:3])}?" if close else "docs/config.md lists them all."
+        raise InputError(f"{name}: unknown key. {hint}")
     if architecture and value is not None:
         raise InputError(f"{name}: is a key of {', '.join(owners)}, not of {architecture}")

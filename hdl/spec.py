@@ -117,8 +117,9 @@ KEYS = (
     Key(
         "optimize",
         keys.choice("speed", "area", "energy"),
-        "speed",
-        "In pipelines, `area` leaves out registers, and `energy` adds cells that keep idle logic still",
+        None,
+        "In pipelines: `area`, the default, has the registers that the clock needs; `speed` has one after "
+        "each stage; `energy` adds cells that keep idle logic still",
     ),
     Key(
         "interface",

@@ -7,7 +7,7 @@ export CONFIGS
 compare: install
 	$(BIN)/fftforge compare --words="$$CONFIGS" --or-else docs/results --csv runs/compare.csv --html runs/compare.html
 
-# Needs chromium on PATH.
+# Needs chromium and chromedriver on PATH.
 docs-report: .venv/.test-installed
 	$(BIN)/fftforge compare docs/results --html build/report.html
 	$(BIN)/python docs/report_picture.py build/report.html docs/images/report.png

@@ -15,7 +15,7 @@ from fftforge.flow.shell.data import caravel_file
 from fftforge.flow.shell.plan import ROW, SITE, Pin, Plan, Rect, Shape, bits, core_for, ties, via, wire_up
 from fftforge.pdk_config import TECHNOLOGY, shuttles
 
-__all__ = ["FIRST_FREE_GPIO", "GPIOS", "Caravel", "gpio_of"]
+__all__ = ["FIRST_FREE_GPIO", "GPIOS", "ROOM_UM2", "Caravel", "gpio_of"]
 
 TOP, GPIOS, FIRST_FREE_GPIO = "user_project_wrapper", 38, 5
 _PORTS = {
@@ -31,6 +31,7 @@ _TOP_METAL, _ORIGIN, _MARGIN = len(TECHNOLOGY.metals), (12 * SITE, 4 * ROW), (24
 _LEAST_HEIGHT = 400_000  # Two pairs of the wrapper's straps then cross the block.
 _LANES_HEIGHT = 320_000
 _MOST_CHAINS = 4
+ROOM_UM2 = 5e6  # Of cells, about; `plan` has the last word.
 # The harness's own figures. The interrupt and the test results have long wires to drive as well.
 _CONSTRAINTS = """
 # Caravel's harness

@@ -1,6 +1,7 @@
 """Tiny Tapeout: the block fills its tiles, and the shell only gives its pins the shuttle's names."""
 
 from collections.abc import Mapping
+from math import inf, prod
 from pathlib import Path
 
 from klayout import db
@@ -12,7 +13,7 @@ from fftforge.flow.shell.base import Drawn, Shell, probe
 from fftforge.flow.shell.plan import ROW, SITE, Pin, Plan, Rect, Shape, bits, edge_pin, ties, wire_up
 from fftforge.pdk_config import TECHNOLOGY, shuttles
 
-__all__ = ["METAL", "PORTS", "TinyTapeout", "tile_pins", "tiles_of"]
+__all__ = ["METAL", "PORTS", "TinyTapeout", "room_um2", "tile_count", "tile_pins", "tiles_of"]
 
 METAL = len(TECHNOLOGY.metals) - 1
 # In the order of the pins.
@@ -47,6 +48,16 @@ def _rows(size: tuple[int, int]) -> Rect:
 def _room_um2(size: tuple[int, int]) -> float:
     left, bottom, right, top = _rows(size)
     return _FULLEST * (right - left) * (top - bottom) / 1e6
+
+
+def room_um2(most_tiles: int | None) -> float:
+    """For cells after synthesis."""
+    sizes = shuttles.TILES.items()
+    return max(_room_um2(size) for name, size in sizes if tile_count(name) <= (most_tiles or inf))
+
+
+def tile_count(tiles: str) -> int:
+    return prod(map(int, tiles.split("x")))
 
 
 class TinyTapeout(Shell):

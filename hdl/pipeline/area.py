@@ -1,4 +1,4 @@
-"""A quick model of an SDF pipeline's area, for comparing word lengths. It is never reported."""
+"""A quick model of an SDF pipeline's area, for comparing word lengths. No record holds it."""
 
 from fftforge.hdl.arithmetic.constant import root_half, signed_digits
 from fftforge.hdl.arithmetic.multiplier import ProductPlan

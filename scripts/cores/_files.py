@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from fftforge.flow.config import load_config
+from fftforge.scripts._config import load_with_advice
 from fftforge.scripts._options import (
     config_argument,
     folder_option,
@@ -33,7 +33,7 @@ def files_command(write: Callable[..., dict[str, Path]], description: str) -> cl
         as_json: bool,
         **extras: bool,
     ) -> None:
-        config = load_config(source, overrides)
+        config = load_with_advice(source, overrides)
         files = write(config, folder or Path("build", config.name), force=force, **extras)
         if as_json:
             print_json({"name": config.name, "config": config.resolved(), "files": files})

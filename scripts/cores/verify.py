@@ -2,9 +2,9 @@
 
 import click
 
-from fftforge.flow.config import load_config
 from fftforge.flow.tools import program
 from fftforge.hdl.registry import make_core
+from fftforge.scripts._config import load_with_advice
 from fftforge.scripts._options import config_argument, json_option, print_json, set_option
 from fftforge.sim.engines import SIMULATORS
 from fftforge.sim.verify import Verification, verify
@@ -22,7 +22,7 @@ from fftforge.sim.verify import Verification, verify
 @json_option
 def command(source: str, engine: str | None, seed: int, overrides: tuple[str, ...], as_json: bool) -> None:
     """Check the model against numpy.fft, and the Verilog against the model."""
-    config = load_config(source, overrides)
+    config = load_with_advice(source, overrides)
     verification = verify(make_core(config.spec), program, engine=engine, seed=seed)
     if as_json:
         print_json({"name": config.name} | verification.as_dict())

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from fftforge.flow.config import load_config
 from fftforge.flow.harden.design import verilog_design
 from fftforge.flow.harden.run import Design
 from fftforge.flow.harden.summary import summary
 from fftforge.flow.record import Record
+from fftforge.scripts._config import load_with_advice
 from fftforge.scripts._options import force_option, json_option, print_json, set_option
 
 __all__ = ["flow_command"]
@@ -52,7 +52,7 @@ def flow_command(run: Callable[..., Record], description: str) -> click.Command:
         elif top or clock:
             raise click.UsageError("--top and --clock go with --verilog")
         else:
-            design = load_config(sources[0], overrides)
+            design = load_with_advice(sources[0], overrides)
         record = run(design, Path(runs).expanduser(), force=force)
         if as_json:
             print_json(record.as_dict())

@@ -15,8 +15,20 @@ from fftforge.scripts.studies._compare import Output, output_options, runs_optio
 
 @click.command()
 @click.option("--size", required=True, metavar="N", help="Points of the transform.")
-@click.option("--sqnr", required=True, metavar="DB", help="The least SQNR.")
-@click.option("--rate", required=True, metavar="MS/S", help="The least throughput, over all streams.")
+@click.option("--sqnr", metavar="DB", help="The least SQNR.  [default with --tiles: the most that fits]")
+@click.option("--rate", metavar="MS/S", help="The least throughput, over all streams.")
+@click.option("--sfdr", metavar="DB", help="The least SFDR.")
+@click.option("--real", is_flag=True, help="The samples are real.")
+@click.option(
+    "--minimize",
+    "--minimise",
+    type=click.Choice(("area", "energy"), case_sensitive=False),
+    default="area",
+    show_default=True,
+    help="What the winner has least of.",
+)
+@click.option("--target", metavar="NAME", help="The core must fit this: tinytapeout, caravel or chip.")
+@click.option("--tiles", type=click.IntRange(min=1), metavar="N", help="The most tiles of Tiny Tapeout.")
 @click.option(
     "--max-clock",
     default=f"{DEFAULT_MAX_CLOCK_MHZ:g}",
@@ -43,8 +55,13 @@ from fftforge.scripts.studies._compare import Output, output_options, runs_optio
 @worker_options
 def command(
     size: str,
-    sqnr: str,
-    rate: str,
+    sqnr: str | None,
+    rate: str | None,
+    sfdr: str | None,
+    real: bool,
+    minimize: str,
+    target: str | None,
+    tiles: int | None,
     max_clock: str,
     best: int | None,
     file: Path | None,
@@ -53,12 +70,13 @@ def command(
     output: Output,
     workers: Workers,
 ) -> int:
-    """Find the smallest core for a size, an SQNR and a throughput.
+    """Find the smallest or most frugal core for a size, an SQNR and a throughput.
 
     The model searches architectures, scaling and word lengths; the best few are synthesised; and the
     winner is written as a config. --set fixes a key, such as inverse=false or data_width=12.
     """
-    goal = Goal.parse(size, sqnr, rate, max_clock, overrides)
+    overrides += ("real=true",) * real + (f"target={target}",) * bool(target)
+    goal = Goal.parse(size, sqnr, rate, max_clock, overrides, sfdr=sfdr, minimize=minimize, tiles=tiles)
     folder = folder_for(goal, runs)
     file = file.expanduser() if file else folder / f"fft{goal.size}.yaml"
     output = output.claim(folder, file)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from fftforge.errors import InputError
 from fftforge.flow.config import FLOW_KEYS
-from fftforge.flow.migrations import FOLLOW_THE_CLOCK
+from fftforge.flow.migrations import CHOSEN_KEYS
 from fftforge.flow.record import Record
 from fftforge.hdl.registry import make_core, make_spec
 
@@ -20,6 +20,7 @@ class Column:
     title: str
     unit: str
     better: Literal["less", "more"]
+    same_at_any_depth: bool = False
 
     @property
     def has_ratio(self) -> bool:
@@ -46,18 +47,19 @@ COLUMNS = {
     for column in (
         Column("cell_area_um2", "Cell area", "um2", "less"),
         Column("die_area_um2", "Die area", "um2", "less"),
-        Column("clock_mhz", "Clock", "MHz", "more"),
+        Column("clock_mhz", "Clock", "MHz", "more", same_at_any_depth=True),
         Column("fmax_mhz", "Fmax", "MHz", "more"),
         Column("rate_msps", "Rate", "MS/s", "more"),
         Column("max_rate_msps", "Max rate", "MS/s", "more"),
-        Column("cycles_per_transform", "Period", "cycles", "less"),
-        Column("latency_cycles", "Latency", "cycles", "less"),
-        Column("sqnr_db", "SQNR", "dB", "more"),
-        Column("sfdr_db", "SFDR", "dB", "more"),
+        Column("msps_per_mm2", "Rate per area", "MS/s/mm2", "more"),
+        Column("cycles_per_transform", "Period", "cycles", "less", same_at_any_depth=True),
+        Column("latency_cycles", "Latency", "cycles", "less", same_at_any_depth=True),
+        Column("sqnr_db", "SQNR", "dB", "more", same_at_any_depth=True),
+        Column("sfdr_db", "SFDR", "dB", "more", same_at_any_depth=True),
         Column("power_mw", "Power", "mW", "less"),
         Column("energy_per_transform_nj", "Energy", "nJ/FFT", "less"),
         Column("test_coverage", "Coverage", "%", "more"),
-        Column("memory_bits", "Memory", "bits", "less"),
+        Column("memory_bits", "Memory", "bits", "less", same_at_any_depth=True),
     )
 }
 
@@ -74,6 +76,8 @@ def figures(record: Record) -> dict[str, float | None]:
     if cycles and cycles >= 1 and (samples := samples_per_transform(record.config)):
         if fmax:
             values["max_rate_msps"] = round(fmax * samples / cycles, 6)
+        if fmax and (area := values["cell_area_um2"] or 0) >= 1:
+            values["msps_per_mm2"] = round(1e6 * fmax * samples / cycles / area, 6)
         if clock and record.checks.get("setup") == "passed":
             values["rate_msps"] = round(clock * samples / cycles, 6)
     return values
@@ -83,7 +87,7 @@ def samples_per_transform(config: dict[str, Any]) -> float | None:
     """Those of all streams, in the mode that records describe, which may not be the one with most."""
     if config.get("streams", 1) == 1:
         return finite(config.get("size"))
-    not_hardware = {"name", *FOLLOW_THE_CLOCK, *(key.name for key in FLOW_KEYS)}
+    not_hardware = {"name", *CHOSEN_KEYS, *(key.name for key in FLOW_KEYS)}
     with suppress(InputError):
         spec = make_spec({key: value for key, value in config.items() if key not in not_hardware})
         mode = make_core(spec).modes()[0]

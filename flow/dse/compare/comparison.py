@@ -4,9 +4,11 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any
 
 from fftforge.errors import InputError
+from fftforge.flow.config import FLOW_KEYS
 from fftforge.flow.dse.compare.columns import COLUMNS, Column, figures, finite
 from fftforge.flow.dse.compare.pareto import on_front
 from fftforge.flow.dse.compare.text import plain
@@ -14,18 +16,12 @@ from fftforge.flow.record import RECORD_NAME, Record
 from fftforge.hdl.registry import architecture_keys
 from fftforge.hdl.spec import KEYS
 
-__all__ = ["Basis", "Comparison", "Row", "compare", "is_power", "most_peers"]
+__all__ = ["Basis", "Comparison", "Row", "compare", "is_power", "most_peers", "objectives"]
 
 _STAGES = {"harden": "layout", "synth": "synthesis estimate", "model": "model only"}
 _OBJECTIVES = ("cell_area_um2", "rate_msps", "sqnr_db", "energy_per_transform_nj")
-_SAME_AT_ANY_DEPTH = (
-    "clock_mhz",
-    "cycles_per_transform",
-    "latency_cycles",
-    "sqnr_db",
-    "sfdr_db",
-    "memory_bits",
-)
+_SQNR_FLOORS_DB = (40, 30, 20, 10)
+_UNRECORDED = {"interface": "plain"}
 _MODEL_OBJECTIVES = ("memory_bits", "sqnr_db")
 
 
@@ -61,6 +57,20 @@ class Row:
         return plain(self.record.config.get("architecture") or "other Verilog")
 
     @property
+    def size(self) -> str:
+        return plain(self.record.config.get("size"))
+
+    @property
+    def points(self) -> float:
+        return finite(self.record.config.get("size")) or 0
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """A key that the run lacks, being another architecture's or newer, counts as having its default."""
+        keys = (*KEYS, *FLOW_KEYS, *(key for own in reversed(architecture_keys().values()) for key in own))
+        return {key.name: key.default for key in keys} | _UNRECORDED | self.record.config
+
+    @property
     def kind(self) -> str:
         """Such as `mrmdf, 128 points, 4 streams`."""
         counts = {"points": self.record.config.get("size"), "streams": self.record.config.get("streams")}
@@ -87,11 +97,15 @@ class Row:
 
 @dataclass
 class Comparison:
-    """`rows` are by basis, then by rank. `skipped` and `problems` say what is missing from them, and why."""
+    """`rows` are by basis, then by rank. `skipped` and `problems` say what is missing from them, and why.
+
+    Only runs that reach `least_sqnr_db` compete for the Pareto front.
+    """
 
     rows: list[Row]
     ranked_by: Column
     baseline: Row | None
+    least_sqnr_db: float
     title: str = "FFT cores compared"
     conclusion: str | None = None
     skipped: list[str] = field(default_factory=list)
@@ -108,11 +122,12 @@ class Comparison:
 
     @property
     def differing_keys(self) -> list[str]:
-        """A key that a run lacks, being another architecture's or newer, counts as having its default."""
-        defaults = {key.name: key.default for own in (KEYS, *architecture_keys().values()) for key in own}
         names = dict.fromkeys(key for row in self.rows for key in row.record.config if key != "name")
-        configs = [defaults | row.record.config for row in self.rows]
-        return [key for key in names if any(config.get(key) != configs[0].get(key) for config in configs)]
+        return [
+            key
+            for key in names
+            if any(row.settings.get(key) != self.rows[0].settings.get(key) for row in self.rows)
+        ]
 
     def ratio(self, row: Row, column: Column) -> float | None:
         """The figure over the baseline's; for SQNR and coverage, the figure minus the baseline's."""
@@ -127,7 +142,7 @@ class Comparison:
 
     def is_mixed(self, row: Row, column: Column) -> bool:
         """Whether the figure and the baseline's were measured in different ways."""
-        if self.baseline is None or column.key in _SAME_AT_ANY_DEPTH:
+        if self.baseline is None or column.same_at_any_depth:
             return False
         other_method = is_power(column) and row.vectorless != self.baseline.vectorless
         return row.basis != self.baseline.basis or other_method
@@ -145,29 +160,21 @@ class Comparison:
             text = f"{100 * ratio:+.2f}" if column.unit == "%" else f"{ratio:+.1f}"
         return "!" * self.is_mixed(row, column) + text
 
-    def standing(self, row: Row, column: Column) -> Literal["better", "worse", "level"]:
-        """How the figure stands to the baseline's. A clock or a figure of another basis is neither."""
-        ratio = self.ratio(row, column)
-        if ratio is None or column.key == "clock_mhz" or self.is_mixed(row, column):
-            return "level"
-        change = ratio - 1 if column.has_ratio else ratio * (10 if column.unit == "%" else 0.1)
-        return "level" if abs(change) < 0.005 else "better" if column.cost(change) < 0 else "worse"
-
-    def fronts(self, columns: Sequence[Column]) -> list[list[Row]]:
-        """A Pareto front for each basis and size, of the runs that passed and have these figures."""
-        return [_front(peers, columns) for peers in _peers(self.rows)]
-
-    def notes(self) -> list[str]:
-        """What the marks mean."""
+    def notes(self, *, adjustable: bool = False) -> list[str]:
+        """What the marks mean. In an `adjustable` table, the baseline and the least SQNR may be others."""
+        floor = "the least SQNR" if adjustable else f"{self.least_sqnr_db:g} dB"
         pairs = [(row, column) for row in self.rows for column in self.columns]
         notes = [
             f"Ranked by {self.ranked_by.title.lower()}; a run that failed or lacks that figure has no rank.",
-            "* On the Pareto front: no other run of the same size and basis is as good in every one of "
-            f"{', '.join(c.title.lower() for c in _objectives(self.rows))}.",
+            f"* On the Pareto front: of the runs of its size and basis that reach {floor}, "
+            "no other is as good in every one of "
+            f"{', '.join(c.title.lower() for c in objectives(self.rows))}.",
         ]
         if len(self.bases) > 1:
             notes.append("The runs were measured in different ways, so each basis is ranked apart.")
-        if any(self.ratio_text(*pair).startswith("!") for pair in pairs):
+        if (adjustable and len(self.bases) > 1) or any(
+            self.ratio_text(*pair).startswith("!") for pair in pairs
+        ):
             notes.append("! Not measured in the same way as the baseline; the ratio is only a guide.")
         if any(self.figure_text(*pair).startswith("~") for pair in pairs):
             notes.append("~ A vectorless estimate: the switching activity is assumed, not simulated.")
@@ -184,7 +191,7 @@ def is_power(column: Column) -> bool:
 
 
 def compare(records: Sequence[Record], baseline: str | None = None, rank_by: str | None = None) -> Comparison:
-    """`baseline` is a run's name or path; by default the first that passed, of the commonest size and basis.
+    """`baseline` is a run's name or path; by default the first that competes at the commonest size.
 
     `rank_by` is a key of COLUMNS.
     """
@@ -196,7 +203,8 @@ def compare(records: Sequence[Record], baseline: str | None = None, rank_by: str
         rank_by = "sqnr_db" if all(record.depth == "model" for record in records) else "cell_area_um2"
     if rank_by not in COLUMNS:
         raise InputError(f"--rank-by: must be one of {', '.join(COLUMNS)}, not {rank_by!r}")
-    column, chosen = COLUMNS[rank_by], _baseline(rows, baseline)
+    floor = next((floor for floor in _SQNR_FLOORS_DB if len(most_peers(rows, floor)) > 1), 0)
+    column, chosen = COLUMNS[rank_by], _baseline(rows, baseline, floor)
 
     costs = {
         row: column.cost(value)
@@ -205,33 +213,33 @@ def compare(records: Sequence[Record], baseline: str | None = None, rank_by: str
     }
     for row, cost in costs.items():
         row.rank = 1 + sum(other.basis == row.basis and costs[other] < cost for other in costs)
-    for peers in _peers(list(costs)):
-        for row in _front(peers, _objectives([row for row in costs if row.basis == peers[0].basis])):
+    for peers in (peers for peers in _peers(list(costs), floor) if len(peers) > 1):
+        for row in _front(peers, objectives([row for row in costs if row.basis == peers[0].basis])):
             row.pareto = True
     rows.sort(
         key=lambda row: ([*_STAGES].index(row.basis.depth), str(row.basis), row.rank or len(records) + 1)
     )
-    return Comparison(rows, column, chosen)
+    return Comparison(rows, column, chosen, floor)
 
 
-def _objectives(rows: Sequence[Row]) -> list[Column]:
+def objectives(rows: Sequence[Row]) -> list[Column]:
     keys = _MODEL_OBJECTIVES if all(row.basis.depth == "model" for row in rows) else _OBJECTIVES
     measured = [key for key in keys if any(row.figures[key] is not None for row in rows)]
     return [COLUMNS[key] for key in measured or keys]
 
 
-def _peers(rows: Sequence[Row]) -> Iterator[list[Row]]:
+def _peers(rows: Sequence[Row], least_sqnr_db: float) -> Iterator[list[Row]]:
     """The groups that can fairly be set against each other."""
     groups: dict[Any, list[Row]] = {}
     for row in rows:
-        if row.record.passed:
-            groups.setdefault((row.basis, plain(row.record.config.get("size"))), []).append(row)
+        if row.record.passed and (not least_sqnr_db or (row.figures["sqnr_db"] or 0) >= least_sqnr_db):
+            groups.setdefault((row.basis, row.size), []).append(row)
     yield from groups.values()
 
 
-def most_peers(rows: Sequence[Row]) -> list[Row]:
-    """The runs that passed and have the commonest size and basis."""
-    return max(_peers(rows), key=len, default=[])
+def most_peers(rows: Sequence[Row], least_sqnr_db: float) -> list[Row]:
+    """The runs that compete at the commonest size and basis."""
+    return max(_peers(rows, least_sqnr_db), key=len, default=[])
 
 
 def _front(rows: Sequence[Row], columns: Sequence[Column]) -> list[Row]:
@@ -254,9 +262,9 @@ def _labels(records: Sequence[Record]) -> list[str]:
     return [plain(r.name if uses[r.name] == 1 else f"{r.name} ({_place(r)})") for r in records]
 
 
-def _baseline(rows: Sequence[Row], wanted: str | None) -> Row | None:
+def _baseline(rows: Sequence[Row], wanted: str | None, least_sqnr_db: float) -> Row | None:
     if wanted is None:
-        return peers[0] if (peers := most_peers(rows)) else None
+        return peers[0] if (peers := most_peers(rows, least_sqnr_db)) else None
     place = os.path.realpath(wanted)
     found = [row for row in rows if wanted in (row.label, row.record.name)] or [
         row

@@ -1,7 +1,7 @@
 """One architecture's cheapest ways to meet a goal, found with the model."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,18 +10,18 @@ import numpy as np
 
 from fftforge.errors import InputError, ToolError
 from fftforge.flow import tools
-from fftforge.flow.config import config_from_values
+from fftforge.flow.config import config_from_values, load_preset, presets
 from fftforge.flow.dse.explore.goal import Goal
 from fftforge.flow.dse.sweep.names import point_names
 from fftforge.hdl.core import Core
 from fftforge.hdl.emit.resources import count_resources
 from fftforge.hdl.registry import core_class, make_core
-from fftforge.sim.accuracy import measure_sqnr
+from fftforge.sim.accuracy import measure_sfdr, measure_sqnr
 from fftforge.sim.benches.script import Script
 from fftforge.sim.engines import open_simulator
 from fftforge.sim.stimulus import noise
 
-__all__ = ["Candidate", "candidates", "cycles_per_transform", "rough_area"]
+__all__ = ["Candidate", "cycles_per_transform", "rough_area", "sketches", "tuned"]
 
 _SCALINGS = ("sqrt", "block", "full", "none")
 _WIDEST = 32
@@ -29,18 +29,20 @@ _WIDEST = 32
 _ALTERNATIVES: dict[str, tuple[Any, ...]] = {
     "radix": (8, 4, 2),
     "twiddle_rom": ("octant", "shared"),
-    "transpose": ("delays",),
     "real": (False,),
 }
 _MOST_ICARUS_POINTS = 512
 _TIMED_FRAMES = 3
+_MOST_SFDR_TRIES = 5
+_EASY_CLOCK_MHZ = 80  # Above it, more lanes at half the clock are worth a try.
+_ARITHMETIC = ("data_width", "twiddle_width", "stage_widths", "product_guard_bits", "scaling", "rounding")
 
 Values = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`values` are a whole config, with every word length spelt out."""
+    """`values` are a whole config. A sketch has no word lengths; any other has every one spelt out."""
 
     values: Values = field(hash=False)
     rough_area: float
@@ -50,25 +52,57 @@ class Candidate:
         return str(self.values["name"])
 
 
-def candidates(goal: Goal, architecture: str) -> list[Candidate]:
-    """The cheapest config for each variant of the architecture. InputError says why there is none."""
-    base: Values = {
-        "architecture": architecture,
-        "size": goal.size,
-        "streams": 1,
-        "rounding": "half_odd",
-    } | goal.fixed
+def sketches(goal: Goal, architecture: str) -> list[Candidate]:
+    """One for each variant of the architecture. InputError says why there is none."""
+    base: Values = {"architecture": architecture, "size": goal.size, "streams": 1, "rounding": "half_odd"}
+    if core_class(architecture).streaming:
+        base["optimize"] = goal.minimize
+    base |= goal.fixed
     variants, core = _variants(base)
-    base["clock_mhz"] = goal.clock_for(_samples_per_cycle(core, goal.size, base["streams"]))
+    paces = _paces(goal, base, core)
 
     # The variants differ in structure and little in noise, so the first one chooses the scaling for all.
     scalings = [base["scaling"]] if "scaling" in base else _SCALINGS
-    sketches = (_sketch(goal, base | variants[0] | {"scaling": scaling}) for scaling in scalings)
-    for sketch in sorted(filter(None, sketches), key=rough_area):
-        scaling = {"scaling": sketch.spec.resolved()["scaling"]}
-        if found := list(filter(None, (_cheapest(goal, base, variant | scaling) for variant in variants))):
-            return found
-    raise InputError(f"does not reach {goal.sqnr_db:g} dB with any word lengths that are left to choose")
+    cores = filter(None, (_sketch(goal, base | variants[0] | {"scaling": scaling}) for scaling in scalings))
+    if not (best := min(cores, key=rough_area, default=None)):
+        raise InputError(f"does not reach {goal.sqnr_db:g} dB with any word lengths that are left to choose")
+    found, widths = [], {"data_width": best.spec.data_width, "twiddle_width": best.spec.twiddle_width}
+    for pace, variant in itertools.product(paces, variants):
+        choices = variant | {"scaling": best.spec.resolved()["scaling"]} | pace
+        telling = {key: value for key, value in choices.items() if key != "clock_mhz" and value}
+        values = {"name": point_names(architecture, [telling])[0]} | base | choices
+        found.append(Candidate(values, rough_area(_core(widths | values))))
+    return found
+
+
+def tuned(goal: Goal, sketch: Candidate) -> Candidate:
+    """With the cheapest word lengths that reach the goal, which may be a preset's."""
+    # Of the two narrowest port widths that work, the wider leaves more of the noise to the inside.
+    searched = (_searched(goal, sketch.values | {"data_width": width}) for width in _data_widths(goal))
+    cores = [*itertools.islice(filter(None, searched), 2), *_like_presets(goal, sketch.values)]
+    if not cores:
+        raise InputError("does not reach the goal with any word lengths that are left to choose")
+    core = min(
+        cores, key=lambda each: each.area_estimate() if each.spec.architecture == "sdf" else rough_area(each)
+    )
+    chosen = {key: value for key, value in core.spec.resolved().items() if key in _ARITHMETIC}
+    return Candidate(sketch.values | chosen, rough_area(core))
+
+
+def _paces(goal: Goal, base: Values, core: Core) -> list[Values]:
+    """The fewest lanes that give the rate, each at the slowest clock that does."""
+    per_lane, paces = _samples_per_cycle(core, goal, base["streams"]), []
+    may_widen = "parallel" in core.spec.options and "parallel" not in base and core.spec.has_streams
+    for lanes in (2, 4, 8, 16) * may_widen:
+        with suppress(InputError):
+            _core(base | {"parallel": lanes})
+            paces.append({"parallel": lanes, "clock_mhz": goal.clock_for(lanes * per_lane)})
+    try:
+        paces.insert(0, {"clock_mhz": goal.clock_for(per_lane)})
+    except InputError:
+        if not paces:
+            raise
+    return paces[: 1 + (paces[0]["clock_mhz"] > _EASY_CLOCK_MHZ)]
 
 
 def rough_area(core: Core) -> float:
@@ -87,7 +121,7 @@ def rough_area(core: Core) -> float:
 def cycles_per_transform(core: Core) -> int:
     """A streaming core takes a beat on every cycle; any other is simulated."""
     mode = core.modes()[0]
-    if core.streaming:
+    if core.streaming and core.spec.has_streams:
         return len(core.input_layout(mode))
     script = Script(core)
     script.send(mode, noise(core, mode, _TIMED_FRAMES, np.random.default_rng(0)))
@@ -117,13 +151,15 @@ def _variants(base: Values) -> tuple[list[Values], Core]:
     return [variant for variant, _ in valid], valid[0][1]
 
 
-def _samples_per_cycle(core: Core, size: int, streams: int) -> float:
-    modes = core.modes()
+def _samples_per_cycle(core: Core, goal: Goal, streams: int) -> float:
+    modes, size = core.modes(), goal.size
+    if goal.is_real and not modes[0].real:
+        raise InputError("is measured in its complex mode")
     if not any((mode.size, mode.streams) == (size, streams) for mode in modes):
         raise InputError(f"has no mode with {streams} streams of {size} points")
-    if modes[0].output_points < size:
+    if modes[0].output_points < size and not goal.is_real:
         raise InputError(f"gives only {modes[0].output_points} of the {size} bins")
-    return modes[0].size * modes[0].streams / cycles_per_transform(core)
+    return modes[0].size * modes[0].streams / cycles_per_transform(core) if goal.rate_msps else 1
 
 
 def _core(values: Values) -> Core:
@@ -141,24 +177,34 @@ def _sketch(goal: Goal, values: Values) -> Core | None:
         with suppress(InputError):
             core = _core({"data_width": width, "twiddle_width": width} | values)
             generous = _core({"data_width": width} | core.word_lengths() | values)
-            if measure_sqnr(generous, generous.modes()[0]) >= goal.sqnr_db:
+            if measure_sqnr(generous, generous.modes()[0]) >= (goal.sqnr_db or 0):
                 return core
     return None
 
 
-def _cheapest(goal: Goal, base: Values, choices: Values) -> Candidate | None:
-    """Of the two narrowest port widths that work: the wider leaves more of the noise to the inside."""
-    tuned = (_tuned(goal, base, choices | {"data_width": width}) for width in _data_widths(goal))
-    return min(itertools.islice(filter(None, tuned), 2), key=lambda found: found.rough_area, default=None)
-
-
-def _tuned(goal: Goal, base: Values, choices: Values) -> Candidate | None:
-    """With the cheapest inner word lengths that reach the SQNR, if any do."""
+def _searched(goal: Goal, values: Values) -> Core | None:
+    """With the cheapest inner word lengths that reach the goal, if any do."""
+    sqnr_db = goal.sqnr_db or 0
     with suppress(InputError):
-        config = config_from_values(base | choices | {"sqnr_db": goal.sqnr_db})
-        core, resolved = make_core(config.spec), config.resolved()
-        telling = {key: value for key, value in choices.items() if len(_ALTERNATIVES.get(key, _SCALINGS)) > 1}
-        name = point_names(base["architecture"], [telling])[0]
-        lengths = {key: resolved[key] for key in core.word_lengths()}
-        return Candidate({"name": name} | base | choices | lengths, rough_area(core))
+        for _ in range(_MOST_SFDR_TRIES):
+            core = _core(values | {"sqnr_db": sqnr_db})
+            if (lack := _sfdr_lack(goal, core)) <= 0:
+                return core
+            sqnr_db += max(1, lack / 2)
     return None
+
+
+def _sfdr_lack(goal: Goal, core: Core) -> float:
+    return goal.sfdr_db - measure_sfdr(core, core.modes()[0]) if goal.sfdr_db else 0
+
+
+def _like_presets(goal: Goal, values: Values) -> Iterator[Core]:
+    """With the word lengths of a preset. Those have no margin for other seeds, which the search keeps."""
+    for spec in (load_preset(name, {"sqnr_db": None}).spec for name in presets()):
+        if (spec.architecture, spec.size) == (values["architecture"], goal.size):
+            lengths = {key: value for key, value in spec.resolved().items() if key in _ARITHMETIC}
+            with suppress(InputError):
+                core = _core(values | lengths | goal.fixed)
+                is_accurate = measure_sqnr(core, core.modes()[0]) >= (goal.sqnr_db or 0)
+                if is_accurate and _sfdr_lack(goal, core) <= 0 and core.spec.data_width in _data_widths(goal):
+                    yield core

@@ -11,18 +11,21 @@ from fftforge.flow.record import Record
 
 __all__ = ["picture", "timing_report"]
 
-_PIXELS = 720
+_SIDES = (1200, 960, 720, 600, 480, 360, 240, 120)  # In pixels.
 _LONGEST_REPORT = 40_000
 
 
-def picture(record: Record) -> str | None:
-    """The layout as a small data URI, if the run has a picture that can be read."""
+def picture(record: Record, most_bytes: int) -> str | None:
+    """The layout as the largest data URI of about `most_bytes`, if the run has a picture that can be read."""
     with suppress(OSError, ValueError, SyntaxError, Image.DecompressionBombError):
         with Image.open(_own_file(record, "png"), formats=["PNG"]) as image:
             small = image.convert("RGB")
-        small.thumbnail((_PIXELS, _PIXELS), Image.Resampling.LANCZOS)
-        small.save(encoded := io.BytesIO(), "JPEG", quality=85)
-        return f"data:image/jpeg;base64,{base64.b64encode(encoded.getvalue()).decode()}"
+        for side in _SIDES:
+            small.thumbnail((side, side), Image.Resampling.LANCZOS)
+            small.save(encoded := io.BytesIO(), "WEBP", quality=55, method=1)
+            if len(text := base64.b64encode(encoded.getvalue()).decode()) <= most_bytes:
+                break
+        return f"data:image/webp;base64,{text}"
     return None
 
 

@@ -1,7 +1,5 @@
 """Tiny Tapeout's project folder."""
 
-from math import prod
-
 import yaml
 
 from fftforge.flow.handoff.datasheet import datasheet
@@ -11,7 +9,7 @@ from fftforge.flow.runtime.reuse import Check
 from fftforge.flow.shell import geometry
 from fftforge.flow.shell.base import Drawn
 from fftforge.flow.shell.tile_check import tile_problems
-from fftforge.flow.shell.tinytapeout import METAL, PORTS, tile_pins, tiles_of
+from fftforge.flow.shell.tinytapeout import METAL, PORTS, tile_count, tile_pins, tiles_of
 from fftforge.hdl.registry import make_core
 from fftforge.pdk_config import TECHNOLOGY
 
@@ -40,7 +38,7 @@ def finish(run: ShellRun, drawn: Drawn) -> None:
         }
     )
     folder = run.final / SUBMISSION
-    record.metrics["tiles"] = prod(map(int, tiles_of(run.plan).split("x")))
+    record.metrics["tiles"] = tile_count(tiles_of(run.plan))
     record.methods["tiles"] = tiles_of(run.plan)
     inputs = sorted(path for path in folder.rglob("*") if path.is_file())
     _PRECHECK.run(record, run.progress, inputs, lambda: {"failures": tile_problems(folder)})

@@ -111,10 +111,12 @@ proc repair_setup {} {
     }]
 }
 
-proc repair_hold {} {
+# It underrates what its buffers cost in setup, so at first it must leave a `share` of the period.
+proc repair_hold {{share 0.06}} {
     add_delays
-    log_cmd repair_timing -verbose -hold {*}[options {
-        -setup_margin PL_RESIZER_SETUP_SLACK_MARGIN  -hold_margin PL_RESIZER_HOLD_SLACK_MARGIN
+    set margin [expr {$::env(PL_RESIZER_SETUP_SLACK_MARGIN) + $share * $::env(CLOCK_PERIOD)}]
+    log_cmd repair_timing -verbose -hold -setup_margin $margin {*}[options {
+        -hold_margin PL_RESIZER_HOLD_SLACK_MARGIN
         -max_buffer_percent PL_RESIZER_HOLD_MAX_BUFFER_PCT
         -repair_tns PL_RESIZER_HOLD_REPAIR_TNS_PCT  -max_utilization PL_RESIZER_HOLD_MAX_UTIL_PCT
     }] {*}[switches {-allow_setup_violations PL_RESIZER_ALLOW_SETUP_VIOS}]
@@ -140,7 +142,7 @@ foreach round {1 2 3} {
     estimate_parasitics -placement
     if {[worst_slack -min] < $::env(PL_RESIZER_HOLD_SLACK_MARGIN) / 2} {
         unset_dont_use [cell delay]
-        repair_hold
+        repair_hold 0
         choose_buffers
         legalise
     }

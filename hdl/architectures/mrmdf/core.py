@@ -6,7 +6,6 @@ from myhdl import block
 from fftforge.hdl import keys
 from fftforge.hdl.architectures.mrmdf.hardware import mrmdf_pipeline
 from fftforge.hdl.architectures.mrmdf.plan import LANES, make_plan
-from fftforge.hdl.architectures.mrmdf.transpose import TRANSPOSES
 from fftforge.hdl.arithmetic.multiplier import PRODUCT_GUARD_BITS
 from fftforge.hdl.core import Core, Layout, bit_reversed, lane_per_stream
 from fftforge.hdl.keys import Key
@@ -21,12 +20,6 @@ __all__ = ["CORE", "MrmdfCore"]
 class MrmdfCore(Core):
     title = "Four-lane mixed-radix multi-path delay feedback pipeline"
     keys = (
-        Key(
-            "transpose",
-            keys.choice(*TRANSPOSES),
-            "array",
-            "The 4x4 transpose: an array of 16 words, or 12 words of delays around a switch",
-        ),
         Key(
             "twiddle_rom",
             keys.choice("shared", "octant"),

@@ -50,7 +50,7 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
     transposed = Link.of(
         pipe, LANES, spec.data_width, {name: tags[name] for name in tags if name != "streams"}
     )
-    parts = [named("m1", _first_module(pipe, first, transposed, spec.options["transpose"]))]
+    parts = [named("m1", _first_module(pipe, first, transposed))]
     if not pipe.pace.fits(_TRANSPOSE_NS + plan.steps[0].stage.butterfly_ns + SELECT_NS * pipe.varies):
         parts.append(named("m1", link_register(pipe, transposed, transposed := transposed.like(pipe))))
 
@@ -90,11 +90,11 @@ def mrmdf_pipeline(ctx: Context, source: Source, sink: Sink, spec: Spec, plan: M
 
 
 @block
-def _first_module(pipe: Pipeline, first: Link, transposed: Link, form: str) -> Block:
+def _first_module(pipe: Pipeline, first: Link, transposed: Link) -> Block:
     """Idle streams become zeros, which cannot overflow. A count that the core lacks means all its streams."""
     streams, zero = len(first.lanes), constant(0, first.width)
     lanes = (first.lanes[0], *words(streams - 1, first.width), *[Word(zero, zero)] * (LANES - streams))
-    parts = [transpose(pipe, replace(first, lanes=lanes), transposed, form)]
+    parts = [transpose(pipe, replace(first, lanes=lanes), transposed)]
     for lane in range(1, streams):
         count, in_use = first.tags["streams"], unsigned(1)
         parts.append(rom(count, in_use, [not 1 <= value <= lane for value in range(1 << len(count))]))

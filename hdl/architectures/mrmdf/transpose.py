@@ -1,6 +1,6 @@
 """M1, the 4x4 transpose: from one stream per lane to four neighbouring samples of one stream per beat.
 
-Both forms send a group of four beats on in four advances once it is whole, with no further input.
+It sends a group of four beats on in four advances once it is whole, with no further input.
 """
 
 from collections.abc import Sequence
@@ -13,18 +13,19 @@ from fftforge.hdl.architectures.mrmdf.switches import one_of_four
 from fftforge.hdl.counting import Resources, counts_as
 from fftforge.hdl.pipeline.link import Link, Pipeline, track_position
 from fftforge.hdl.signals import Block, Sig, Word, bit, unsigned, words
-from fftforge.hdl.wiring import connect, register, register_word, select, select_word
+from fftforge.hdl.wiring import connect, register, register_word, select
 
-__all__ = ["TRANSPOSES", "transpose", "transpose_back"]
+__all__ = ["transpose", "transpose_back"]
+
+_WORDS = LANES * (LANES - 1)
 
 
 @block
-def transpose(pipe: Pipeline, incoming: Link, outgoing: Link, form: str) -> Block:
+def transpose(pipe: Pipeline, incoming: Link, outgoing: Link) -> Block:
     """Drives `outgoing`, which may lack tags of `incoming`. Its `overflow` must be low."""
-    build, count = TRANSPOSES[form]
-    storage = Resources(buffer_words=count, memory_bits=count * 2 * incoming.width)
+    storage = Resources(buffer_words=_WORDS, memory_bits=_WORDS * 2 * incoming.width)
     return (
-        counts_as(storage, build(pipe, incoming, outgoing)),
+        counts_as(storage, _delays(pipe, incoming, outgoing)),
         track_position(pipe, outgoing),
         connect(incoming.overflow, outgoing.overflow),
     )
@@ -46,61 +47,7 @@ def transpose_back(pipe: Pipeline, incoming: Link, outgoing: Link) -> Block:
     def flag() -> None:
         outgoing.overflow.next = incoming.position[2:] == 3 and (earlier or incoming.overflow)
 
-    return remember, flag, transpose(pipe, incoming, replace(outgoing, overflow=bit()), "delays")
-
-
-@block
-def _array(pipe: Pipeline, incoming: Link, outgoing: Link) -> Block:
-    """Groups are written as columns and as rows in turn, and each is read the other way.
-
-    Reading never pauses within a group, so a word has left by the time that its place is written again.
-    """
-    cells = tuple(words(LANES, incoming.width) for _ in range(LANES))
-    completes, stream, wrote_rows = bit(), unsigned(2), bit()
-
-    @always_comb
-    def decide() -> None:
-        completes.next = pipe.advance and incoming.valid and incoming.position[2:] == 3
-        stream.next = outgoing.position[2:]
-        wrote_rows.next = outgoing.position[2]
-
-    @always(pipe.clk.posedge)
-    def follow() -> None:
-        if pipe.rst:
-            outgoing.valid.next = 0
-        elif pipe.advance:
-            outgoing.valid.next = completes or (outgoing.valid and stream != 3)
-
-    parts = []
-    for name, tag in outgoing.tags.items():
-        parts.append(register(pipe.clk, completes, incoming.tags[name], tag))
-    for lane, word in enumerate(outgoing.lanes):
-        from_row, from_column = words(2, word.width)
-        parts.append(one_of_four(stream, tuple(row[lane] for row in cells), from_row))
-        parts.append(one_of_four(stream, cells[lane], from_column))
-        parts.append(select_word(wrote_rows, from_row, from_column, word))
-        for column, cell in enumerate(cells[lane]):
-            parts.append(_cell(pipe, incoming, lane, column, cell))
-    return decide, follow, parts
-
-
-@block
-def _cell(pipe: Pipeline, incoming: Link, row: int, column: int, cell: Word) -> Block:
-    write, as_row, value = bit(), bit(), Word.of(cell.width)
-    row_turn = LANES + row
-
-    @always_comb
-    def decode() -> None:
-        as_row.next = incoming.position[2]
-        write.next = 0
-        if incoming.position[3:] == column or incoming.position[3:] == row_turn:
-            write.next = pipe.advance and incoming.valid
-
-    return (
-        decode,
-        select_word(as_row, incoming.lanes[row], incoming.lanes[column], value),
-        register_word(pipe.clk, write, value, cell),
-    )
+    return remember, flag, transpose(pipe, incoming, replace(outgoing, overflow=bit()))
 
 
 @block
@@ -158,7 +105,3 @@ def _switch_setting(entered: Sig, left: Sig, lane: int, source: Sig) -> Block:
         source.next = beat
 
     return steer
-
-
-# Each form's block, and the words that it holds.
-TRANSPOSES = {"array": (_array, 16), "delays": (_delays, 12)}

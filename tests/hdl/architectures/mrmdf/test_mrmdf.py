@@ -63,12 +63,10 @@ def test_a_small_core_with_two_sizes(small):
         {"size": 256, "min_size": 128, "streams": 1, "inverse": False, "published_scaling": True, **NARROW},
         {"size": 256, "min_size": 128, "streams": 1, "inverse": False, **NARROW, **FAST},
         {"size": 32, "min_size": 8, "streams": 1, "data_width": 4, "twiddle_width": 4, **FAST},
-        long({"size": 128, "streams": 2, "scaling": "none", "transpose": "delays", **NARROW, **FAST}),
+        long({"size": 128, "streams": 2, "scaling": "none", **NARROW, **FAST}),
         long({"size": 128, "streams": 1, "data_width": 32, "twiddle_width": 31, **FAST}),
         long({"size": 128, "streams": 1, "output_order": "natural", "bist": True, **NARROW, **FAST}),
-        long(
-            {"size": 32, "data_width": 4, "twiddle_width": 4, "rounding": "truncate", "transpose": "delays"}
-        ),
+        long({"size": 32, "data_width": 4, "twiddle_width": 4, "rounding": "truncate"}),
         long({"size": 128, "min_size": 8, "streams": 2, "scaling": "none", "memory": "flops", **NARROW}),
         long({"size": 128, "streams": 1, "data_width": 32, "twiddle_width": 31, "rounding": "half_up"}),
         long({"size": 16384, "streams": 1, "inverse": False, "scaling": "sqrt", "memory": "flops"}),
@@ -262,7 +260,6 @@ def test_accuracy_check_catches_one_wrong_twiddle(build_core, monkeypatch):
         ({"size": 32768}, "twiddle_rom: one shared ROM serves up to 16384 points, not 32768; use octant"),
         ({"size": 4096, "published_scaling": True}, "published_scaling: covers up to 2048 points, not 4096"),
         ({"scaling": "none", "published_scaling": True}, "published_scaling: cannot be set with"),
-        ({"transpose": "ram"}, "transpose: must be one of array, delays"),
     ],
 )
 def test_refusals(values, message):
