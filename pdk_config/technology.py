@@ -133,6 +133,7 @@ class Settings:
 
     always: dict[str, Any]
     for_openroad_router: dict[str, Any]
+    for_fast_clocks: dict[str, Any]
     with_macros: dict[str, Any]
     in_latch_array: dict[str, Any]
 

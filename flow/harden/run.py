@@ -62,6 +62,7 @@ _PACKAGES = ("fftforge", "librelane", "pyosys", "myhdl")
 _WORKER = "fftforge.flow.harden.worker"
 _SUPPLY_CHECKS = ("ir_drop", "electromigration")
 _OTHER_CHECKS = ("pulse_width", "rtl_equivalence", "equivalence", "bist_sim", "scan_test", "test_coverage")
+_FAST_CLOCK_MHZ = 50
 _NOT_REACHED = "skipped: the run stopped before this check"
 
 
@@ -218,6 +219,8 @@ def _sources(record: Record, design: Design, module: Module | None, shell: Shell
         "FALLBACK_SDC": str(final / f"{top}.sdc"),
         "FP_CORE_UTIL": str(design.utilization or DEFAULT_UTILIZATION),
     }
+    if design.clock_mhz > _FAST_CLOCK_MHZ:
+        variables |= TECHNOLOGY.settings.for_fast_clocks
     if shell and isinstance(design, Config):
         variables |= {**shell.settings, TARGET: design.spec.target, "FFTFORGE_SCAN_CHAINS": shell.scan_chains}
     variables |= chosen_variables(design)

@@ -28,8 +28,10 @@ _UM2_PER_SUPPLY_PAIR = 400_000
 _BOND_OHMS, _RAIL_OHMS_PER_SQUARE = 0.2, 0.3 * TECHNOLOGY.metals[-2].ohms_per_um
 # Where the two wires lie that tie a pad's controls low and high.
 _TIE_WIRES = (-3_000, -4_200)
-_CONSTRAINTS = """
-# An input may pass its pad sooner than the clock does.
+_DRIVER = TECHNOLOGY.cells.clock_buffers[4]
+_CONSTRAINTS = f"""
+# A pad drives the long wire to the core, and an input may pass its pad sooner than the clock does.
+set_driving_cell -lib_cell {_DRIVER.name} -pin {_DRIVER.output} $data_inputs
 set_input_delay -clock clk -min -1.5 $data_inputs
 """
 

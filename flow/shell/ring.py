@@ -12,6 +12,7 @@ from fftforge.pdk_config import pads
 __all__ = ["Ring", "Seat", "make_ring"]
 
 _SPACER = max(pads.FILLERS)
+_END = 50_000  # Free at both ends of a side, so that every pad faces the block.
 _INSET = pads.SEAL_WIDTH
 
 
@@ -55,7 +56,7 @@ def make_ring(signals: Sequence[str], supply_pairs: int, least_inside: int) -> R
         sides.append([*taken[: len(taken) // 2], *middle, *taken[len(taken) // 2 :]])
     rows = [list(_cells(nets, with_slices=not side)) for side, nets in enumerate(sides)]
     corners = sum(pads.CORNER_SIZE)
-    longest = max(sum(width for _, width, _ in row) for row in rows) + 2 * _SPACER
+    longest = max(sum(width for _, width, _ in row) for row in rows) + 2 * _END
     span = ceil(max(longest, least_inside + 2 * pads.DEPTH - corners) / 2000) * 2000
     size = span + corners + 2 * _INSET
     return Ring(size, [seat for side, row in enumerate(rows) for seat in _seats(row, side, span, size)])

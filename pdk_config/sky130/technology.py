@@ -129,6 +129,8 @@ SKY130 = Technology(
             "DECAP_CELLS": [f"{LIBRARY}__decap_3", f"{LIBRARY}__decap_6"],
         },
         for_openroad_router={"GRT_LAYER_ADJUSTMENTS": [0.99, 0.8, 0.6, 0.1, 0.1, 0.1]},
+        # One via joins two straps, and carries all the current of the cells around it.
+        for_fast_clocks={"PDN_HPITCH": 51},
         # The straps on met5 must cross the smallest macro's supply pins, and those on met4 the shortest rows.
         # The first pair feeds the rows below the macros.
         with_macros={"PDN_HPITCH": 40, "PDN_VPITCH": 50, "PDN_HOFFSET": 4},

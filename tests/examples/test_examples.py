@@ -99,3 +99,15 @@ def test_the_loop_on_the_verilog_equals_the_model(ofdm, tmp_path, options):
     assert simulated.exit_code == 0
     assert len(evms(simulated)) == 4 and evms(simulated) == evms(modelled)
     assert (tmp_path / "verilog.png").read_bytes() == (tmp_path / "model.png").read_bytes()
+
+
+@pytest.mark.parametrize("engine", ["model", pytest.param("verilator", marks=pytest.mark.long)])
+def test_the_lte_subframe(engine):
+    lte, fixed = (
+        runpy.run_path(str(EXAMPLES / "lte_subframe.py")),
+        ("--engine", engine, "--set", "sqnr_db=null"),
+    )
+    done = run(lte, *fixed)
+    assert done.exit_code == 0 and -64 < evms(done)[0] < -55
+    assert "14 symbols, 23040 samples, 0 overflows" in done.stdout
+    assert run(lte, *fixed, "--set", "data_width=6").exit_code == 1

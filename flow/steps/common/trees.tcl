@@ -124,10 +124,14 @@ proc trees::reduce {net nodes kind most source balanced} {
     variable window
     set goal [expr {$source eq "" ? [middle $nodes] : $source}]
     set root [expr {$source eq "" ? {} : [list [list {*}$source 0]]}]
+    set before ""
     for {set rounds 0} {$rounds < 500} {incr rounds} {
         set until [expr {$balanced ? [tcl::mathfunc::min {*}[lmap node $nodes {lindex $node 3}]] + $window : Inf}]
         set waiting [lmap node $nodes {expr {[lindex $node 3] > $until ? $node : [continue]}}]
-        if {![llength $waiting] && [load_of [concat $nodes $root]] <= $most} {
+        # A last buffer gets no nearer to a source that lies far from the rows.
+        set is_stuck [expr {[llength $nodes] == 1 && [llength $before] == 1 && [load_of [concat $nodes $before]] < 0.015}]
+        set before [expr {$rounds ? $nodes : ""}]
+        if {$is_stuck || (![llength $waiting] && [load_of [concat $nodes $root]] <= $most)} {
             foreach node $nodes {
                 [lindex $node 4] connect $net
             }

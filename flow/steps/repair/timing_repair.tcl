@@ -9,9 +9,11 @@ set has_blocks [expr {[llength $::env(_BLOCKS)] > 0}]
 # as they do most between blocks. What that does to a slack grows with the delays in it, so the margin is a derating. A
 # fixed one could never be met by a latch that borrows time.
 proc add_margin {} {
-    set more [expr {0.02 * $::has_blocks + 0.03 * $::env(FFTFORGE_RETRIES)}]
+    set more [expr {0.02 * $::has_blocks}]
     set_timing_derate -clock -early [expr {0.86 - $more}]
     set_timing_derate -clock -late [expr {1.17 + $more}]
+    # A wider margin on the clock would put the enables of its gates beyond repair.
+    set more [expr {$more + 0.04 * $::env(FFTFORGE_RETRIES)}]
     set_timing_derate -data -early [expr {0.9 - $more}]
     set_timing_derate -data -late [expr {1.05 + $more}]
     if {$::has_blocks} {

@@ -25,6 +25,7 @@ def failures(tmp_path):
         ("mrmdf_small", {"interface": "axi_lite", "streams": 3}),
         ("mdc_small", {"interface": "wishbone", "data_width": 20, "stage_widths": None, "streams": 2}),
         ("fewbins_small", {"interface": "wishbone"}),
+        ("tiny8", {"interface": "wishbone", "size": 12}),
         ("tiny8", {"interface": "wishbone", "parallel": 2, "cyclic_prefix": True, "scaling_schedule": True}),
         *(
             pytest.param(f"{name}_small", {"interface": "axi_lite"}, marks=pytest.mark.long)

@@ -69,6 +69,7 @@ def attach(monkeypatch):
         ("tiny8", {"data_width": 9, "cyclic_prefix": True, "scaling": "block", "stage_widths": None}),
         ("mrmdf_small", {"streams": 2}),
         ("fewbins_small", {}),
+        ("tiny8", {"real": True, "data_width": 8}),
     ],
 )
 def test_it_gets_the_models_bits(build_core, attach, preset, values):

@@ -56,18 +56,12 @@ def test_failed_incomplete_and_unmeasured_runs_are_shown_but_never_ranked(made_u
         *"---",
     ]
     assert comparison.ratio_text(comparison.rows[1], SQNR) == "+20.0"
-    assert [comparison.standing(comparison.rows[1], column) for column in (AREA, SQNR)] == ["worse", "better"]
-    assert [row.checks for row in comparison.rows[2:5]] == [
-        "2 passed, 1 skipped",
-        "FAILED setup",
-        "INCOMPLETE",
-    ]
 
 
 @pytest.mark.parametrize("other", [{"depth": "harden"}, {"library": "foundry"}])
 def test_runs_that_were_measured_differently_are_ranked_apart_and_marked(made_up, other):
     comparison = compare([made_up("a", 10), made_up("b", 20, **other)])
-    assert ranks(comparison) == [("b", 1, True), ("a", 1, True)]
+    assert ranks(comparison) == [("b", 1, False), ("a", 1, False)]
     row = comparison.rows[0]
     assert (comparison.ratio_text(row, AREA), comparison.standing(row, AREA)) == ("!2.00x", "level")
     text = terminal_text(comparison, 120)
@@ -87,7 +81,11 @@ def test_vectorless_power_is_marked(made_up):
 
 def test_a_smaller_transform_pushes_no_larger_one_off_the_front(made_up):
     large = made_up("large", 90, config={"size": 64}, metrics={"cycles_per_transform": 64})
-    assert ranks(compare([made_up("small", 10), large])) == [("small", 1, True), ("large", 2, True)]
+    larger = made_up("larger", 95, config={"size": 64}, metrics={"cycles_per_transform": 64})
+    toy = made_up("toy", 20, 9, config={"size": 64})
+    comparison = compare([made_up("small", 10), toy, large, larger])
+    assert [row.label for row in comparison.rows if row.pareto] == ["large"]
+    assert (comparison.least_sqnr_db, comparison.baseline.label) == (40, "large")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,10 +8,10 @@ from fftforge.errors import InputError
 from fftforge.flow import tools
 from fftforge.flow.config import config_from_values, load_config
 from fftforge.flow.dse.explore import answer
-from fftforge.flow.dse.explore.candidates import Candidate, candidates, cycles_per_transform
+from fftforge.flow.dse.explore.candidates import Candidate, cycles_per_transform, sketches, tuned
 from fftforge.flow.dse.explore.goal import Goal
 from fftforge.hdl.registry import make_core
-from fftforge.sim.accuracy import measure_sqnr
+from fftforge.sim.accuracy import measure_sfdr, measure_sqnr
 from fftforge.sim.verify import verify
 
 QUESTION = ["explore", "--size", "8", "--sqnr", "18", "--rate", "10"]
@@ -29,7 +30,8 @@ def test_the_input_is_wide_enough_to_carry_the_sqnr():
 
 
 def test_every_candidate_reaches_the_sqnr_and_keeps_what_was_set():
-    found = candidates(Goal(16, 30, 10, fixed={"scaling": "sqrt", "inverse": False, "data_width": 9}), "sdf")
+    goal = Goal(16, 30, 10, fixed={"scaling": "sqrt", "inverse": False, "data_width": 9})
+    found = [tuned(goal, sketch) for sketch in sketches(goal, "sdf")]
     assert [candidate.values["radix"] for candidate in found] == [8, 4, 2]
     for candidate in found:
         config = config_from_values(candidate.values)
@@ -43,8 +45,8 @@ def test_every_candidate_reaches_the_sqnr_and_keeps_what_was_set():
     [
         (Goal(16, 30, 10), "banked", "must be 64"),
         (Goal(16, 30, 10), "fewbins", "only 4 of the 16 bins"),
-        (Goal(16, 30, 90), "inplace", "needs a clock of .* MHz, and --max-clock is 100"),
-        (Goal(16, 30, 30, fixed={"clock_mhz": 20}), "sdf", "needs a clock of 30 MHz, and clock_mhz is 20"),
+        (Goal(16, 30, 90), "inplace", "needs a clock of .* MHz, and --max-clock is 125"),
+        (Goal(16, 30, 30, fixed={"clock_mhz": 20}), "mdc", "needs a clock of 30 MHz, and clock_mhz is 20"),
         (Goal(16, 60, 10, fixed={"data_width": 6}), "mdc", "does not reach 60 dB"),
         (
             Goal(16, 30, 10, fixed={"streams": 2, "min_size": 8}),
@@ -55,7 +57,7 @@ def test_every_candidate_reaches_the_sqnr_and_keeps_what_was_set():
 )
 def test_an_architecture_that_cannot_says_why(goal, architecture, reason):
     with pytest.raises(InputError, match=reason):
-        candidates(goal, architecture)
+        sketches(goal, architecture)
 
 
 @pytest.mark.parametrize("preset", ["tiny8", "inplace_small"])
@@ -64,13 +66,47 @@ def test_the_search_counts_cycles_as_verify_does(build_core, preset):
     assert cycles_per_transform(core) == verify(core, tools.program).cycles_per_transform
 
 
+def core_of(candidate):
+    return make_core(config_from_values(candidate.values).spec)
+
+
+def test_a_rate_beyond_the_clock_gets_lanes_and_a_limit_on_sfdr_gets_bits():
+    paces = {
+        (each.values.get("parallel"), each.values["clock_mhz"])
+        for each in sketches(Goal(16, 20, 400, fixed={"radix": 8, "scaling": "sqrt"}), "sdf")
+    }
+    assert paces == {(4, 100), (8, 50)}
+    fixed = {"real": True, "inverse": False, "radix": 8, "scaling": "none", "data_width": 9}
+    plain = Goal(16, 25, 10, fixed=fixed, minimize="energy")
+    cores = [core_of(tuned(goal, sketches(goal, "sdf")[0])) for goal in (plain, replace(plain, sfdr_db=48))]
+    assert measure_sfdr(cores[0], cores[0].modes()[0]) < 48 <= measure_sfdr(cores[1], cores[1].modes()[0])
+    assert cores[0].modes()[0].real and cores[0].spec.optimize == "energy"
+
+
+def test_a_preset_is_never_better_on_its_own_goal(build_core):
+    preset = build_core("wifi64")
+    goal = Goal(64, measure_sqnr(preset, preset.modes()[0]), 20, fixed={"radix": 8, "data_width": 10})
+    assert core_of(tuned(goal, sketches(goal, "sdf")[0])).area_estimate() <= preset.area_estimate()
+
+
+def test_the_most_accurate_core_that_fits_wins(made_up, monkeypatch, tmp_path):
+    def synthesise(goal, *_):
+        record = made_up(f"db{goal.sqnr_db:.0f}", goal.room_um2 * (goal.sqnr_db + 20) / 42, goal.sqnr_db)
+        return [(record, Candidate({}, 0))], []
+
+    monkeypatch.setattr(answer, "_synthesise", synthesise)
+    goal = Goal.parse(8, None, None, 100, ["target=tinytapeout"], tiles=1)
+    assert 20.5 <= answer.explore(goal, tmp_path).winner.metrics["sqnr_db"] <= 22
+
+
 @pytest.fixture
 def synthesised(made_up, monkeypatch):
     """Candidates a to f, in that order, whose runs have the made-up figures that a test fills in."""
     figures = {}
-    guesses = zip("abcdef", (10, 10, 11, 11, 12, 20), strict=True)
+    guesses = zip("abcdef", (10, 10, 10.2, 11, 11.2, 20), strict=True)
     found = [Candidate({"name": name, "architecture": "sdf", "size": 8}, area) for name, area in guesses]
-    monkeypatch.setattr(answer, "_search", lambda *_: (found, []))
+    monkeypatch.setattr(answer, "_sketches", lambda _: (found, []))
+    monkeypatch.setattr(answer, "_tuned", lambda _, batch, *__: batch)
     monkeypatch.setattr(
         answer, "run_points", lambda points, _: [made_up(p.name, **figures[p.name]) for p in points]
     )
@@ -98,6 +134,8 @@ def test_the_winner_is_the_smallest_that_was_measured_to_meet_the_goal(fftforge,
     ("arguments", "message"),
     [
         (["--size", "100"], "--size: must be a power of two"),
+        (["--tiles", "1"], "--tiles: needs --target tinytapeout"),
+        (["--target", "moon"], "target: must be one of"),
         (["--rate", "fast"], "--rate: must be a number"),
         (["--set", "invers=no"], "Did you mean inverse"),
         (["--set", "size=8"], "use --size"),
