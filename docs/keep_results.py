@@ -15,6 +15,7 @@ from fftforge.errors import FftforgeError
 
 RESULTS = Path(__file__).with_name("results")
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
+SIXTEEN = {"size": 16, "stage_widths": [6] * 4, "scaling": "sqrt"}
 DESIGNS = {
     "wifi64": ("wifi64", {}),
     "wifi64_scan": ("wifi64", {"scan": True, "bist": True}),
@@ -25,6 +26,9 @@ DESIGNS = {
         {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True},
     ),
     **{name: (name, {}) for name in ("tiny8", "sdf64", "parallel64", "wifi256")},
+    **{name: (name, {}) for name in ("tinytapeout64", "caravel256", "wifi64_chip")},
+    "real_small": ("tiny8", SIXTEEN | {"real": True, "scan": True, "bist": True}),
+    "thirds_small": ("tiny8", {"size": 12, "scaling": "sqrt", "scan": True, "bist": True}),
     "sdf64_125mhz": ("sdf64", {"clock_mhz": 125}),
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
     "wimax2048": ("wimax2048", {}),

@@ -40,7 +40,7 @@ set_clock_latency -source -min 4.65 [get_clocks clk]
 set_input_delay -clock clk -max [expr {max(4.74, 0.2 * $clock_period)}] $data_inputs
 set_output_delay -clock clk [expr {max(3.62, 0.2 * $clock_period)}] [all_outputs]
 set_output_delay -clock clk [expr {max(8.41, 0.2 * $clock_period)}] [get_ports wbs_ack_o]
-set_load 0.5 [all_outputs]
+set_load 0.45 [all_outputs]
 set_load 0.19 [get_ports {wbs_ack_o wbs_dat_o*}]
 """
 

@@ -154,7 +154,7 @@ def _pad_pin(seat: Seat, name: str) -> Shape:
 
 def _tie(pins: list[str], height: int) -> Iterator[Shape]:
     """Joins pins of one pad by a wire on the lowest metal."""
-    middles = []
+    middles: list[int] = []
     for metal, left, right in (pads.SIGNAL_PINS[pin] for pin in pins):
         x = (left + right) // 10 * 5
         for lower in range(1, min(metal, 2) + 1):

@@ -89,8 +89,8 @@ def frame_buffer(
     ]
     if orders[0].real:
         has_samples = Table((order.real == "samples" for order in orders), 1)
-        sides = (write.enable, write.reversed_row, write.phase), (read.enable, read.row, read.phase)
-        rams = real_rams(ctx, has_samples.value, *sides, position, inner.lanes[0], sink.lanes[0])
+        places = (write.enable, write.reversed_row, write.phase), (read.enable, read.row, read.phase)
+        rams = real_rams(ctx, has_samples.value, *places, position, inner.lanes[0], sink.lanes[0])
         return parts, look_up((shape,), has_samples), rams
     parts.append(reorder(shape, read.row, read.reversed_row, orders))
     lanes, width = len(inner.lanes), inner.lanes[0].width

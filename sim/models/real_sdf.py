@@ -58,7 +58,7 @@ def _stage(path: Datapath, values: Integers, plan: StagePlan) -> Integers:
 
 def _rotate(path: Datapath, values: Integers, rotation: Rotation, width: int, plan: ProductPlan) -> Integers:
     order, pairs = rotation.order, values.shape[1] // 2
-    powers = (exponents(rotation, pairs)[:, None] + [0, 3 * order // 4]).ravel() % order
+    powers = (exponents(rotation, pairs).repeat(2) + np.arange(2 * pairs) % 2 * (3 * order // 4)) % order
     cosine, sine = (part[powers] for part in twiddles(order, plan.twiddle_width))
     re, im = (widened(values[:, part::2].repeat(2, axis=1), plan) for part in range(2))
     if rotation.is_general:

@@ -8,10 +8,6 @@ proc size_output_buffers {} {
     foreach port [$::block getBTerms] {
         set driver [[$port getNet] getFirstOutput]
         if {$driver eq "NULL" || [kind_of [$driver getInst]] ne [cell buffers 1]} continue
-        if {$::env(FFTFORGE_HEAVY_OUTPUTS)} {
-            change_to [$driver getInst] [cell buffers 8]
-            continue
-        }
         set wire [trees::load_of [list [trees::node_of $driver 0] [list {*}[trees::place_of $port] 0]]]
         change_to [$driver getInst] [cell buffers [expr {$wire < [process loads output] ? 2 : 4}]]
     }
@@ -33,7 +29,6 @@ if {[llength $::env(_BLOCKS)]} {
     strengthen_long_nets
 }
 if {![info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
-    if {$::env(FFTFORGE_HEAVY_OUTPUTS)} size_output_buffers
     legalise
     # This also closes the gaps between cells, which OpenROAD's router needs to reach their pins.
     if {$::env(FFTFORGE_GRID_ROUTER)} improve_placement

@@ -23,4 +23,17 @@ proc repair_limits {} {
     }
     estimate_parasitics -placement
     log_cmd repair_design -verbose {*}$margins {*}[options {-max_wire_length DESIGN_REPAIR_MAX_WIRE_LENGTH}]
+    if {$::env(FFTFORGE_HEAVY_OUTPUTS)} strengthen_outputs
+}
+
+# Repair does not see the load outside a port, and would size each of these buffers down again.
+proc strengthen_outputs {} {
+    set buffers [lmap role {buffers clock_buffers} {lmap strength [dict keys [process cells $role]] {cell $role $strength}}]
+    set buffers [concat {*}$buffers]
+    foreach port [$::block getBTerms] {
+        set driver [[$port getNet] getFirstOutput]
+        if {$driver ne "NULL" && [kind_of [$driver getInst]] in $buffers} {
+            change_to [$driver getInst] [cell clock_buffers 16]
+        }
+    }
 }

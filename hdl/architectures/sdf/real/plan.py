@@ -59,9 +59,10 @@ def exponents(rotation: Rotation, pairs: int) -> NDArray[np.int64]:
     """For each complex word of a frame. The rotator multiplies by the conjugate of that twiddle."""
     blocks, time = divmod(np.arange(pairs) >> rotation.lowest_bit, 1 << rotation.time_bits)
     count = 1 << (rotation.bin_bits - 1)
-    return time * np.where(
+    factors: NDArray[np.int64] = np.where(
         blocks < count, block_bins(count)[blocks % count], 2 * bit_reversed(count)[blocks % count]
     )
+    return np.asarray(time * factors)
 
 
 def sample_order(size: int) -> NDArray[np.int64]:

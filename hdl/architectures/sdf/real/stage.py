@@ -17,7 +17,8 @@ __all__ = ["real_stage"]
 @block
 def real_stage(pipe: Pipeline, incoming: Link, outgoing: Link, plan: StagePlan) -> Block:
     """Its output is combinational."""
-    timing, later, result = StageTiming.new(), incoming.lanes[0], outgoing.lanes[0]
+    timing, later = StageTiming.new(), incoming.lanes[0]
+    result: Sig = outgoing.lanes[0]
     to_line, from_line, width = unsigned(plan.line_width), unsigned(plan.line_width), plan.line_width
     exact_sum, exact_difference = (word.re for word in butterfly_results(plan.in_width))
     total, difference, flags, saturated = (
