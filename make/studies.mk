@@ -1,4 +1,4 @@
-.PHONY: architectures four-streams plots
+.PHONY: architectures four-streams plots sdf-kinds
 
 # The table of docs/architectures.md.
 architectures: install
@@ -11,3 +11,7 @@ four-streams: install
 plots: install
 	$(BIN)/fftforge sqnr wimax2048 --force -o docs/images/wimax2048_sqnr.png
 	$(BIN)/fftforge cycles fewbins8192 inplace8192 --force -o docs/images/fewbins_cycles.png
+
+# The tables of docs/sdf.md.
+sdf-kinds: install
+	$(BIN)/python benchmarks/sdf_kinds.py

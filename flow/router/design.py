@@ -29,6 +29,7 @@ class Net:
     pins: list[tuple[str, str]] = field(default_factory=list)
     ports: list[list[Shape]] = field(default_factory=list)
     guides: list[Rect] = field(default_factory=list)
+    is_clock_trunk: bool = False
 
 
 @dataclass
@@ -57,7 +58,7 @@ def read_design(lines: Iterable[str]) -> Design:
             case "obstacle":
                 design.obstacles.append((words[0], _rect(words)))
             case "net":
-                design.nets.append(Net())
+                design.nets.append(Net(is_clock_trunk=words == ["trunk"]))
             case "port":
                 design.nets[-1].ports.append([])
             case "port_shape":

@@ -28,7 +28,7 @@ def pack(
     numbers.extend([*rules.contact_pad, len(design.nets)])
     net_of = {}
     for index, net in enumerate(design.nets):
-        numbers.append(len(net.pins) + len(net.ports))
+        numbers.extend([len(net.pins) + len(net.ports), net.is_clock_trunk])
         for name, pin in net.pins:
             instance, net_of[name, pin] = design.instances[name], index
             packer.add_pin(

@@ -104,6 +104,9 @@ void fix_shape(Rect rect, int layer, int net) {
 
 void cover_with(const Net *net, int change) {
     EACH(shape, net->shapes) mark_shape(shape->layer, &(Mark){shape->rect, board.layers[shape->layer].spacing, change, -1});
+    if (!net->is_clock) return;
+    EACH(link, net->links)
+        for (int side = 0; side < 2 && link->kind != UP; side++) node_at(beside(link->point, link->kind, side))->beside_clock += change;
 }
 
 void make_grid(void) {

@@ -69,6 +69,7 @@ static void read_design(void) {
     PUSH(board.accesses, (Access){0}); /* So that 0 means none. */
     for (int nets = number(); nets; nets--) {
         Net net = {.first_pin = board.pins.count, .pin_count = number()};
+        net.is_clock = number();
         for (int at = 0; at < net.pin_count; at++) read_pin(contact_pad);
         for (int guides = number(); guides; guides--) PUSH(net.guides, rectangle());
         PUSH(board.nets, net);

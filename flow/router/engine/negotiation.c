@@ -138,11 +138,13 @@ int negotiate(int first_round) {
     board.heed_history = true;
     for (int round = first_round; round < MOST_ROUNDS && left && round - best_round < (left > FEW_NETS ? PATIENCE : 8 * PATIENCE); round++) {
         overlaps.count = 0;
+        EACH(net, board.nets)
+            if (!round && net->is_clock) reroute(net, NULL);
         EACH(net, board.nets) {
             if (round && !may_be_troubled(net)) continue;
             if (round) find_trouble(net, &trouble, 0);
             if (round && !trouble.count) continue;
-            reroute(net, round ? &trouble : NULL);
+            if (round || !net->is_clock) reroute(net, round ? &trouble : NULL);
             net->reroutes += round > 0;
             net->troubled = true;
             find_trouble(net, &trouble, 0);

@@ -39,7 +39,7 @@ typedef struct {
     uint16_t cover[KINDS], history[KINDS];
     int cost, vertex, access;
     uint32_t search;
-    uint8_t came;
+    uint8_t came, beside_clock;
 } Node;
 
 /* A way into a pin: from a point to (x, y), where the pin's own metal is or a contact leads down to it. */
@@ -60,7 +60,7 @@ typedef LIST(Shape) Shapes;
 
 typedef struct {
     int first_pin, pin_count, reroutes, precedence, top_layer_price;
-    bool antenna, was_bridged, troubled;
+    bool is_clock, antenna, was_bridged, troubled;
     Rect bounds;
     LIST(Rect) guides;
     LIST(Link) links;
@@ -104,6 +104,13 @@ static inline Point moved(Point point, int way) {
     const Layer *layer = &board.layers[LAYER(point)];
     Point step = way % KINDS == EAST ? (Point)layer->step_x : way % KINDS == NORTH ? (Point)layer->step_y << 15 : 1u << 30;
     return way < KINDS ? point + step : point - step;
+}
+/* The point on the next track to one `side`, 0 or 1, of a wire of this kind; or at the die's edge its own. */
+static inline Point beside(Point point, int kind, int side) {
+    const Layer *layer = &board.layers[LAYER(point)];
+    int place = kind == EAST ? Y(point) : X(point), step = kind == EAST ? layer->step_y : layer->step_x;
+    if (side ? place + step >= (kind == EAST ? board.rows : board.columns) : place < step) return point;
+    return moved(point, (kind == EAST ? NORTH : EAST) + (side ? 0 : KINDS));
 }
 static inline int vertex_at(Point point) {
     int index = node_at(point)->vertex;

@@ -4,6 +4,7 @@
 
 #define VIA_COST 1300
 #define WRONG_WAY 3
+#define CLOCK_COUPLING 2
 /* An estimate above the true cost gives slightly longer wires in a fraction of the time. */
 #define ESTIMATE(length) ((length) * 21 / 16)
 /* Our own plan has chosen a long wire's way well, and the search need not look at all of it. */
@@ -63,6 +64,12 @@ static inline bool has_point(const Layer *layer, Point point) {
     return (X(point) & (layer->step_x - 1)) == layer->phase_x && (Y(point) & (layer->step_y - 1)) == layer->phase_y;
 }
 
+/* Crosstalk on the clock's trunk makes it early at one register and late at the next, so wires keep clear of it. */
+static inline int coupled_sides(const Net *net, const Node *node, Point point, int kind) {
+    if (!net->is_clock) return node->beside_clock;
+    return !!node_at(beside(point, kind, 0))->cover[kind] + !!node_at(beside(point, kind, 1))->cover[kind];
+}
+
 static inline void expand(const Quest *quest, Point point, const Node *node, Rect window) {
     int index = LAYER(point), net = quest->net - board.nets.at;
     const Layer *layer = &board.layers[index];
@@ -87,6 +94,7 @@ static inline void expand(const Quest *quest, Point point, const Node *node, Rec
         int vertex = vertex_at(next);
         if (vertex >= 0 && (quest->layer || group_of(vertex) == quest->group)) continue;
         const Node *holder = &board.nodes[place];
+        if (kind != UP) cost += cost * CLOCK_COUPLING * coupled_sides(quest->net, holder, way < KINDS ? point : next, kind);
         reach(quest, next, node->cost + cost + crowding(holder->cover[kind], holder->history[kind]), way);
     }
 }

@@ -53,8 +53,19 @@ proc grid_router::list_port {file port kind} {
     }
 }
 
+# A clock net that feeds a buffer or a gate.
+proc grid_router::is_trunk {net} {
+    if {[$net getSigType] ne "CLOCK"} {return 0}
+    foreach pin [$net getITerms] {
+        set output [[$pin getInst] getFirstOutput]
+        if {![$pin isInputSignal] || $output eq "NULL" || [$output getNet] eq "NULL"} continue
+        if {[[$output getNet] getSigType] eq "CLOCK"} {return 1}
+    }
+    return 0
+}
+
 proc grid_router::list_net {file net} {
-    puts $file net
+    puts $file [expr {[is_trunk $net] ? "net trunk" : "net"}]
     foreach pin [$net getITerms] {
         puts $file "pin [[$pin getInst] getName] [[$pin getMTerm] getName]"
     }
