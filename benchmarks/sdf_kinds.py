@@ -1,19 +1,22 @@
 """Real cores, and those of three times a power of two, beside the complex power-of-two cores.
 
-Arguments, if any, are the sizes. Each core has the cheapest word lengths for one SQNR, and is synthesised.
+Arguments, if any, are the sizes. Each core has the cheapest word lengths for 50 dB in both directions, and its
+counterpart those for the same SQNR in the FFT. Both are synthesised.
 """
 
 import sys
 
 import fftforge
 
-SIZES = (256, 1024, 384, 1536)
-COMMON = {"architecture": "sdf", "data_width": 12, "scaling": "sqrt", "rounding": "half_odd", "sqnr_db": 50}
+SIZES = (256, 1024, 384)
+COMMON = {"architecture": "sdf", "data_width": 12, "scaling": "sqrt", "rounding": "half_odd"}
 
 
-def measured(size: int, *, real: bool = False) -> list[float]:
+def measured(size: int, sqnr_db: float, *, real: bool = False) -> list[float]:
     name = f"{'real' if real else 'complex'}{size}"
-    record = fftforge.synth(fftforge.config_from_values(COMMON | {"name": name, "size": size, "real": real}))
+    record = fftforge.synth(
+        fftforge.config_from_values(COMMON | {"name": name, "size": size, "real": real, "sqnr_db": sqnr_db})
+    )
     if not record.passed:
         sys.exit("\n".join(record.failures))
     return [record.metrics[name] or 0 for name in ("sqnr_db", "cell_area_um2", "energy_per_transform_nj")]
@@ -23,7 +26,8 @@ if __name__ == "__main__":
     print("| Points | Against | SQNR, dB | Cell area, um2 | Share | nJ per transform | Share |")
     for size in map(int, sys.argv[1:] or SIZES):
         usual = 1 << (size - 1).bit_length()
-        (sqnr, area, energy), other = measured(size, real=size == usual), measured(usual)
+        sqnr, area, energy = measured(size, 50, real=size == usual)
+        other = measured(usual, round(sqnr - 0.2, 1))  # The search keeps about that in hand.
         print(
             f"| {size}{', real' * (size == usual)} | {usual} | {sqnr:.1f} and {other[0]:.1f} "
             f"| {area:,.0f} and {other[1]:,.0f} | {area / other[1]:.2f} "

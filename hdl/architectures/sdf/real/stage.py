@@ -2,14 +2,13 @@
 
 from myhdl import always_comb, block
 
+from fftforge.hdl.architectures.sdf.real.line import interleaving_line
 from fftforge.hdl.arithmetic.butterfly import butterfly_results
 from fftforge.hdl.arithmetic.rounding import requantize
-from fftforge.hdl.memory.delay import delay_line
-from fftforge.hdl.pace import MULTIPLEXER_NS
 from fftforge.hdl.pipeline.link import Link, Pipeline
 from fftforge.hdl.pipeline.stage import StagePlan, StageTiming, stage_control
 from fftforge.hdl.signals import Block, Sig, bit, signed, unsigned
-from fftforge.hdl.wiring import any_of, register, select
+from fftforge.hdl.wiring import any_of
 
 __all__ = ["real_stage"]
 
@@ -60,35 +59,5 @@ def real_stage(pipe: Pipeline, incoming: Link, outgoing: Link, plan: StagePlan) 
         requantize(exact_sum, total, flags[0], drop=plan.drop, rounding=plan.rounding),
         requantize(exact_difference, difference, flags[1], drop=plan.drop + lift, rounding=plan.rounding),
         any_of(flags, saturated),
-        _interleaving_line(pipe, timing.shift, outgoing.position, to_line, from_line, plan.depth),
+        interleaving_line(pipe, timing.shift, outgoing.position, to_line, from_line, plan.depth),
     )
-
-
-@block
-def _interleaving_line(
-    pipe: Pipeline, shift: Sig, leaving: Sig, word: Sig, outgoing: Sig, depth: int
-) -> Block:
-    """Each piece of its second half exchanges two neighbouring bits of a word's place, the highest first."""
-    width, pieces = len(word), depth.bit_length() - 2
-    ns = MULTIPLEXER_NS * (pieces + 1)
-    parts = [delay_line(pipe, shift, word, word := unsigned(width), depth // 2, logic_ns=ns)]
-    for low in reversed(range(pieces)):
-        crosses, stored, delayed = bit(), unsigned(width), unsigned(width)
-        parts += [
-            _crosses(leaving, low, depth.bit_length() - 1, crosses),
-            select(crosses, word, delayed, stored),
-            delay_line(pipe, shift, stored, delayed, 1 << low, logic_ns=ns),
-            select(crosses, delayed, word, word := unsigned(width)),
-        ]
-    return parts, register(pipe.clk, shift, word, outgoing)
-
-
-@block
-def _crosses(leaving: Sig, low: int, phase: int, crosses: Sig) -> Block:
-    high = low + 2
-
-    @always_comb
-    def decide() -> None:
-        crosses.next = leaving >> phase == 1 and leaving[high:low] == 0
-
-    return decide
