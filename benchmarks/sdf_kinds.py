@@ -1,6 +1,6 @@
 """Real cores, and those of three times a power of two, beside the complex power-of-two cores.
 
-Arguments, if any, are the sizes. Each core has the cheapest word lengths for 50 dB in both directions, and its
+Arguments, if any, are the sizes. Each core has the cheapest word lengths for 50 dB both ways, and its
 counterpart those for the same SQNR in the FFT. Both are synthesised.
 """
 

@@ -41,7 +41,10 @@ class Shell(ABC):
 
     @abstractmethod
     def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> Plan:
-        """`room_um2` is the area of rows that the flow would choose. `tries` have had too little."""
+        """`room_um2` is the area of rows that the flow would choose. `tries` have had too little.
+
+        It is asked again after routing, with the ports in another order, and must give the same plan.
+        """
 
     @abstractmethod
     def draw(self, plan: Plan, gds: Path) -> Drawn:

@@ -100,7 +100,9 @@ class Caravel(Shell):
         if len(bits(ports, SCAN_IN)) > _MOST_CHAINS:
             raise InputError(f"scan_chains: Caravel has pins for at most {_MOST_CHAINS}")
         names = {"clk": "wb_clk_i", "rst": "wb_rst_i", "irq": "user_irq[0]"}
-        names |= {bit: bit for bit in bits(ports, *(name for name in ports if name.startswith("wbs_")))}
+        names |= {
+            bit: bit for bit in bits(ports, *(name for name in sorted(ports) if name.startswith("wbs_")))
+        }
         names |= dict.fromkeys(bits(ports, "bist_mode"), "la_data_in[0]")
         names |= {bit: f"la_data_out[{at}]" for at, bit in enumerate(bits(ports, *_RESULTS))}
         inputs, gpios = bits(ports, ENABLE, SCAN_IN, MODE), iter(reversed(range(GPIOS)))

@@ -51,7 +51,7 @@ class Chip(Shell):
 
     def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> ChipPlan:
         width, height = core_for(room_um2 * 1.2**tries, 200_000)
-        bonded = {name: port for name, port in ports.items() if name not in _UNBONDED}
+        bonded = {name: port for name, port in sorted(ports.items()) if name not in _UNBONDED}
         pairs = max(2, ceil(cells_um2 / _UM2_PER_SUPPLY_PAIR))
         ring = make_ring(bits(ports, *bonded), pairs, max(width, height) + 2 * (_CHANNEL + _CORE_MARGIN))
         if not package_for(ring):

@@ -66,9 +66,10 @@ def pad_slacks(
         )
         (folder / "chip.v").write_text(wrapper(plan, name, ports, pad_cell=cell))
         (folder / "run.tcl").write_bytes(_SCRIPT.read_bytes())
-        for path in (*views, find_pdk().technology_lef):
+        for path in views:
             (folder / f"block{path.suffix}").symlink_to(path.absolute())
-        settings = {"TECH_LEF": "block.tlef", "CELL_LEFS": "block.lef pad.lef", "DESIGN_NAME": plan.top}
+        (folder / "layers.lef").symlink_to(find_pdk().technology_lef)
+        settings = {"TECH_LEF": "layers.lef", "CELL_LEFS": "block.lef pad.lef", "DESIGN_NAME": plan.top}
         environment = tools.environment() | settings | {"PERIOD": str(period_ns)}
         done = run([tools.program("sta"), "-no_splash", "-exit", "run.tcl"], folder, environment)
     if not (slacks := re.search(r"^Slacks: (\S+) (\S+)$", done.output, re.M)) or float(slacks[1]) > period_ns:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import product
 from pathlib import Path
 
 from klayout import db, rdb
@@ -16,6 +17,7 @@ __all__ = [
     "add_pin",
     "draw",
     "extent",
+    "labels",
     "layer_of",
     "misconnections",
     "read",
@@ -92,6 +94,16 @@ def straps(cell: db.Cell, metal: int, net: str, origin: tuple[int, int] = (0, 0)
     labels = [shape.text.position() for shape in shapes if shape.is_text() and shape.text_string == net]
     boxes = {shape.bbox() for shape in shapes if not shape.is_text()}
     return sorted(rect_of(box).moved(*origin) for box in boxes if any(map(box.contains, labels)))
+
+
+def labels(block: db.Instance) -> dict[str, list[Probe]]:
+    """Where the placed block itself says that its pins are."""
+    found = defaultdict(list)
+    for metal, kind in product(range(1, len(_LAYERS)), (_GDS.pin, _GDS.label)):
+        for shape in block.cell.shapes(layer_of(block.layout(), metal, kind)).each(db.Shapes.STexts):
+            point = block.trans * shape.text.position()
+            found[shape.text_string].append((metal, point.x, point.y))
+    return dict(found)
 
 
 def misconnections(top: db.Cell, nets: Mapping[str, Iterable[Probe]]) -> list[str]:

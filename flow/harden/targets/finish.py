@@ -22,10 +22,13 @@ def shell_checks(target: str) -> list[str]:
     return [_SHELL_LVS.name, *_TARGETS[target].CHECKS]
 
 
-def shell_misconnections(plan: Plan, drawn: Drawn) -> list[str]:
+def shell_misconnections(plan: Plan, drawn: Drawn, block: str) -> list[str]:
     nets = {name: list(probes) for name, probes in drawn.nets.items()}
+    pins = geometry.labels(next(each for each in drawn.top.each_inst() if each.cell.name == block))
     for link in plan.links:
-        nets.setdefault(link.pin.name, []).extend(map(probe, (link.pin.shape, link.shape)))
+        if link.port not in pins:
+            return [f"the block has no pin {link.port}"]
+        nets.setdefault(link.pin.name, []).extend([probe(link.pin.shape), *pins[link.port]])
     return geometry.misconnections(drawn.top, nets)
 
 
@@ -40,7 +43,7 @@ def finish(run: ShellRun) -> None:
     run.progress.finish()
 
     def trace() -> dict[str, Any]:
-        return {"failures": shell_misconnections(run.plan, drawn)}
+        return {"failures": shell_misconnections(run.plan, drawn, run.config.name)}
 
     _SHELL_LVS.run(record, run.progress, [gds], trace)
     record.methods[_SHELL_LVS.name] = (

@@ -1,6 +1,7 @@
 """Each shell's wiring, and a die's ring and package, around a hollow block."""
 
 import csv
+from dataclasses import replace
 
 import pytest
 from klayout import db
@@ -21,17 +22,30 @@ from fftforge.flow.shell.ring import make_ring
 def test_an_open_and_a_short_are_found(foundry_data, shelled, target):
     made = shelled(target, **{"interface": "bytes"} if target == "chip" else {})
     drawn, (one, other, *_) = made.shell.draw(made.plan, made.gds), made.plan.links
-    assert shell_misconnections(made.plan, drawn) == []
+    assert shell_misconnections(made.plan, drawn, "tiny8") == []
     wire, strap = one.wires[0], next(probe for probe in drawn.nets[made.shell.supplies[0]])
     shapes = drawn.top.shapes(geometry.layer_of(drawn.layout, wire.metal))
     next(shape for shape in shapes.each() if shape.bbox() == db.Box(*wire.rect)).delete()
     ground = next(probe for probe in drawn.nets[made.shell.supplies[1]] if probe[0] == strap[0])
     bridge = db.Path([db.Point(*strap[1:]), db.Point(*ground[1:])], 500)
     drawn.top.shapes(geometry.layer_of(drawn.layout, strap[0])).insert(bridge)
-    problems = "\n".join(shell_misconnections(made.plan, drawn))
+    problems = "\n".join(shell_misconnections(made.plan, drawn, "tiny8"))
     assert (
         f"{one.pin.name} is open" in problems and "are shorted" in problems and other.pin.name not in problems
     )
+
+
+def test_a_block_whose_pins_have_changed_places_is_found(shelled):
+    made = shelled("tinytapeout")
+    one, other, *others = made.plan.links
+    plan = replace(made.plan, links=[replace(one, port=other.port), replace(other, port=one.port), *others])
+    assert "clk is open" in shell_misconnections(plan, made.shell.draw(plan, made.gds), "tiny8")
+
+
+@pytest.mark.parametrize("target", ["caravel", "chip"])
+def test_the_order_of_the_ports_does_not_change_the_plan(foundry_data, shelled, target):
+    made = shelled(target, bist=True)
+    assert made.shell.plan(dict(reversed(made.ports.items())), 9000, 9000 / 0.7, 0) == made.plan
 
 
 def test_fill_brings_a_die_to_its_densities(foundry_data, shelled):
