@@ -4,10 +4,15 @@ import pytest
 from klayout import db
 
 from fftforge.flow.config import load_config
+from fftforge.flow.harden.targets.context import ShellRun
+from fftforge.flow.harden.targets.finish import finish
 from fftforge.flow.netlist.model import Port
+from fftforge.flow.record import Record
+from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.shell import geometry
 from fftforge.flow.shell.plan import Rect, Shape, via
 from fftforge.flow.shell.targets import SHELLS
+from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.registry import make_core
 from fftforge.hdl.top import port_list
 
@@ -56,3 +61,24 @@ def shelled(tmp_path_factory):
         return SimpleNamespace(config=config, ports=ports, shell=shell, plan=plan, gds=gds)
 
     return plan_for
+
+
+@pytest.fixture(scope="session")
+def finished():
+    """`finished(made)` is the record of a `shelled` block, once its target has made its files and checks."""
+
+    def finish_run(made):
+        folder = made.gds.parent
+        (folder / "final").mkdir()
+        (folder / "tiny8.v").write_text(to_verilog(make_core(made.config.spec)))
+        (folder / "tiny8.pnl.v").write_text("module tiny8(inout VPWR, VGND); endmodule\n")
+        (folder / "tiny8.lef").touch()
+        files = {kind: f"tiny8.{kind}" for kind in ("gds", "png", "lef")}
+        record = Record(
+            folder / "result.json", files=files | {"verilog": "tiny8.v", "powered_netlist": "tiny8.pnl.v"}
+        )
+        with Progress("tiny8") as progress:
+            finish(ShellRun(record, made.config, made.shell, made.plan, made.ports, progress))
+        return record
+
+    return finish_run

@@ -12,32 +12,18 @@ from klayout import db
 
 from fftforge.errors import InputError
 from fftforge.flow import tools
-from fftforge.flow.harden.targets.context import ShellRun
-from fftforge.flow.harden.targets.finish import finish
-from fftforge.flow.record import Record
-from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.shell import geometry
 from fftforge.flow.shell.tile_check import tile_problems
 from fftforge.flow.shell.tinytapeout import tile_pins, tiles_of
-from fftforge.hdl.emit.verilog import to_verilog
-from fftforge.hdl.registry import make_core
 
 GDS, LEF, NETLIST = "gds/tt_um_tiny8.gds", "lef/tt_um_tiny8.lef", "verilog/gl/tt_um_tiny8.v"
 
 
 @pytest.fixture(scope="module")
-def submitted(shelled):
-    made = shelled("tinytapeout")
-    folder = made.gds.parent
-    (folder / "final").mkdir()
-    (folder / "tiny8.v").write_text(to_verilog(make_core(made.config.spec)))
-    (folder / "tiny8.pnl.v").write_text("module tiny8(inout VPWR, VGND); endmodule\n")
-    files = {"gds": "tiny8.gds", "png": "tiny8.png", "verilog": "tiny8.v", "powered_netlist": "tiny8.pnl.v"}
-    record = Record(folder / "result.json", files=files)
-    with Progress("tiny8") as progress:
-        finish(ShellRun(record, made.config, made.shell, made.plan, made.ports, progress))
+def submitted(shelled, finished):
+    record = finished(shelled("tinytapeout"))
     assert (record.checks, record.metrics["tiles"]) == ({"shell_lvs": "passed", "precheck": "passed"}, 1)
-    return folder / "final/submission"
+    return record.path.parent / "final/submission"
 
 
 @pytest.fixture
