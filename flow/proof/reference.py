@@ -8,6 +8,8 @@ from pathlib import Path
 from fftforge.errors import ToolError
 from fftforge.flow.netlist.library import CellType
 from fftforge.flow.netlist.model import Cell, Netlist, Port
+from fftforge.flow.netlist.symbolic import Symbolic
+from fftforge.flow.proof.rtl import random_values
 
 __all__ = ["read_reference"]
 
@@ -71,6 +73,18 @@ def read_reference(path: Path, netlist: Netlist) -> Netlist:
         made = Cell(name, kind, _type(kind) if kind[0] == "$" else netlist.library.get(kind), pins)
         made.macro_outputs = tuple(pin for pin in macro_outputs.get(kind, ()) if pin in pins)
         if made.kind in ("flop", "latch") and made.outputs:
-            made.name = partners.get(pins[made.outputs[0]], name)
+            made.name = partners.pop(pins[made.outputs[0]], name)
         reference.cells.append(made)
+    if others := {net: name for net, name in partners.items() if net is not None}:
+        _pair_through_logic(reference, others, {cell.name for cell in netlist.cells})
     return reference
+
+
+def _pair_through_logic(reference: Netlist, partners: dict[int, str], paired: set[str]) -> None:
+    """Synthesis may name a register after a net of logic that turned out to equal it."""
+    symbolic = Symbolic(reference, {})
+    values = random_values(symbolic.graph)
+    by_value = {values[symbolic.nets[net]]: name for net, name in partners.items()}
+    for cell in reference.of_kind("flop", "latch"):
+        if cell.outputs and cell.name not in paired:
+            cell.name = by_value.pop(values[symbolic.nets[cell.pins[cell.outputs[0]]]], cell.name)

@@ -16,7 +16,7 @@ from fftforge.flow.netlist.symbolic import Symbolic
 from fftforge.flow.proof.behaviour import behaviour
 from fftforge.processes import run_tool
 
-__all__ = ["RANDOM_STATES", "Proof", "are_equal", "prove"]
+__all__ = ["RANDOM_STATES", "Proof", "are_equal", "prove", "random_values"]
 
 RANDOM_STATES = 16_384
 _ONES = (1 << RANDOM_STATES) - 1
@@ -39,7 +39,7 @@ def prove(reference: Netlist, netlist: Netlist) -> Proof:
     before = Symbolic(reference, {})
     after = Symbolic(netlist, {}, before)
     wanted, got = behaviour(reference, before), behaviour(netlist, after)
-    values, proof = _random_values(before.graph), Proof()
+    values, proof = random_values(before.graph), Proof()
     names = {
         cell.name: each.names[cell.pins[cell.outputs[0]]]
         for each in (reference, netlist)
@@ -68,7 +68,7 @@ def prove(reference: Netlist, netlist: Netlist) -> Proof:
     return proof
 
 
-def _random_values(graph: Graph) -> list[int]:
+def random_values(graph: Graph) -> list[int]:
     rng, values = random.Random(0), list[int]()
     for table, inputs in zip(graph.tables, graph.inputs, strict=True):
         value = rng.getrandbits(RANDOM_STATES) if table is None else 0

@@ -9,6 +9,7 @@ import pytest
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.harden.checks.proof import prove_netlist
 from fftforge.flow.proof import rtl
+from fftforge.flow.proof.reference import read_reference
 from fftforge.flow.proof.sums import wrong_sums
 from fftforge.flow.record import read_record
 from fftforge.flow.runtime.job import StepResult
@@ -36,6 +37,31 @@ def test_a_core_with_real_latches_is_proved(scanned):
     assert Circuit.of(scanned).netlist.of_kind("latch")
     assert scanned.checks["rtl_equivalence"] == "passed"
     assert "not proved" not in scanned.methods["rtl_equivalence"]
+
+
+def test_a_register_that_is_named_after_logic_finds_its_partner(parse, tmp_path):
+    netlist = parse(
+        "module top(c, d, q); input c, d; output q; @dfxtp_1 kept (.CLK(c), .D(d), .Q(twice));"
+        "@buf_1 out (.A(twice), .X(q)); endmodule"
+    )
+    wires = {"c": 2, "d": 3, "q": 4, "once": 5, "twice": 6}
+    cells = [
+        ("$_DFF_P_", {"C": 2, "D": 3, "Q": 4}),
+        ("$_NOT_", {"A": 4, "Y": 5}),
+        ("$_NOT_", {"A": 5, "Y": 6}),
+    ]
+    module = {
+        "netnames": {name: {"bits": [bit], "hide_name": 0} for name, bit in wires.items()},
+        "ports": {
+            name: {"direction": "output" if name == "q" else "input", "bits": [wires[name]]} for name in "cdq"
+        },
+        "cells": {
+            f"cell{at}": {"type": kind, "connections": {pin: [bit] for pin, bit in pins.items()}}
+            for at, (kind, pins) in enumerate(cells)
+        },
+    }
+    (path := tmp_path / "gates.json").write_text(json.dumps({"modules": {"top": module}}))
+    assert rtl.prove(read_reference(path, netlist), netlist) == rtl.Proof(proved=["top"])
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from fftforge.hdl.wiring import connect, register, select
 __all__ = ["interleaving_line"]
 
 # A RAM writes one word where a chain of short pieces moves them all, but a long ring is smaller.
-_SHORTEST_RAM, _LONGEST_RAM, _LONGEST_FRUGAL_RAM = 8, 32, 128
+_SHORTEST_RAM, _LONGEST_RAM = 8, 128
 
 
 @block
@@ -22,7 +22,8 @@ def interleaving_line(ctx: Context, shift: Sig, leaving: Sig, word: Sig, outgoin
     groups of `last` words to be interleaved at the end.
     """
     width, phase = len(word), depth.bit_length() - 1
-    longest = _LONGEST_FRUGAL_RAM if ctx.optimize == "energy" else _LONGEST_RAM
+    eighth = max(32, (1 << len(leaving)) // 8)  # Of the frame.
+    longest = _LONGEST_RAM if ctx.optimize == "energy" else min(_LONGEST_RAM, eighth)
     last = min(depth, longest) if depth >= _SHORTEST_RAM else 2
     lows, ahead, parts = range(phase - 2, last.bit_length() - 3, -1), wrapping(len(leaving)), []
     ns = MULTIPLEXER_NS * (len(lows) + 1)
