@@ -24,6 +24,7 @@ __all__ = ["Chip", "ChipPlan", "supply_ohms"]
 _UNBONDED = ("bist_error_map", "bist_failed_memories")
 _TOP_METAL = len(TECHNOLOGY.metals)
 _CHANNEL, _RAIL, _RAIL_PITCH, _FIRST_RAIL, _CORE_MARGIN = 46_000, 12_000, 15_000, 13_000, 12_000
+_MORE_ROOM = 1.2  # For the cells that drive the wires to the pads.
 _UM2_PER_SUPPLY_PAIR = 400_000
 _BOND_OHMS, _RAIL_OHMS_PER_SQUARE = 0.2, 0.3 * TECHNOLOGY.metals[-2].ohms_per_um
 # Where the two wires lie that tie a pad's controls low and high.
@@ -42,6 +43,7 @@ class ChipPlan(Plan):
 
 
 class Chip(Shell):
+    settings = {"FFTFORGE_HEAVY_OUTPUTS": True}  # noqa: RUF012
     constraints = _CONSTRAINTS
     supplies = tuple(pads.SUPPLIES)
 
@@ -50,7 +52,7 @@ class Chip(Shell):
         self.files, self._seal_ring = pad_files(), caravel_file(*pads.SEAL_RING)
 
     def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> ChipPlan:
-        width, height = core_for(room_um2 * 1.2**tries, 200_000)
+        width, height = core_for(_MORE_ROOM ** (1 + tries) * room_um2, 200_000)
         bonded = {name: port for name, port in sorted(ports.items()) if name not in _UNBONDED}
         pairs = max(2, ceil(cells_um2 / _UM2_PER_SUPPLY_PAIR))
         ring = make_ring(bits(ports, *bonded), pairs, max(width, height) + 2 * (_CHANNEL + _CORE_MARGIN))
@@ -75,18 +77,25 @@ class Chip(Shell):
             for seat in ring.pads
             if seat.net and seat.cell == pads.SIGNAL
         }
-        links = wire_up(block, pins)
-        taken = [link.shape.rect.middle(0) for link in links]
-        free = (
-            x
-            for x in range(block.left + 9200, block.right, 2760)
-            if all(abs(x - other) > 2000 for other in taken)
-        )
-        spare = {bit: edge_pin(block, 2, 1, False, [x := next(free), x]) for bit in bits(ports, *_UNBONDED)}
-        own = {name: (port.direction, len(port.nets)) for name, port in bonded.items()}
         core = Rect(left, bottom, left + width, bottom + height).moved(edge, edge)
+        # Those with no pad end just below the rows.
+        unbonded, near = bits(ports, *_UNBONDED), block._replace(bottom=core.bottom - _CORE_MARGIN // 2)
+        spare = {
+            bit: edge_pin(
+                near, 2, 1, False, [x := core.left + (at + 1) * width // (len(unbonded) + 1) // 5 * 5, x]
+            )
+            for at, bit in enumerate(unbonded)
+        }
+        own = {name: (port.direction, len(port.nets)) for name, port in bonded.items()}
         return ChipPlan(
-            f"{self.name}_chip", Rect(0, 0, ring.size, ring.size), block, core, own, links, spare, ring
+            f"{self.name}_chip",
+            Rect(0, 0, ring.size, ring.size),
+            block,
+            core,
+            own,
+            wire_up(block, pins),
+            spare,
+            ring,
         )
 
     def draw(self, plan: Plan, gds: Path) -> Drawn:

@@ -22,7 +22,15 @@ proc repair_limits {} {
         lappend margins $option [expr {100 - (100 - $::env($name)) * 0.9 ** $::env(FFTFORGE_RETRIES)}]
     }
     estimate_parasitics -placement
+    # A buffer on the way to a far pin would find no row there, and only crowd the nearest corner.
+    set far_nets [expr {$::env(FFTFORGE_HEAVY_OUTPUTS) ? [lmap port [$::block getBTerms] {$port getNet}] : {}}]
+    foreach net $far_nets {
+        $net setDoNotTouch 1
+    }
     log_cmd repair_design -verbose {*}$margins {*}[options {-max_wire_length DESIGN_REPAIR_MAX_WIRE_LENGTH}]
+    foreach net $far_nets {
+        $net setDoNotTouch 0
+    }
     if {$::env(FFTFORGE_HEAVY_OUTPUTS)} strengthen_outputs
 }
 

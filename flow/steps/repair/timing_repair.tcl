@@ -87,7 +87,9 @@ proc delay_ends {} {
 # at once. Inputs come first, since they arrive long before a deep clock tree does, and reach many registers.
 proc add_delays {} {
     foreach mend [expr {$::has_blocks ? {delay_inputs delay_ends delay_ends} : {delay_inputs delay_inputs delay_inputs}}] {
+        set cells $::trees::count
         $mend
+        if {$::trees::count == $cells && !$::has_blocks} break
         estimate_parasitics -placement
     }
 }
