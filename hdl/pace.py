@@ -45,11 +45,12 @@ class Pace:
 
     period_ns: float = inf
     reach_ns: float = _SMALL_CORE_REACH_NS
+    has_pads: bool = False  # They take over 25 ns from the clock to an output.
 
     @classmethod
-    def of(cls, clock_mhz: float, stored_bits: int) -> "Pace":
+    def of(cls, clock_mhz: float, stored_bits: int, *, has_pads: bool = False) -> "Pace":
         side_mm = sqrt(_MM2_OF_LOGIC + _MM2_PER_STORED_BIT * stored_bits)
-        return cls(1000 / clock_mhz, max(_SMALL_CORE_REACH_NS, 1.8 + 2.2 * side_mm))
+        return cls(1000 / clock_mhz, max(_SMALL_CORE_REACH_NS, 1.8 + 2.2 * side_mm), has_pads)
 
     @property
     def distance_ns(self) -> float:
@@ -73,7 +74,7 @@ class Pace:
     @property
     def needs_port_registers(self) -> bool:
         """Whether a stall has too little time to pass from one port, through the core, to the other."""
-        return 2 * self.reach_ns + 5 > (1 - 2 * _PORT_SHARE) * self.period_ns
+        return self.has_pads or 2 * self.reach_ns + 5 > (1 - 2 * _PORT_SHARE) * self.period_ns
 
     def read_ns(self, depth: int) -> float:
         """A memory's word, after the clock."""

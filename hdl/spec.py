@@ -223,7 +223,8 @@ class Spec:
             return Pace.of(_FPGA_SLOWNESS * self.clock_mhz, 0)
         frames = 1 + (self.output_order == "natural")
         streams = 1 if self.architecture == "multistream" else self.streams
-        return Pace.of(self.clock_mhz, 2 * self.data_width * self.size * streams * frames)
+        stored_bits = 2 * self.data_width * self.size * streams * frames
+        return Pace.of(self.clock_mhz, stored_bits, has_pads=self.target == "chip")
 
     @property
     def cyclic_prefix(self) -> bool:

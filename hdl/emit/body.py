@@ -118,7 +118,8 @@ class Body:
                     kind = "reg" if key in self._stored else "wire"
                     declared.append(f"{self._marks[key]}{kind} {shape(node.width, node.is_signed)}{name};")
         for name, row in (array for key, array in self._names.arrays.items() if key in self._live):
-            declared.append(f"reg {shape(len(row[0]), is_signed(row[0]))}{name} [0:{len(row) - 1}];")
+            word = shape(len(row[0]), is_signed(row[0])) or "[0:0] "  # A bench may select its bit.
+            declared.append(f"reg {word}{name} [0:{len(row) - 1}];")
         for key in self._wanted:
             node = signal_node(self._signals[key])
             if key in self._ports:

@@ -5,11 +5,9 @@ from pathlib import Path
 import click
 
 from fftforge.flow.commands.memory_export import export_memory
-from fftforge.flow.config import FLOW_KEYS
 from fftforge.hdl.emit.single_memory import KINDS, SingleMemory
+from fftforge.hdl.spec import CLOCK_MHZ
 from fftforge.scripts._options import folder_option, force_option, json_option, print_json
-
-_CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")
 
 
 @click.command()
@@ -24,7 +22,7 @@ _CLOCK = next(key for key in FLOW_KEYS if key.name == "clock_mhz")
 )
 @click.option("--bist", is_flag=True, help="Add the March C- self-test.")
 @click.option("--name", help="The top module's name; by default ram_WORDSxWIDTH.")
-@click.option("--clock-mhz", metavar="MHZ", help=f"For the constraints.  [default: {_CLOCK.default:g}]")
+@click.option("--clock-mhz", metavar="MHZ", help=f"For the constraints.  [default: {CLOCK_MHZ.default:g}]")
 @folder_option
 @force_option
 @json_option
@@ -41,7 +39,9 @@ def command(
 ) -> int:
     """Write and check one memory of WORDS words of WIDTH bits."""
     design = SingleMemory(f"ram_{words}x{width}" if name is None else name, words, width, kind, bist)
-    result = export_memory(design, folder or Path("build", design.name), _CLOCK.parse(clock_mhz), force=force)
+    result = export_memory(
+        design, folder or Path("build", design.name), CLOCK_MHZ.parse(clock_mhz), force=force
+    )
     if as_json:
         print_json(result.as_dict())
     else:

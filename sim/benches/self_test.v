@@ -5,8 +5,8 @@ integer fault = 0, run, cycles, report;
 
 initial begin
     report = $fopen("self_test.txt", "w");
-    repeat (2) @(negedge clk);
-    test_reset = 0;
+    repeat (2) @(posedge clk);
+    @(negedge clk) test_reset = 0;
     for (run = 0; run < @RUNS@; run = run + 1) begin
         fault = run <= @FAULTS@ ? run : 0;
         @(negedge clk) test_mode = 1;

@@ -43,7 +43,7 @@ def hardened(made_once, installed_wheel):
 @pytest.fixture(scope="session")
 def scanned(made_once):
     """The record of `synth` on a small core with scan, and with latches for its first delay line."""
-    larger = {"size": 16, "stage_widths": [6] * 4, "scaling": "sqrt", "radix": 4}
+    larger = {"size": 16, "stage_widths": [6] * 4, "scaling": "sqrt", "radix": 4, "optimize": "speed"}
     config = load_config("tiny8", {"name": "scanned", "scan": True} | larger)
     return passed_record(
         made_once("scanned", lambda folder: synth(config, folder / AWKWARD)) / AWKWARD / "scanned"

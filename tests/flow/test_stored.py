@@ -12,12 +12,13 @@ import pytest
 
 from fftforge import config_from_values, load_config, read_record
 from fftforge.flow.dse.sweep.grid import read_sweep
-from fftforge.hdl.registry import make_core
+from fftforge.hdl.registry import core_class, make_core
 
 with tarfile.open(Path(__file__).with_name("stored-0.1.tar.xz")) as archive:
     FILES = {member.name: archive.extractfile(member).read() for member in archive if member.isfile()}
 DESIGNS = json.loads(FILES["designs.json"])
 RECORDS = [name for name in FILES if name.startswith("docs/results/")]
+OFF = {"parallel": 1, "interface": "plain", "target": "block"}
 
 
 @pytest.fixture(autouse=True)
@@ -28,15 +29,17 @@ def stored(tmp_path, monkeypatch):
         Path(name).write_bytes(data)
 
 
-def assert_same_design(now, then):
+def assert_same_design(now, then, is_resolved=False):
     """Keys that came later must be off."""
     then = json.loads(json.dumps(then))
     assert then.pop("harden_with") == []
     then["librelane"].pop("FFTFORGE_EFFORT", None)  # The clock now decides these two.
     then.pop("deep_pipeline", None)
-    now = now | {"parallel": now.get("parallel", 1) > 1}
+    then.pop("transpose", None)  # The generator chooses it.
+    if not is_resolved and then["optimize"] == "speed" and core_class(then["architecture"]).streaming:
+        then["optimize"] = "area"  # The new default, with the same bits.
     assert {key: now[key] for key in then} == then
-    assert not any(now[key] for key in now.keys() - then.keys())
+    assert all(now[key] == OFF.get(key) or not now[key] for key in now.keys() - then.keys())
 
 
 def test_nothing_is_missing_from_the_archive():
@@ -60,7 +63,7 @@ def test_a_sweep_has_the_points_that_it_had(name):
 @pytest.mark.parametrize("name", RECORDS)
 def test_a_record_keeps_every_field_and_its_config(name):
     then, record = json.loads(FILES[name]), read_record(name)
-    assert_same_design(config_from_values(record.config).resolved(), then["config"])
+    assert_same_design(config_from_values(record.config).resolved(), then["config"], is_resolved=True)
     now = record.as_dict()
     assert now.pop("metrics") == then.pop("metrics") | {"sfdr_db": None}
     assert all(now[field] == then[field] for field in then.keys() - {"config", "format"})
@@ -79,5 +82,7 @@ def test_compare_takes_a_stored_layout_for_its_config(fftforge, monkeypatch):
     )
     Path("runs/wimax2048").mkdir(parents=True)
     Path("runs/wimax2048/result.json").write_bytes(FILES["docs/results/wimax2048.json"])
+    with Path("configs/wimax2048.yaml").open("a") as config:
+        config.write("optimize: speed\n")  # The default when it was laid out.
     done = fftforge("compare", "configs/wimax2048.yaml", "--json")
     assert [run["depth"] for run in json.loads(done.out)["runs"]] == ["harden"]

@@ -1,5 +1,7 @@
 """`clock_mhz` changes a core's registers, and none of its results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -44,7 +46,9 @@ def test_a_fast_core_has_the_results_of_a_slow_one(build_core, values):
     for mode in slow.modes():
         frames = noise(slow, mode, 2, np.random.default_rng(0))
         assert np.array_equal(run_model(slow, mode, frames).values, run_model(fast, mode, frames).values)
-    assert count_resources(fast) == count_resources(slow)
+    # A fast core's flags may wait in its memories too.
+    assert replace(count_resources(fast), memory_bits=0) == replace(count_resources(slow), memory_bits=0)
+    assert count_resources(fast).memory_bits <= 1.01 * count_resources(slow).memory_bits
 
 
 def test_latency_grows_only_as_the_clock_needs(build_core):

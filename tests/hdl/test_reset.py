@@ -1,5 +1,7 @@
 """Cores that load, compute and unload in turn, reset on each cycle of their work."""
 
+import re
+
 import pytest
 
 from fftforge.flow.tools import program
@@ -41,7 +43,6 @@ def test_a_counter_that_misses_the_reset_is_caught(build_core):
     core = build_core("fewbins_small")
     verilog = to_verilog(core)
     # The recombination's walks are cleared at power-up, and never again.
-    head, *walks = verilog.split("_advance\n    if (rst)")
-    assert len(walks) >= 2
-    faulty = "_advance\n    if (rst && $time < 50)".join([head, *walks])
+    faulty, count = re.subn(r"if \(rst\)(?= begin\s+walk0_count)", "if (rst && $time < 50)", verilog)
+    assert count
     assert differences_after_resets(core, 30, "icarus", faulty)

@@ -34,7 +34,7 @@ def verilog(core):
 def test_good_core_passes_and_is_timed(core, verilog):
     outcome = verify(core, program, verilog=verilog)
     assert outcome.failures == []
-    assert (outcome.latency_cycles, outcome.cycles_per_transform) == (15 + 4 + 1, 16)
+    assert (outcome.latency_cycles, outcome.cycles_per_transform) == (15 + 2, 16)
 
 
 FAULTS = {

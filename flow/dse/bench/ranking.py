@@ -44,8 +44,10 @@ def rank(scores: Sequence[Score]) -> list[Row]:
         peers = [row for row in ranked if row["family"] != OURS]
         for place, row in enumerate(ranked, 1):
             row["rank"] = place
-            for share, (figure, best) in _SHARES.items() if peers else ():
-                row[share] = round(row[figure] / best(peer[figure] for peer in peers), 3)
+            for share, (figure, best) in _SHARES.items():
+                theirs = [peer[figure] for peer in peers if peer[figure] is not None]
+                if theirs and row[figure] is not None:
+                    row[share] = round(row[figure] / best(theirs), 3)
         rows += [*ranked, *(row for row in entered if row["failures"])]
     return rows
 

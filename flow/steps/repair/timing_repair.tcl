@@ -29,8 +29,8 @@ proc delays_for {point {earlier 0}} {
         return 0
     }
     lassign [process loads delay_ns] least most
-    # A flat design is timed quickly, so it gets too few, and further rounds.
-    set count [expr {ceil($lack / ($::has_blocks ? $least : $most))}]
+    # A small design is timed quickly, so it gets too few, and further rounds.
+    set count [expr {ceil($lack / ($::is_large ? $least : $most))}]
     expr {int(max(0, min($count, floor([get_property $point slack_max] / $most)) - $earlier))}
 }
 
@@ -86,10 +86,10 @@ proc delay_ends {} {
 # Hold repair times the design again after each cell that it adds, which may take a second. These add most of them
 # at once. Inputs come first, since they arrive long before a deep clock tree does, and reach many registers.
 proc add_delays {} {
-    foreach mend [expr {$::has_blocks ? {delay_inputs delay_ends delay_ends} : {delay_inputs delay_inputs delay_inputs}}] {
+    foreach mend [expr {$::is_large ? {delay_inputs delay_ends delay_ends} : {delay_inputs delay_inputs delay_inputs}}] {
         set cells $::trees::count
         $mend
-        if {$::trees::count == $cells && !$::has_blocks} break
+        if {$::trees::count == $cells && !$::is_large} break
         estimate_parasitics -placement
     }
 }
@@ -127,6 +127,7 @@ proc repair_hold {{share 0.06}} {
 }
 
 read_current_odb
+set is_large [expr {$has_blocks || [llength [$::block getInsts]] > 15000}]
 set_propagated_clock [all_clocks]
 set_dont_touch_objects
 helper set_rc

@@ -110,5 +110,6 @@ def _optional_stage(
             passed.re.next = word.re
             passed.im.next = word.im
 
-    stage = dit_stage(behind, admitted, outgoing, plan, index, 2 << index)
+    # The self-test runs the clock of an empty pipeline, whose size is not yet set.
+    stage = dit_stage(replace(behind, rst=pipe.rst), admitted, outgoing, plan, index, 2 << index)
     return decide, isolate, clock_gate(ctx, runs, behind), stage

@@ -155,7 +155,8 @@ def test_impossible_constraints_fail_final_timing(runs, tmp_path):
     assert failed(record) == {"setup", "hold", "pulse_width", "slew", "capacitance"}
     assert set(ran(record)) <= {"timing", "layout_sim", "ir_drop"}
     assert re.search(
-        r"setup: Final timing: slack is -.*\n  log: .*max.rpt\n  try: a clock_mhz below", record.failures[0]
+        r"setup: Final timing: slack is -.*\n  log: .*max.rpt\n  try: a clock_mhz of .* or less",
+        record.failures[0],
     )
 
 

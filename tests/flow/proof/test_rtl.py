@@ -107,7 +107,7 @@ def test_a_register_that_only_one_side_has_is_no_excuse(parse):
 
 
 def test_a_module_that_resists_is_named_with_what_covers_it(proved, monkeypatch):
-    monkeypatch.setattr(rtl, "_are_equal", lambda graph, pairs: None)
+    monkeypatch.setattr(rtl, "are_equal", lambda graph, pairs: None)
     record = proved(lambda text: text + "\n")
     assert "covered only by 16,384 random states and gate_sim: " in record.methods["rtl_equivalence"]
     assert "fft.rotator1" in record.warnings[-1]

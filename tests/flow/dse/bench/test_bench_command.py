@@ -87,7 +87,7 @@ def test_only_a_core_that_does_the_job_is_ranked_and_it_is_measured_once(peer, b
     assert "wraps is not ranked: it overflows on a tone" in err
     assert rows["swapped"]["cell_area_um2"] is rows["wraps"]["power_mw"] is None
     sound = rows["sound"]
-    assert (sound["latency_cycles"], sound["fmax_mhz"] > 50, 30 < sound["sqnr_db"] < 40) == (11, True, True)
+    assert (sound["latency_cycles"], sound["fmax_mhz"] > 50, 30 < sound["sqnr_db"] < 40) == (9, True, True)
     assert sound["energy_per_transform_nj"] == pytest.approx(sound["power_mw"] * 8 * 0.02, rel=1e-3)
     assert sum(sound["power_groups_mw"].values()) == pytest.approx(sound["power_mw"], rel=1e-2)
     best = max(speed["rate_msps"] / speed["cell_area_um2"] for speed in sound["speeds"])

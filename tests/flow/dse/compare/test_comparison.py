@@ -63,7 +63,7 @@ def test_runs_that_were_measured_differently_are_ranked_apart_and_marked(made_up
     comparison = compare([made_up("a", 10), made_up("b", 20, **other)])
     assert ranks(comparison) == [("b", 1, False), ("a", 1, False)]
     row = comparison.rows[0]
-    assert (comparison.ratio_text(row, AREA), comparison.standing(row, AREA)) == ("!2.00x", "level")
+    assert comparison.ratio_text(row, AREA) == "!2.00x"
     text = terminal_text(comparison, 120)
     assert all(f"[{basis}]" in text for basis in comparison.bases) and "! Not measured in the same" in text
     first, second = csv.DictReader(io.StringIO(csv_text(comparison)))

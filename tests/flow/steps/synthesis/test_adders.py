@@ -74,7 +74,7 @@ def test_any_sum_of_products_is_exact(products, addends, width):
 def test_sign_extension_costs_no_adders():
     def full_adders(extension):
         a, b = (bits + bits[-1:] * extension for bits in (INPUTS[:8], INPUTS[8:]))
-        netlist, _ = build([((a), (b), False)], [], 16)
+        netlist, _ = build([((a, True), (b, True), False)], [], 16)
         return sum(cell["type"] == FULL_ADDER for cell in netlist.cells.values())
 
     assert full_adders(8) == full_adders(0) <= 8 * 7

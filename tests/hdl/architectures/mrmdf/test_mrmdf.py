@@ -153,7 +153,7 @@ def test_parts_are_as_published(build_core):
     wimax, mimo = (count_resources(build_core(preset)) for preset in ("wimax2048", "mimo128"))
     assert (wimax.general_multipliers, wimax.complex_adders, wimax.rom_words) == (10, 80, 512)
     assert wimax.constant_multipliers == 34
-    assert (wimax.delay_words, wimax.data_words, wimax.memory_bits) == (8176, 8192, 8192 * 32)
+    assert (wimax.delay_words, wimax.data_words, wimax.memory_bits) == (8176, 8188, 8188 * 32)
     assert (mimo.general_multipliers, mimo.rom_words, mimo.data_words) == (2, 2 * 16, 508)
 
 

@@ -11,6 +11,8 @@ from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.benches.simulators import compile_icarus
 from fftforge.sim.stimulus import noise
 
+# The bench's first pulse comes before its cycle 0, when a gate's latch is still unknown.
+FIRST_FALL_PS = 15_000
 STAGES = 5
 
 
@@ -51,10 +53,9 @@ def watch(core, verilog, folder):
 
     changes = {name: [] for name in clocks}
     for name, time, level in map(str.split, (folder / "clocks.txt").read_text().splitlines()):
-        if int(time):
+        if int(time) > FIRST_FALL_PS:
             changes[name].append((int(time), level))
-    # The bench's first rising edge comes before its cycle 0.
-    cycle_ends = np.array(rises(changes["clk"])[1:])
+    cycle_ends = np.array(rises(changes["clk"]))
     starts, busy = scenario.first_rows(trace), {}
     if not scenario.differences(trace):
         for burst in bursts:
