@@ -11,8 +11,6 @@ from fftforge.sim.benches.scenario import Scenario
 from fftforge.sim.benches.simulators import compile_icarus
 from fftforge.sim.stimulus import noise
 
-# The bench's first pulse comes before its cycle 0, when a gate's latch is still unknown.
-FIRST_FALL_PS = 15_000
 STAGES = 5
 
 
@@ -53,9 +51,10 @@ def watch(core, verilog, folder):
 
     changes = {name: [] for name in clocks}
     for name, time, level in map(str.split, (folder / "clocks.txt").read_text().splitlines()):
-        if int(time) > FIRST_FALL_PS:
+        if int(time):
             changes[name].append((int(time), level))
-    cycle_ends = np.array(rises(changes["clk"]))
+    # The bench's first rising edge comes before its cycle 0.
+    cycle_ends = np.array(rises(changes["clk"])[1:])
     starts, busy = scenario.first_rows(trace), {}
     if not scenario.differences(trace):
         for burst in bursts:
@@ -73,6 +72,8 @@ def glitches(changes, stage):
     """Changes that are not part of one of the main clock's whole pulses."""
     following = dict(zip(changes["clk"], changes["clk"][1:], strict=False))
     own = changes[str(stage)]
+    if own[0] == (changes["clk"][0][0], "x"):  # A gate's latch is unknown until the clock has moved.
+        own = own[2:]
     return [
         pulse
         for pulse in zip(own[::2], own[1::2], strict=False)
