@@ -77,7 +77,7 @@ class Caravel(Shell):
 
     def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> Plan:
         names = self._pin_names(ports)
-        width, height = core_for(max(_LEAST_ROOM_UM2, room_um2) * 1.2 ** (1 + tries), _LEAST_HEIGHT)
+        width, height = core_for(max(_LEAST_ROOM_UM2, room_um2) * 1.2 ** (2 + tries), _LEAST_HEIGHT)
         core = Rect(0, 0, width, height).moved(_ORIGIN[0] + _MARGIN[0], _ORIGIN[1] + _MARGIN[1])
         # A long wire to an input would be an antenna, so the block reaches every input but the clock.
         inputs = [self._pins[name] for name in names.values() if _PORTS[name.partition("[")[0]][0] == "input"]

@@ -98,7 +98,12 @@ def _paces(goal: Goal, base: Values, core: Core) -> list[Values]:
             _core(base | {"parallel": lanes})
             paces.append({"parallel": lanes, "clock_mhz": goal.clock_for(lanes * per_lane)})
     try:
-        paces.insert(0, {"clock_mhz": goal.clock_for(per_lane)})
+        pace = {"clock_mhz": goal.clock_for(per_lane)}
+        if not core.streaming:  # The registers that this clock needs make each transform longer.
+            pace = {
+                "clock_mhz": goal.clock_for(_samples_per_cycle(_core(base | pace), goal, base["streams"]))
+            }
+        paces.insert(0, pace)
     except InputError:
         if not paces:
             raise
@@ -109,7 +114,8 @@ def rough_area(core: Core) -> float:
     """In um2, from the count of parts. It only decides which cores are synthesised, and is never reported."""
     parts, data = count_resources(core), core.spec.data_width
     twiddle = min(core.spec.twiddle_width, data + 2)  # Products are cut off, so further bits cost little.
-    return (
+    for_speed = 1 + 0.3 * (core.spec.clock_mhz / 100) ** 2  # Registers, and faster adders.
+    return for_speed * (
         19 * parts.memory_bits
         + 200 * parts.butterflies * data
         + (55 * twiddle + 90) * parts.general_multipliers * data

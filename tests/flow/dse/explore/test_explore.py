@@ -83,6 +83,11 @@ def test_a_rate_beyond_the_clock_gets_lanes_and_a_limit_on_sfdr_gets_bits():
     assert cores[0].modes()[0].real and cores[0].spec.optimize == "energy"
 
 
+def test_a_clock_allows_for_the_cycles_that_its_own_registers_add():
+    [sketch] = sketches(Goal(64, 20, 20, fixed={"data_width": 8, "scaling": "sqrt"}), "banked")
+    assert 20 <= 64 * sketch.values["clock_mhz"] / cycles_per_transform(core_of(sketch)) < 20.5
+
+
 def test_a_preset_is_never_better_on_its_own_goal(build_core):
     preset = build_core("wifi64")
     goal = Goal(64, measure_sqnr(preset, preset.modes()[0]), 20, fixed={"radix": 8, "data_width": 10})
