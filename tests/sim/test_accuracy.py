@@ -53,6 +53,14 @@ def test_every_preset_is_above_the_floor(build_core, preset):
     assert min(measure_sqnr(core, mode) for mode in core.modes()[:2]) > LEAST_SQNR_DB + 1
 
 
+@pytest.mark.parametrize(
+    ("preset", "promised"), [("wifi256", 50), ("caravel256", 50), ("gigasample512", 40), ("lte2048", 55)]
+)
+def test_a_presets_word_lengths_give_the_sqnr_that_they_were_chosen_for(build_core, preset, promised):
+    core = build_core(preset)
+    assert promised <= min(measure_sqnr(core, mode) for mode in core.modes()) < promised + 1
+
+
 @pytest.mark.parametrize("preset", ["sdf64", "sdf1024", "mdc64", "wlan64"])
 def test_full_scaling_does_not_overflow_inside_the_stated_margin(build_core, preset):
     core = build_core(preset)

@@ -163,10 +163,11 @@ class Comparison:
     def notes(self, *, adjustable: bool = False) -> list[str]:
         """What the marks mean. In an `adjustable` table, the baseline and the least SQNR may be others."""
         floor = "the least SQNR" if adjustable else f"{self.least_sqnr_db:g} dB"
+        reaching = f" that reach {floor}" if adjustable or self.least_sqnr_db else ""
         pairs = [(row, column) for row in self.rows for column in self.columns]
         notes = [
             f"Ranked by {self.ranked_by.title.lower()}; a run that failed or lacks that figure has no rank.",
-            f"* On the Pareto front: of the runs of its size and basis that reach {floor}, "
+            f"* On the Pareto front: of the runs of its size and basis{reaching}, "
             "no other is as good in every one of "
             f"{', '.join(c.title.lower() for c in objectives(self.rows))}.",
         ]

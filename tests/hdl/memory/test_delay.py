@@ -39,7 +39,7 @@ def words_in_and_out(depth, optimize):
 
 
 @pytest.mark.parametrize("optimize", ["speed", "area", "energy"])
-@pytest.mark.parametrize("depth", [1, 4, 7, 8, 16, 17, 31, 33, 64])
+@pytest.mark.parametrize("depth", [1, 4, 7, 8, 16, 17, 31, 33, pytest.param(64, marks=pytest.mark.long)])
 def test_a_line_delays_by_its_depth(depth, optimize):
     sent, seen = words_in_and_out(depth, optimize)
     assert seen[depth:] == sent[:-depth]

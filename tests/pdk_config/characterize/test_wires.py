@@ -23,6 +23,7 @@ def test_coupling_is_mutual():
     assert charges([near, far], None)[1] == pytest.approx(charges([far, near], None)[1], rel=0.01)
 
 
+@pytest.mark.long
 def test_the_committed_rules_are_what_the_generator_gives():
     fresh = rules_text((packages() / kit.MAGIC_TECHNOLOGY).read_text(), "nom")
     committed = sources.characterised().rules[sources.CORNERS[0]].read_text()

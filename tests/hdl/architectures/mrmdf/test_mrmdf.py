@@ -61,7 +61,7 @@ def test_a_small_core_with_two_sizes(small):
         {"size": 128, "streams": 1, "inverse": False, "twiddle_rom": "octant", "scaling": "none", **NARROW},
         {"size": 32, "min_size": 16, "streams": 1, "inverse": False, **NARROW},
         {"size": 256, "min_size": 128, "streams": 1, "inverse": False, "published_scaling": True, **NARROW},
-        {"size": 256, "min_size": 128, "streams": 1, "inverse": False, **NARROW, **FAST},
+        long({"size": 256, "min_size": 128, "streams": 1, "inverse": False, **NARROW, **FAST}),
         {"size": 32, "min_size": 8, "streams": 1, "data_width": 4, "twiddle_width": 4, **FAST},
         long({"size": 128, "streams": 2, "scaling": "none", **NARROW, **FAST}),
         long({"size": 128, "streams": 1, "data_width": 32, "twiddle_width": 31, **FAST}),
@@ -149,6 +149,7 @@ def test_a_bypassed_module_gets_no_clock(small, tmp_path, log2_size, edges):
     assert int(printed.split()[0]) == edges
 
 
+@pytest.mark.long
 def test_parts_are_as_published(build_core):
     wimax, mimo = (count_resources(build_core(preset)) for preset in ("wimax2048", "mimo128"))
     assert (wimax.general_multipliers, wimax.complex_adders, wimax.rom_words) == (10, 80, 512)

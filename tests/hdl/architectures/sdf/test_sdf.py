@@ -43,6 +43,7 @@ def test_verilog_equals_model(values):
     assert verify(sdf(**values), program).failures == []
 
 
+@pytest.mark.long
 def test_largest_size():
     outcome = verify(sdf(size=65536, inverse=False, scaling="sqrt", memory="flops"), program)
     assert (outcome.engine, outcome.failures) == ("verilator", [])
