@@ -2,7 +2,6 @@
 name: mrmdf_64
 architecture: mrmdf
 size: 64
-transpose: delays
 data_width: 10
 twiddle_width: 9
 product_guard_bits: 2

@@ -24,7 +24,7 @@ from fftforge.flow.steps.placement.steps import (
     PlacementBetweenBlocks,
     RoughPlacement,
 )
-from fftforge.flow.steps.repair.steps import Buffering, OutputSizing, TimingRepair
+from fftforge.flow.steps.repair.steps import Buffering, Mending, OutputSizing, TimingRepair
 from fftforge.flow.steps.routing.steps import GridRouting, OpenRoadRouting
 from fftforge.flow.steps.scan.steps import SCAN, ScanInsertion, ScanOrder
 from fftforge.flow.steps.settings import (
@@ -41,7 +41,7 @@ from fftforge.flow.steps.timing.steps import Estimate, Signoff
 from fftforge.flow.steps.timing.with_blocks import TimingWithBlocks
 from fftforge.flow.steps.views.steps import MagicLef, OpenRoadLef, Render
 
-__all__ = ["LAYOUT", "SIGNOFF", "SYNTHESIS", "check_overrides", "variables"]
+__all__ = ["LAYOUT", "MENDING", "SIGNOFF", "SYNTHESIS", "check_overrides", "variables"]
 
 
 _DATABASE = ("*.odb", "*.def")
@@ -54,8 +54,10 @@ SYNTHESIS = (
     Stage("estimate", "Timing before layout", Estimate, ("*/critical.rpt",)),
 )
 
-# A layout that just misses these is made again.
-TIMING = (
+_WIRING = (
+    Stage("routing", "Detailed routing", GridRouting, _DATABASE, only_with=OWN_ROUTER),
+    Stage("routing", "Detailed routing by OpenROAD", OpenRoadRouting, _DATABASE, not_with=(OWN_ROUTER,)),
+    Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
     Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
     Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
     Stage(
@@ -109,10 +111,13 @@ LAYOUT = (
         _DATABASE,
         not_with=(OWN_ROUTER,),
     ),
-    Stage("routing", "Detailed routing", GridRouting, _DATABASE, only_with=OWN_ROUTER),
-    Stage("routing", "Detailed routing by OpenROAD", OpenRoadRouting, _DATABASE, not_with=(OWN_ROUTER,)),
-    Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
-    *TIMING,
+    *_WIRING,
+)
+
+# For a layout that just misses its timing. Our router keeps the wires that it can.
+MENDING = (
+    Stage("mending", "Mending", Mending, _DATABASE, OWN_ROUTER, (BLOCK_NETLISTS, ARRAY_ROWS.name)),
+    *_WIRING,
 )
 
 # The record would describe another design than the one built, if these differed from the config.

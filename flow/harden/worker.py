@@ -8,20 +8,21 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fftforge.errors import InputError
-from fftforge.flow.harden.sequence import LAYOUT, SIGNOFF, SYNTHESIS, variables
+from fftforge.flow.harden.sequence import LAYOUT, MENDING, SIGNOFF, SYNTHESIS, variables
 from fftforge.flow.runtime.job import Failure, Job, Restarted, Synthesised, Timed
 from fftforge.flow.runtime.runner import Runner, StepFailed
 from fftforge.flow.runtime.side_by_side import run_side_by_side
 from fftforge.flow.steps.scan.steps import SCAN
-from fftforge.flow.steps.settings import CROWDED, RETRIES, TARGET
+from fftforge.flow.steps.settings import CROWDED, OWN_TUNER, RETRIES, TARGET
 from fftforge.flow.steps.synthesis.recipe import EFFORTS
-from fftforge.flow.steps.timing.metrics import near_misses, shortest_period
+from fftforge.flow.steps.timing.metrics import failing_corners, near_misses, shortest_period, slowest
 
 # Shares of the clock period that a netlist may need before layout.
 _FAST_ENOUGH = 0.95
 _BEYOND_REPAIR = 1.3
 _BEYOND_RIPPLES = 2.2  # No tuning makes ripple adders so much faster.
 _MOST_LAYOUTS = 3
+_MOST_MENDINGS = 5
 _MOST_GROWTHS = 2
 _MOST_STEPS_AT_ONCE = 4  # Each holds the whole design in memory.
 
@@ -64,6 +65,26 @@ def _lay_out(runner: Runner, retries: int, crowded: int) -> bool:
     return True
 
 
+def _mend(runner: Runner, layout: int) -> set[str]:
+    """Mends a layout that just misses its timing. Gives what is left for another layout to put right."""
+    period = float(runner.config["CLOCK_PERIOD"])
+    missed = near_misses(runner.metrics, period)
+    if not (missed and runner.wants(MENDING[0]) and runner.config[OWN_TUNER]):
+        return missed
+    for mending in range(1, _MOST_MENDINGS + 1):
+        failing = (corner for corners in failing_corners(runner.metrics).values() for corner in corners)
+        corners = list(dict.fromkeys([slowest(runner.config["STA_CORNERS"])[-1], *failing]))
+        conflicts = 0
+        for stage in MENDING:
+            runner.run(stage, f"retry{layout}-" * bool(layout) + f"mended{mending}", RSZ_CORNERS=corners)
+            conflicts += runner.metrics.get("route__drc_errors", 0)
+        if conflicts:
+            break
+        if not (missed := {name for name, found in failing_corners(runner.metrics).items() if found}):
+            break
+    return missed
+
+
 def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
     runner = Runner(job, variables(), scratch, send)
     config = runner.config
@@ -83,7 +104,7 @@ def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
             send(Restarted("had too little room, and is made again with more"))
             _synthesise(runner, efforts)
             send(Synthesised())
-        if not (missed := near_misses(runner.metrics, float(config["CLOCK_PERIOD"]))):
+        if tries == 1 or not (missed := _mend(runner, retries + crowded)):
             break
         efforts = efforts[efforts.index(effort) + ("setup" in missed and effort != efforts[-1]) :]
     send(Timed())

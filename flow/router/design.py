@@ -24,8 +24,13 @@ class Instance:
 
 @dataclass
 class Net:
-    """`pins` are the names of an instance and its pin. A port is its shapes."""
+    """`pins` are the names of an instance and its pin. A port is its shapes.
 
+    `earlier` has the runs and vias of a route that it had before, which it keeps where it can.
+    """
+
+    name: str = ""
+    earlier: list[Shape] = field(default_factory=list)
     pins: list[tuple[str, str]] = field(default_factory=list)
     ports: list[list[Shape]] = field(default_factory=list)
     guides: list[Rect] = field(default_factory=list)
@@ -59,6 +64,8 @@ def read_design(lines: Iterable[str]) -> Design:
                 design.obstacles.append((words[0], _rect(words)))
             case "net":
                 design.nets.append(Net(is_clock_trunk=words == ["trunk"]))
+            case "name":
+                design.nets[-1].name = words[0]
             case "port":
                 design.nets[-1].ports.append([])
             case "port_shape":

@@ -11,7 +11,7 @@ from fftforge.pdk_config import TECHNOLOGY
 __all__ = ["pack"]
 
 _MOST_POINTS = 32_000
-_NO_NET = -1
+_NO_NET = _CONTACT = -1
 
 
 def pack(
@@ -37,7 +37,9 @@ def pack(
         for shapes in net.ports:
             packer.add_pin("a port", packer.ways_to_port(shapes), None)
             packer.fix(shapes, index)
-        numbers.extend([len(net.guides), *(side for guide in net.guides for side in guide)])
+        numbers.extend([len(net.guides), *(side for guide in net.guides for side in guide), len(net.earlier)])
+        for metal, ends in net.earlier:
+            numbers.extend([METALS.index(metal) if metal in METALS else _CONTACT, *ends])
     packer.fix(design.obstacles, _NO_NET)
     on_metal = {
         kind: [

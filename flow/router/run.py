@@ -1,6 +1,7 @@
 """python -m fftforge.flow.router.run FOLDER TOP_METAL TECHNOLOGY_LEF LEF...
 
-Reads design.txt in FOLDER and writes routes.txt. If it cannot, it prints the cause and exits with 1.
+Reads design.txt in FOLDER, and the wires of any earlier.def, and writes routes.txt.
+If it cannot, it prints the cause and exits with 1.
 """
 
 import signal
@@ -9,6 +10,7 @@ import sys
 from pathlib import Path
 
 from fftforge.errors import ToolError
+from fftforge.flow.netlist.routed import read_routed
 from fftforge.flow.router.design import read_design
 from fftforge.flow.router.problem import pack
 from fftforge.flow.router.rules import METALS, Unsuitable, antenna_areas, read_rules
@@ -38,6 +40,10 @@ def route(folder: Path, top_metal: str, technology_lef: Path, lefs: list[Path]) 
     areas = {pin: area for text in texts for pin, area in antenna_areas(text, _RULES.antenna_ratio).items()}
     with (folder / "design.txt").open(encoding="utf-8") as lines:
         design = read_design(lines)
+    if (folder / "earlier.def").exists():
+        earlier = read_routed(folder / "earlier.def").nets
+        for net in design.nets:
+            net.earlier = list(earlier[net.name].pieces())
     metals = METALS.index(top_metal) + 1 if top_metal in METALS else len(METALS)
     (folder / "problem.bin").write_bytes(pack(design, rules, areas, metals))
     del design

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from fftforge.flow.tuner.run import END, PORT, START, Gate, Problem, Tuner
 
-_LEAST_GAIN_UM2 = 1.0  # Every change disturbs the placement.
+# Every change disturbs the placement, and any wires.
+_LEAST_GAIN_UM2, _LEAST_GENTLE_GAIN_UM2 = 1.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -31,22 +32,31 @@ class _Cell:
     pins: dict[str, _Pin] = field(default_factory=dict)
 
 
-def _read(path: Path, units: float) -> list[_Cell]:
+def _read(path: Path, units: float) -> tuple[list[_Cell], dict[int, float]]:
+    """The cells, and the capacitance of each wire that has been routed."""
     cells: list[_Cell] = []
+    wires = {}
     for word, name, *numbers in map(str.split, path.read_text(encoding="utf-8").splitlines()):
         if word == "cell":
             cells.append(_Cell(name))
+        elif word == "wire":
+            wires[int(name)] = float(numbers[0])
         else:
             net, is_output, is_clock, x, y, *timing = map(float, numbers)
             cells[-1].pins[name] = _Pin(
                 int(net), bool(is_output), bool(is_clock), (x / units, y / units), *timing
             )
-    return cells
+    return cells, wires
 
 
-def _changes(cells: list[_Cell], tuner: Tuner, folder: Path, slack: float, units: float) -> Iterator[str]:
+def _changes(tuner: Tuner, folder: Path, slack: float, units: float) -> Iterator[str]:
+    cells, wires = _read(folder / "placed.txt", units)
     count = 1 + max(pin.net for cell in cells for pin in cell.pins.values())
-    problem, numbers = Problem(count, placed=True, least_gain_um2=_LEAST_GAIN_UM2), {}
+    least_gain = _LEAST_GENTLE_GAIN_UM2 if wires else _LEAST_GAIN_UM2
+    problem = Problem(
+        count, placed=True, least_gain_um2=least_gain, is_gentle=bool(wires), routed_wires_pf=wires
+    )
+    numbers = {}
     for number, cell in enumerate(cells):
         kind = tuner.library.get(cell.kind)
         is_clock_buffer = kind and not kind.stores and any(pin.is_clock for pin in cell.pins.values())
@@ -90,8 +100,7 @@ def _changes(cells: list[_Cell], tuner: Tuner, folder: Path, slack: float, units
 
 
 def _main(folder: Path, liberty: Path, period: float, slack: float, units: float) -> None:
-    cells = _read(folder / "placed.txt", units)
-    changes = list(_changes(cells, Tuner(liberty, period), folder, slack, units))
+    changes = list(_changes(Tuner(liberty, period), folder, slack, units))
     (folder / "changes.txt").write_text("".join(f"{line}\n" for line in changes), encoding="utf-8")
     print(f"The tuner makes {len(changes)} changes")
 

@@ -23,7 +23,7 @@ proc tuner::write_pin {file name net is_output place timed} {
 }
 
 # A line for each cell or port, and one for each of its pins.
-proc tuner::write_design {path instances} {
+proc tuner::write_design {path instances wires} {
     variable nets {}
     array unset ::tuner::numbers
     foreach pin [get_pins *] {
@@ -59,28 +59,34 @@ proc tuner::write_design {path instances} {
         write_pin $file - [$port getNet] [expr {[$port getIoType] eq "INPUT"}] \
             [lrange [$port getFirstPinLocation] 1 2] [[sta::top_instance] find_pin [$port getName]]
     }
+    dict for {net load} $wires {
+        if {[info exists ::tuner::numbers($net)]} {
+            puts $file "wire $::tuner::numbers($net) $load"
+        }
+    }
     close $file
 }
 
 proc tuner::net {number} {
     variable nets
     while {$number >= [llength $nets]} {
-        lappend nets [odb::dbNet_create [ord::get_db_block] [unused_name findNet]]
+        lappend nets [odb::dbNet_create [ord::get_db_block] [unused_name]]
     }
     lindex $nets $number
 }
 
-proc tuner::unused_name {find} {
+# In Verilog, a net and an instance cannot share a name.
+proc tuner::unused_name {} {
     variable count
-    while {[[ord::get_db_block] $find [set name tuned_[incr count]]] ne "NULL"} {}
+    while {[$::block findNet [set name tuned_[incr count]]] ne "NULL" || [$::block findInst $name] ne "NULL"} {}
     return $name
 }
 
-# `slack` is the least that it aims for.
-proc tuner::tune {folder slack} {
+# `slack` is the least that it aims for. With `wires`, the load of each routed net in pF, it tunes gently.
+proc tuner::tune {folder slack {wires {}}} {
     variable nets
     set instances [[ord::get_db_block] getInsts]
-    write_design $folder/placed.txt $instances
+    write_design $folder/placed.txt $instances $wires
     set period [get_property [lindex [all_clocks] 0] period]
     python fftforge.flow.tuner.placed $folder $::env(_TUNER_LIBERTY) $period $slack $::dbu
     set file [open $folder/changes.txt]
@@ -91,7 +97,7 @@ proc tuner::tune {folder slack} {
             continue
         }
         if {$number < 0} {
-            set instance [odb::dbInst_create [ord::get_db_block] [[ord::get_db] findMaster $kind] [unused_name findInst]]
+            set instance [odb::dbInst_create [ord::get_db_block] [[ord::get_db] findMaster $kind] [unused_name]]
             $instance setLocation $x $y
             $instance setPlacementStatus PLACED
         } elseif {[kind_of [set instance [lindex $instances $number]]] ne $kind} {

@@ -42,9 +42,13 @@ class Gate:
 
 @dataclass
 class Problem:
+    """A gentle tuning wins no area back, and changes only what is late or near the slew limit."""
+
     net_count: int = 0
     placed: bool = False
     least_gain_um2: float = 0.02
+    is_gentle: bool = False
+    routed_wires_pf: dict[int, float] = field(default_factory=dict)
     gates: list[Gate] = field(default_factory=list)
     arrivals: dict[int, float] = field(default_factory=dict)
 
@@ -75,12 +79,15 @@ class Tuner:
     def tune(self, problem: Problem, folder: Path) -> list[Gate]:
         """Gates that give the same values at every register and end. New nets follow the given ones."""
         wire, per_sink = (_LOADS.slow_wire, _VIAS_PF) if problem.placed else (0, _WIRE_PF)
-        rows = [[self.period_ns, wire, per_sink, problem.least_gain_um2], *self._library_rows()]
+        rows: list[Iterable[float]]
+        rows = [[self.period_ns, wire, per_sink, problem.least_gain_um2, +problem.is_gentle]]
+        rows += self._library_rows()
         rows += [[problem.net_count, len(problem.arrivals)], *problem.arrivals.items(), [len(problem.gates)]]
         rows += [
             [self._numbers[gate.kind], *gate.nets, *gate.place, len(gate.slacks), *gate.slacks]
             for gate in problem.gates
         ]
+        rows += [[len(problem.routed_wires_pf)], *problem.routed_wires_pf.items()]
         asked, result = folder / "tuner_problem.txt", folder / "tuner_result.txt"
         asked.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
         engine = compiled("tuner", sorted(_ENGINE.glob("*.[ch]")), "-std=gnu11", "-fno-math-errno", "-flto")

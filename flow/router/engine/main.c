@@ -72,6 +72,10 @@ static void read_design(void) {
         net.is_clock = number();
         for (int at = 0; at < net.pin_count; at++) read_pin(contact_pad);
         for (int guides = number(); guides; guides--) PUSH(net.guides, rectangle());
+        for (int pieces = number(); pieces; pieces--) {
+            int layer = number();
+            add_earlier(&net, layer, rectangle());
+        }
         PUSH(board.nets, net);
     }
     for (int shapes = number(); shapes; shapes--) {
@@ -94,7 +98,7 @@ int main(int count, char **arguments) {
     make_grid();
     read_design();
     plan_guides();
-    bool is_clean = !negotiate(0);
+    bool is_clean = !negotiate(resume());
     if (is_clean) shorten();
     write_routes(arguments[2]);
     /* If the other nets cannot make way, the last clean result stands. */

@@ -96,17 +96,53 @@ static void commit(Net *net) {
     EACH_PIN(pin, net) pin->own_cover = board.accesses.at[pin->chosen].cover - pin->own_cover;
 }
 
-static void reroute(Net *net, const Points *trouble) {
-    bool whole = !trouble || net->antenna || net->links.count < SMALL_NET || trouble->count > MOST_TROUBLE;
-    int stubbornness = MIN(net->reroutes, 48);
-    cover_with(net, -1);
-    load(net, whole ? NULL : trouble, 2000 + random_below(3000 + 500 * stubbornness));
-    open_corridor(net, 8 + stubbornness + 32 * net->precedence);
+static int stubbornness(const Net *net) { return MIN(net->reroutes, 48); }
+
+static void complete(Net *net) {
+    open_corridor(net, 8 + stubbornness(net) + 32 * net->precedence);
     if (!connect_all(net) || (prune(), !mend_antennas(net))) {
         printf("No path reaches every pin of net %d.\n", (int)(net - board.nets.at));
         exit(NO_PATH);
     }
     commit(net);
+}
+
+static void reroute(Net *net, const Points *trouble) {
+    bool whole = !trouble || net->antenna || net->links.count < SMALL_NET || trouble->count > MOST_TROUBLE;
+    cover_with(net, -1);
+    load(net, whole ? NULL : trouble, 2000 + random_below(3000 + 500 * stubbornness(net)));
+    complete(net);
+}
+
+static int64_t length_of(const Net *net) {
+    int64_t length = 0;
+    EACH(link, net->links) length += link->kind == UP ? 1000 : distance(link->point, moved(link->point, link->kind));
+    return length;
+}
+
+/* Lays the earlier routes again, and then mends those whose pins have changed. False if there are none. */
+bool resume(void) {
+    int pieces = 0, changed = 0;
+    EACH(net, board.nets) pieces |= net->earlier.count;
+    if (!pieces) return false;
+    board.overlap_price = LAST_PRICE;
+    EACH(net, board.nets) {
+        bool is_whole = restore(net);
+        if (!is_whole || !net->guides.count) guide_between_pins(net);
+        if (is_whole) complete(net);
+    }
+    EACH(net, board.nets) {
+        net->troubled = true;
+        if (!net->shapes.count) {
+            restore(net);
+            drop_scraps();
+            complete(net);
+            changed++;
+        }
+        net->resumed_length = length_of(net);
+    }
+    printf("%d of %d nets have changed\n", changed, board.nets.count);
+    return true;
 }
 
 /* Where the nets that moved in this round still overlap others. Only there can a clean net have met trouble. */
@@ -159,12 +195,6 @@ int negotiate(int first_round) {
     return left;
 }
 
-static int64_t length_of(const Net *net) {
-    int64_t length = 0;
-    EACH(link, net->links) length += link->kind == UP ? 1000 : distance(link->point, moved(link->point, link->kind));
-    return length;
-}
-
 /* Negotiation leaves detours that are no longer needed. Each net keeps a fresh route if that is clean and shorter. */
 void shorten(void) {
     static Points trouble, nothing;
@@ -215,6 +245,7 @@ int straighten(void) {
     board.heed_history = false;
     EACH(net, board.nets) {
         net->troubled = true; /* Any may now be in the way. */
+        if (length_of(net) <= LONGEST(net->resumed_length)) continue; /* Its driver was chosen for that. */
         if (net->pin_count > MOST_PINS_WATCHED || length_of(net) <= LONGEST(direct_length(net)) + 2500 * net->pin_count) continue;
         net->precedence += 1 + !net->precedence, count++;
         reroute(net, NULL);

@@ -61,10 +61,12 @@ typedef LIST(Shape) Shapes;
 typedef struct {
     int first_pin, pin_count, reroutes, precedence, top_layer_price;
     bool is_clock, antenna, was_bridged, troubled;
+    int64_t resumed_length;
     Rect bounds;
     LIST(Rect) guides;
     LIST(Link) links;
     Shapes metal_pins, shapes, patches;
+    Shapes earlier; /* The ends of each run of a route that it had. A via has no length, and a contact is on layer -1. */
     Points flaws;
 } Net;
 
@@ -116,6 +118,13 @@ static inline int vertex_at(Point point) {
     int index = node_at(point)->vertex;
     return index < graph.count && graph.at[index].point == point ? index : -1;
 }
+static inline bool has_point(const Layer *layer, Point point) {
+    return (X(point) & (layer->step_x - 1)) == layer->phase_x && (Y(point) & (layer->step_y - 1)) == layer->phase_y;
+}
+static inline bool is_blocked(size_t place, int kind, int net) {
+    int fixed = board.fixed[place] >> kind;
+    return fixed & 1 || (fixed >> KINDS & 1 && board.owners[place * KINDS + kind] != net);
+}
 #define EACH_PIN(pin, net) for (Pin *pin = board.pins.at + (net)->first_pin; pin < board.pins.at + (net)->first_pin + (net)->pin_count; pin++)
 
 /* board.c */
@@ -153,7 +162,13 @@ void draw(Net *net);
 /* antenna.c */
 bool mend_antennas(Net *net);
 
+/* earlier.c */
+void add_earlier(Net *net, int layer, Rect ends);
+bool restore(Net *net);
+void guide_between_pins(Net *net);
+
 /* negotiation.c */
+bool resume(void);
 int negotiate(int first_round);
 void shorten(void);
 int straighten(void);

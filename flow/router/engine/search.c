@@ -60,10 +60,6 @@ static inline int crowding(int cover, int history) {
 
 static int access_cost(const Access *access) { return access->cost + 2 * crowding(access->cover, access->history); }
 
-static inline bool has_point(const Layer *layer, Point point) {
-    return (X(point) & (layer->step_x - 1)) == layer->phase_x && (Y(point) & (layer->step_y - 1)) == layer->phase_y;
-}
-
 /* Crosstalk on the clock's trunk makes it early at one register and late at the next, so wires keep clear of it. */
 static inline int coupled_sides(const Net *net, const Node *node, Point point, int kind) {
     if (!net->is_clock) return node->beside_clock;
@@ -88,8 +84,7 @@ static inline void expand(const Quest *quest, Point point, const Node *node, Rec
         Point next = moved(point, way);
         if (X(next) < window.x0 || X(next) > window.x1 || Y(next) < window.y0 || Y(next) > window.y1) continue;
         size_t place = place_of(way < KINDS ? point : next);
-        int fixed = board.fixed[place] >> kind;
-        if (fixed & 1 || (fixed >> KINDS & 1 && board.owners[place * KINDS + kind] != net)) continue;
+        if (is_blocked(place, kind, net)) continue;
         if (*tile_of(X(next), Y(next)) != corridors) continue;
         int vertex = vertex_at(next);
         if (vertex >= 0 && (quest->layer || group_of(vertex) == quest->group)) continue;

@@ -66,6 +66,7 @@ proc grid_router::is_trunk {net} {
 
 proc grid_router::list_net {file net} {
     puts $file [expr {[is_trunk $net] ? "net trunk" : "net"}]
+    puts $file "name [$net getName]"
     foreach pin [$net getITerms] {
         puts $file "pin [[$pin getInst] getName] [[$pin getMTerm] getName]"
     }

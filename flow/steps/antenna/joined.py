@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from fftforge.errors import ToolError
-from fftforge.flow.steps.antenna.wires import POINT, Routed
+from fftforge.flow.netlist.routed import POINT, Routed
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["joined_def"]

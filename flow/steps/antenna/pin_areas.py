@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from fftforge.flow.netlist.routed import Routed
 from fftforge.flow.router.rules import antenna_areas
-from fftforge.flow.steps.antenna.wires import Routed
 
 __all__ = ["with_antenna_areas"]
 

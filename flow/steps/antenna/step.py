@@ -8,8 +8,8 @@ from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import OpenROADStep
 
+from fftforge.flow.netlist.routed import read_routed
 from fftforge.flow.steps.antenna.joined import joined_def
-from fftforge.flow.steps.antenna.wires import read_routed
 from fftforge.flow.steps.common.step import Script, Updates
 from fftforge.flow.steps.settings import BLOCK_LAYOUTS
 

@@ -78,7 +78,7 @@ proc trees::place {instance x y} {
 proc trees::new_buffer {kind stem type} {
     variable count
     set block [ord::get_db_block]
-    while {[$block findInst [set name ${stem}_[incr count]]] ne "NULL"} {}
+    while {[$block findInst [set name ${stem}_[incr count]]] ne "NULL" || [$block findNet ${name}_net] ne "NULL"} {}
     set buffer [odb::dbInst_create $block [[ord::get_db] findMaster [cell {*}$kind]] $name]
     set net [odb::dbNet_create $block ${name}_net]
     $net setSigType $type

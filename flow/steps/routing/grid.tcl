@@ -5,7 +5,11 @@ read_current_odb
 
 set folder $::env(STEP_DIR)
 set nets [grid_router::write_design $folder/design.txt]
+if {[lsearch -not [lmap net $nets {$net getWire}] NULL] >= 0} {
+    write_def $folder/earlier.def
+}
 python fftforge.flow.router.run $folder $::env(RT_MAX_LAYER) $::env(TECH_LEF) {*}$::env(CELL_LEFS) {*}$::env(MACRO_LEFS)
+file delete $folder/earlier.def
 set troubles [grid_router::draw_wires $folder/routes.txt $nets [process layers]]
 
 # Violations that it leaves are counted, as OpenROAD's are.

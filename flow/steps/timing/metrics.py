@@ -6,10 +6,10 @@ from typing import Any
 
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["by_corner", "near_misses", "shortest_period", "slowest"]
+__all__ = ["by_corner", "failing_corners", "near_misses", "shortest_period", "slowest"]
 
-# What another layout, with wider margins, may still mend.
-_LONGEST_PERIOD, _LEAST_HOLD_NS = 1.15, -0.4
+# What mending, or another layout with wider margins, may still put right.
+_LONGEST_PERIOD, _LEAST_HOLD_NS = 1.2, -0.4
 
 
 def slowest(corners: list[str]) -> list[str]:
@@ -31,18 +31,23 @@ def shortest_period(metrics: Mapping[str, Any]) -> float | None:
     return None if None in periods else max(periods, default=None)
 
 
+def failing_corners(metrics: Mapping[str, Any]) -> dict[str, list[str]]:
+    """The corners at which a routed design fails `setup`, `hold` and `limits`."""
+
+    def beyond(sign: int, *names: str) -> list[str]:
+        found = (each for name in names for each in by_corner(metrics, name).items())
+        return [corner for corner, value in found if sign * (value or 0) > 0]
+
+    return {
+        "setup": beyond(-1, "timing__setup__ws"),
+        "hold": beyond(-1, "timing__hold__ws"),
+        "limits": beyond(1, *(f"design__max_{limit}_violation__count" for limit in ("slew", "cap"))),
+    }
+
+
 def near_misses(metrics: Mapping[str, Any], period: float) -> set[str]:
     """Which of `setup`, `hold` and `limits` a routed design fails. Empty if it fails one by too much."""
-
-    def values(*names: str) -> list[float]:
-        return [value or 0 for name in names for value in by_corner(metrics, name).values()]
-
-    hold = min(values("timing__hold__ws"))
+    hold = min(slack or 0 for slack in by_corner(metrics, "timing__hold__ws").values())
     if hold < _LEAST_HOLD_NS or (shortest_period(metrics) or 0) > _LONGEST_PERIOD * period:
         return set()
-    failed = {
-        "setup": min(values("timing__setup__ws")) < 0,
-        "hold": hold < 0,
-        "limits": any(values(*(f"design__max_{limit}_violation__count" for limit in ("slew", "cap")))),
-    }
-    return {name for name in failed if failed[name]}
+    return {name for name, corners in failing_corners(metrics).items() if corners}

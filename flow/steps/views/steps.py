@@ -7,8 +7,8 @@ from librelane.common import Path as LibreLanePath
 from librelane.state import DesignFormat, State
 from librelane.steps import KLayout, Magic, OpenROADStep, Step
 
+from fftforge.flow.netlist.routed import read_routed
 from fftforge.flow.steps.antenna.pin_areas import with_antenna_areas
-from fftforge.flow.steps.antenna.wires import read_routed
 from fftforge.flow.steps.common.step import MagicScript, Script, Updates
 from fftforge.flow.steps.views.picture import draw_layout
 

@@ -81,8 +81,8 @@ static void try_splits(int number, Split *best) {
     float pins = 0;
     for (int count = 1; count <= net->fanout && !is_port(net->sinks[count - 1]); count++) {
         pins += load_of(net->sinks[count - 1]);
-        float load = pins + wire_in(box = with_cell(box, net->sinks[count - 1].cell));
-        float relief = pins + net->wire - wire_in(boxes[count]);
+        float load = pins + wire_in(box = with_cell(box, net->sinks[count - 1].cell), number);
+        float relief = pins + net->wire - wire_in(boxes[count], number);
         EACH(edge, 2) moved[edge] += weight_of(net->sinks[count - 1])[edge];
         double kept[2] = {net->weight[0] - moved[0], net->weight[1] - moved[1]};
         EACH(option, types[copy.type].is_logic && types[copy.type].outputs == 1 && count < net->fanout ? 5 : 4) {
@@ -120,6 +120,7 @@ static void split(int number) {
     if (!best.count) return;
     Cell driver = cells[net->driver];
     best.part.out[0] = new_net();
+    nets[best.part.out[0]].stretch = nets[number].stretch;
     EACH(at, best.count) move(best.sinks[at], best.part.out[0]);
     int cell = add_cell(&best.part, -1, driver.x, driver.y);
     refresh(number);

@@ -45,7 +45,7 @@ static void read_type(Type *type) {
 }
 
 static void read_problem(void) {
-    period = number(), wire_per_um = number(), per_sink = number(), least_gain = number();
+    period = number(), wire_per_um = number(), per_sink = number(), least_gain = number(), is_gentle = number();
     type_count = number();
     types = grown(NULL, type_count * sizeof *types);
     EACH(type, type_count) read_type(&types[type]);
@@ -76,6 +76,10 @@ static void read_problem(void) {
             if (!types[part.type].outputs) nets[part.in[pin]].pinned = true;
             if (isfinite(types[part.type].due[pin][0])) cell->price[pin] = FIRST_PRICE;
         }
+    }
+    for (int count = number(); count--;) {
+        int net = number();
+        stretch_to(net, number() - per_sink * nets[net].fanout);
     }
 }
 
@@ -127,7 +131,7 @@ int main(int count, char **arguments) {
     float longest = 4 * period, late = INFINITY;
     double best = INFINITY;
     int *order = NULL;
-    for (int round = 0, idle = 0; round < MOST_ROUNDS && idle < PATIENCE; round++, idle++) {
+    for (int round = 0, idle = 0; round < MOST_ROUNDS && idle < PATIENCE << is_gentle; round++, idle++) {
         int length = in_order(&order);
         double area = 0;
         float lack = 0, late_ends = 0, lateness = 0;
@@ -144,6 +148,7 @@ int main(int count, char **arguments) {
         // A netlist that just misses is worth nearly as much as one that meets the period. One end that cannot
         // be helped must not hide the gains at the others.
         double score = area * pow((longest + lateness / (late_ends + 20)) / period, 2 * AREA_PER_SPEED);
+        if (is_gentle) EACH(net, net_count) score += nets[net].fanout ? cost_of_slew(&nets[net].at) : 0;
         printf("round %d: %.0f um2, %.3f ns, %.0f late ends\n", round, area, period + lack, late_ends);
         if (score < 0.997 * best) idle = 0;
         if (score < best) best = score, write_result(arguments[2]);

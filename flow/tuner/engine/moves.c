@@ -13,6 +13,7 @@ typedef struct { int count, leaves[2 * PINS]; } Cut;
 static struct { double gain; Plan plan; int wire; } best;
 static int root;
 float least_gain;
+bool is_gentle;
 
 static Touch *touch(Change *change, int net) {
     EACH(at, change->count) if (change->nets[at].net == net) return &change->nets[at];
@@ -83,6 +84,7 @@ static void try_plan(const Plan *plan, double at_stake) {
         }
     }
     count_removal(&change, root);
+    if (is_gentle) change.area = greater(0, change.area);
     if (at_stake - change.area <= best.gain) return;
     double gain = gain_beside(&change) - change.area + cost_of_outputs(), none[2] = {0, 0};
     for (const Part *part = plan->parts; part < plan->parts + plan->count; part++) {
@@ -106,7 +108,7 @@ static void try_wire(int source) {
     Touch *net = touch(&change, source);
     net->readers += output->fanout, net->load += output->load, net->is_read = true;
     count_removal(&change, root);
-    double gain = gain_beside(&change) - change.area + cost_of_outputs();
+    double gain = gain_beside(&change) - change.area * !is_gentle + cost_of_outputs();
     gain += cost_at(&net->at, (double[]){0, 0}) - cost_at(&net->at, output->weight);
     if (gain > best.gain) best.gain = gain, best.wire = source;
 }

@@ -18,7 +18,7 @@ static bool is_full(int count) { return !(count & (count - 1)); }
 
 int new_net(void) {
     if (is_full(net_count)) nets = grown(nets, (2 * net_count + 1) * sizeof *nets);
-    nets[net_count] = (Net){.driver = -1, .at.slew = {0.15f, 0.15f}};
+    nets[net_count] = (Net){.driver = -1, .stretch = 1, .at.slew = {0.15f, 0.15f}};
     return net_count++;
 }
 

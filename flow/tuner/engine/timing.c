@@ -2,6 +2,8 @@
 
 #define EASY_SLEW 1.0f  // A slower edge would need repair in the layout.
 #define SLEW_PRICE 40.0
+#define NEAR_THE_LIMIT 1.4f
+#define LIMIT_PRICE 150.0
 #define MOST_ARCS (4 * PINS)
 
 float softness;
@@ -70,8 +72,13 @@ Timing loaded(int net, float more) {
     return at;
 }
 
+double cost_of_slew(const Timing *at) {
+    float slew = greater(at->slew[0], at->slew[1]);
+    return is_gentle ? LIMIT_PRICE * greater(0, slew - NEAR_THE_LIMIT) : SLEW_PRICE * greater(0, slew - EASY_SLEW);
+}
+
 double cost_at(const Timing *at, const double *weight) {
-    double cost = SLEW_PRICE * greater(0, greater(at->slew[0], at->slew[1]) - EASY_SLEW);
+    double cost = cost_of_slew(at);
     EACH(edge, 2) if (weight[edge] > 0) cost += weight[edge] * growth(at->soft[edge] + SLEW_DELAY * at->slew[edge]);
     return cost;
 }

@@ -52,6 +52,7 @@ typedef struct {
     int driver, fanout, room, pinned;  // A pinned net is a port, and keeps the sinks that stand for that.
     Sink *sinks;
     float load, wire;  // The load includes the wire.
+    float stretch;     // Its routed wire over the estimate, or 1.
     float delay_per_load[2], slew_per_load[2];
     Timing at;
     double weight[2];
@@ -62,6 +63,7 @@ extern Cell *cells;
 extern Net *nets;
 extern int type_count, cell_count, net_count;
 extern float softness, wire_per_um, least_gain;
+extern bool is_gentle;  // No area is won back, so only what is late or slow changes.
 
 // The cells that moves add by themselves.
 typedef struct { int inverters[4], buffers[4], nand, nor, nand3; } Roles;
@@ -80,9 +82,10 @@ int in_order(int **order);
 typedef struct { float left, right, bottom, top; int pins; } Box;
 Box with_cell(Box box, int cell);
 Box box_of_driver(int net);
-float wire_in(Box box);
+float wire_in(Box box, int net);
 float wire_if(int net, int added, const int *removed, int removed_count);
 void measure_wire(int net);
+void stretch_to(int net, float wire);
 
 // timing.c
 void time_part(const Type *type, int output, const Timing *const *in, float load, Timing *out);
@@ -90,6 +93,7 @@ void time_cell(int cell);
 void weigh_cell(int cell, float late);
 void weigh_net(int net);
 float slack_of(int cell, int pin);
+double cost_of_slew(const Timing *at);
 double cost_at(const Timing *at, const double *weight);
 Timing loaded(int net, float more);
 

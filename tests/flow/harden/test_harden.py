@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 
 import klayout.db
+import numpy as np
 import psutil
 import pytest
 
@@ -20,6 +21,7 @@ from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.harden.checks import rtl
 from fftforge.flow.harden.checks.supplies import check_supplies
 from fftforge.flow.harden.run import harden, synth
+from fftforge.flow.netlist.routed import read_routed
 from fftforge.flow.record import read_record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.staleness import content_digest
@@ -175,7 +177,7 @@ def test_an_input_with_no_delay_fails_hold_and_crosstalk_lowers_fmax(hardened, r
 
     plant("parasitics", "max/tiny8.max.spef", ground_the_coupling)
     plant("fill", "tiny8.nl.v", lambda path: path.write_text(path.read_text().replace("dlygate4sd3", "buf")))
-    # With an SDC of the user's, the layout is not made again.
+    # With an SDC of the user's, the layout is neither mended nor made again.
     config = load_config("tiny8", {"librelane": {"SIGNOFF_SDC_FILE": str(hardened.file("sdc"))}})
     record = harden(config, runs)
     assert failed(record) == {"hold"}
@@ -217,16 +219,30 @@ def test_a_parent_gets_the_power_the_antenna_areas_and_a_black_box(hardened, tmp
     assert "input [11:0] s_axis_tdata" in stub.read_text()
 
 
-@pytest.mark.long
-def test_a_layout_that_just_misses_is_made_again(runs, plant):
-    def overload_a_net(path):
-        head, *nets = path.read_text().split("*D_NET ")
-        at = next(at for at, net in enumerate(nets) if re.search(r":Q O \*D \w+dfxtp_1", net))
-        nets[at] = re.sub(r"(\*CAP\n1 \S+) \S+", r"\1 0.1", nets[at])
-        path.write_text("*D_NET ".join([head, *nets]))
+def overload_a_net(path):
+    head, *nets = path.read_text().split("*D_NET ")
+    at = next(at for at, net in enumerate(nets) if re.search(r":Q O \*D \w+dfxtp_1", net))
+    nets[at] = re.sub(r"(\*CAP\n1 \S+) \S+", r"\1 0.1", nets[at])
+    path.write_text("*D_NET ".join([head, *nets]))
 
+
+@pytest.mark.long
+def test_a_layout_that_just_misses_is_mended_and_keeps_most_wires(runs, plant):
     plant("parasitics", "max/tiny8.max.spef", overload_a_net)
     record = harden(TINY8, runs)
+    assert record.passed, record.failures
+    assert {"timing", "mending-mended1", "timing-mended1", "lvs", "magic_drc"} < set(ran(record))
+    assert "floorplan-retry1" not in ran(record)
+    before, after = map(read_routed, (runs / "tiny8/steps/fill/tiny8.def", record.file("def")))
+    assert 0.8 < np.mean([net == before.nets.get(name) for name, net in after.nets.items()]) < 1
+
+
+@pytest.mark.long
+def test_one_that_is_left_to_openroads_repair_is_made_again(runs, plant):
+    config = load_config("tiny8", {"librelane": {"PL_RESIZER_SETUP_MAX_BUFFER_PCT": 40}})
+    assert harden(config, runs).passed
+    plant("parasitics", "max/tiny8.max.spef", overload_a_net)
+    record = harden(config, runs)
     assert record.passed, record.failures
     assert {"timing", "routing-retry1", "timing-retry1"} < set(ran(record))
     assert len({step["name"] for step in record.steps}) == len(record.steps)

@@ -1,5 +1,6 @@
 """The router on small made-up designs. KLayout judges the wires, by rules of its own."""
 
+import random
 import re
 from itertools import combinations
 
@@ -35,8 +36,8 @@ def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4",
     lines += [f"master_shape supply met1 0 {y - 240} 3680 {y + 240}" for y in (0, 2720)]
     lines += [f"instance u{at} gate R0 {x} {y}" for at, (x, y) in enumerate(places)]
     lines += ["obstacle met{} {} {} {} {}".format(*obstacle) for obstacle in obstacles]
-    for net in nets:
-        lines += ["net", *(f"pin u{cell} p{pin}" for cell, pin in net)]
+    for at, net in enumerate(nets):
+        lines += ["net", f"name n{at}", *(f"pin u{cell} p{pin}" for cell, pin in net)]
         lines += ["guide 0 0 {} {}".format(*die)] * guided
     (folder / "design.txt").write_text("\n".join([*lines, *more]))
     (folder / "gate.lef").write_text(LEF)
@@ -120,6 +121,43 @@ def test_any_wiring_is_joined_and_keeps_the_rules(tmp_path_factory, order, size,
     routes = routed(tmp_path_factory.mktemp("route"), PLACES, nets, guided=guided)
     assert not any(item[0] == "trouble" for items in routes for item in items)
     assert faults(routes, PLACES, nets) == []
+
+
+def as_def(routes):
+    def wire(kind, layer, x, y, *end):
+        metal = f"met{layer + 1}" if layer >= 0 else "li1"
+        return f"{metal} ( {x} {y} ) " + ("( {} {} )".format(*end) if kind == "wire" else "VIA")
+
+    wires = (" NEW ".join(wire(*item) for item in items if item[0] != "patch") for items in routes)
+    nets = "".join(f"- n{at} + ROUTED {each} ;\n" for at, each in enumerate(wires))
+    return (
+        f"MICRONS 1000 ;\nDIEAREA ( 0 0 ) ( 1 1 ) ;\nCOMPONENTS 0 ;\nEND COMPONENTS\nNETS 1 ;\n{nets}END NETS"
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_earlier_wires_stay_but_for_those_that_a_change_touches(tmp_path, seed):
+    nets = nets_from(random.Random(seed).sample(range(len(PLACES) * len(PINS)), 48), 2)
+    first = routed(tmp_path, PLACES, nets)
+    (tmp_path / "earlier.def").write_text(as_def(first))
+    assert list(map(sorted, routed(tmp_path, PLACES, nets))) == list(map(sorted, first))
+
+    places = [*PLACES[:-1], (PLACES[-1][0] + 920, PLACES[-1][1])]
+    second = routed(tmp_path, places, nets)
+    assert faults(second, places, nets) == []
+    assert (
+        len(nets) / 2
+        < sum(sorted(one) == sorted(other) for one, other in zip(first, second, strict=True))
+        < len(nets)
+    )
+
+    walled = routed(tmp_path, PLACES, nets, obstacles=[(2, 8000, 9000, 12_000, 9500)])
+    assert faults(walled, PLACES, nets) == []
+    wall = db.Region(db.Box(8000, 9000, 12_000, 9500))
+    assert [any((metal(items)[1] & wall).count() for items in routes) for routes in (first, walled)] == [
+        True,
+        False,
+    ]
 
 
 def test_its_own_plan_sends_wires_through_a_far_gap_when_the_near_one_is_full(tmp_path):

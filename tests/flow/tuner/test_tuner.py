@@ -54,9 +54,9 @@ def test_every_form_has_the_function_of_its_cell(liberty):
     assert len(rebuilt) > 5
 
 
-@pytest.mark.parametrize(("seed", "placed"), [(0, False), (1, True), (2, True)])
-def test_random_logic_gets_faster_and_keeps_its_function(liberty, tmp_path, capsys, seed, placed):
-    tuner, rng, problem = Tuner(liberty, 3), random.Random(seed), Problem(placed=placed)
+@pytest.mark.parametrize(("seed", "placed", "gentle"), [(0, False, False), (1, True, False), (2, True, True)])
+def test_random_logic_gets_faster_and_keeps_its_function(liberty, tmp_path, capsys, seed, placed, gentle):
+    tuner, rng, problem = Tuner(liberty, 3), random.Random(seed), Problem(placed=placed, is_gentle=gentle)
     kinds = [cell for cell in tuner.library.values() if cell.kind == "logic" and cell.name.endswith("_1")]
     kinds = [cell for cell in kinds if "dly" not in cell.name] + [
         tuner.library[TECHNOLOGY.cells.full_adder.name]
@@ -84,3 +84,21 @@ def test_random_logic_gets_faster_and_keeps_its_function(liberty, tmp_path, caps
     assert [after[net] for net in unread] == [before[net] for net in unread]
     periods = [float(line.split()[4]) for line in capsys.readouterr().out.splitlines() if line]
     assert min(periods) < 0.7 * periods[0]
+
+
+@pytest.mark.parametrize(
+    ("gentle", "wire_pf", "changes"), [(False, 0, True), (True, 0, False), (True, 0.3, True)]
+)
+def test_gentle_tuning_leaves_a_needless_buffer_but_not_an_overloaded_one(
+    liberty, tmp_path, gentle, wire_pf, changes
+):
+    problem, buffer = Problem(3, placed=True, is_gentle=gentle), TECHNOLOGY.cells.buffers[2].name
+    problem.gates = [
+        Gate(START, [problem.source(), 0]),
+        Gate(buffer, [0, 1]),
+        Gate(buffer, [1, 2]),
+        Gate(END, [2], (200 * bool(wire_pf), 0)),
+    ]
+    problem.routed_wires_pf[2] = wire_pf
+    tuned = Tuner(liberty, 50).tune(problem, tmp_path)
+    assert (sorted(gate.kind for gate in tuned) != sorted(gate.kind for gate in problem.gates)) == changes

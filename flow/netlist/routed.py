@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,15 +18,20 @@ class Net:
     pins: list[tuple[str, str]]
     wires: list[str]
 
-    def lengths(self) -> Counter[str]:
-        found = Counter[str]()
+    def pieces(self) -> Iterator[tuple[str, tuple[int, int, int, int]]]:
+        """Each straight run, with its layer and its ends. A via is a run of no length."""
         for wire in self.wires:
             (x, y), *rest = POINT.findall(wire)
-            for to_x, to_y in rest:
+            for to_x, to_y in rest or [(x, y)] * ("RECT" not in wire):
                 to_x, to_y = (old if new == "*" else new for old, new in ((x, to_x), (y, to_y)))
-                found[wire.split()[0]] += abs(int(to_x) - int(x)) + abs(int(to_y) - int(y))
+                yield wire.split()[0], (int(x), int(y), int(to_x), int(to_y))
                 x, y = to_x, to_y
-        return found
+
+    def lengths(self) -> Counter[str]:
+        found = Counter[str]()
+        for layer, (x, y, to_x, to_y) in self.pieces():
+            found[layer] += abs(to_x - x) + abs(to_y - y)
+        return +found
 
 
 @dataclass(frozen=True)

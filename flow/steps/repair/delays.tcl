@@ -1,0 +1,71 @@
+# Delay cells for hold, many at a time.
+
+# How many delay cells this pin's or port's hold needs and its setup allows, after the `earlier` ones before it.
+proc delays_for {point {earlier 0}} {
+    set lack [expr {$::env(PL_RESIZER_HOLD_SLACK_MARGIN) - [get_property $point slack_min]}]
+    if {$lack <= 0} {
+        return 0
+    }
+    lassign [process loads delay_ns] least most
+    # A small design is timed quickly, so it gets too few, and further rounds.
+    set count [expr {ceil($lack / ($::is_large ? $least : $most))}]
+    expr {int(max(0, min($count, floor([get_property $point slack_max] / $most)) - $earlier))}
+}
+
+# Pairs of some pins and the delay cells to put before them. What setup forbids at the root of a buffer tree, a branch
+# may allow, or some of the loads on one.
+proc tree_delays {point net earlier} {
+    if {[get_property $point slack_min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
+    set found [list [trees::loads_of $net] [set count [delays_for $point $earlier]]]
+    incr earlier $count
+    set groups {}
+    foreach load [trees::loads_of $net] {
+        set cell [$load getInst]
+        set inputs [lmap pin [$cell getITerms] {expr {[$pin isInputSignal] ? $pin : [continue]}}]
+        if {[llength $inputs] > 1} {
+            dict lappend groups [delays_for [get_pins [$load getName]] $earlier] $load
+        } elseif {[set output [$cell getFirstOutput]] ne "NULL" && [$output getNet] ne "NULL"} {
+            lappend found {*}[tree_delays [get_pins [$output getName]] [$output getNet] $earlier]
+        }
+    }
+    concat $found [lreverse $groups]
+}
+
+proc delay_inputs {} {
+    set counts [lmap port [all_inputs -no_clocks] {tree_delays $port [[sta::sta_to_db_port $port] getNet] 0}]
+    foreach {pins count} [concat {*}$counts] {
+        if {!$count} continue
+        set nodes [lmap pin $pins {trees::node_of $pin}]
+        lassign [trees::source_of [[lindex $pins 0] getNet]] x y
+        lassign [trees::middle $nodes] far_x far_y
+        set step [expr {min(1.0 / ($count + 1), 30 / (1 + hypot($far_x - $x, $far_y - $y)))}]
+        # A delay cell is too weak for a tree's branch.
+        set kinds [concat [lrepeat [expr {[trees::load_of $nodes] > 0.03}] {buffers 4}] [lrepeat $count delay]]
+        foreach kind $kinds {
+            set pins [list [trees::insert_before $pins $kind input_delay \
+                [expr {$x + $count * $step * ($far_x - $x)}] [expr {$y + $count * $step * ($far_y - $y)}]]]
+            incr count -1
+        }
+    }
+}
+
+# Each end that misses its hold time, as its name, its pin and the delay cells that it needs.
+proc early_ends {} {
+    set pins [lmap path [find_timing_paths -path_delay min -group_path_count 1000000 \
+        -slack_max $::env(PL_RESIZER_HOLD_SLACK_MARGIN)] {$path pin}]
+    set counts [lmap pin [lsort -unique $pins] {list [get_full_name $pin] [sta::sta_to_db_pin $pin] [delays_for $pin]}]
+    puts "[llength $counts] pins miss their hold time"
+    concat {*}[lsort -index 0 $counts]
+}
+
+proc delay {ends} {
+    foreach {name pin count} $ends {
+        for {} {$count && $pin ne "NULL"} {incr count -1} {
+            trees::insert_before [list $pin] delay hold_delay {*}[lrange [trees::node_of $pin] 0 1]
+        }
+    }
+}
+
+proc delay_ends {} {
+    delay [early_ends]
+}

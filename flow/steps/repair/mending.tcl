@@ -1,0 +1,57 @@
+# Mends a routed design by its extracted wires. It moves as little as it can, so that most wires can stay.
+source $::env(_COMMON)/openroad.tcl
+source $::env(_COMMON)/trees.tcl
+source $::env(_TUNER)/placed.tcl
+source [file dirname [info script]]/delays.tcl
+
+# The load of each net's wire, in pF. One over a limit, which may be at another corner than the tuner's, counts double.
+proc routed_wires {} {
+    set corner [sta::find_corner [lindex $::env(RSZ_CORNERS) 0]]
+    set wires {}
+    foreach net [get_nets *] {
+        dict set wires [sta::sta_to_db_net $net] [expr {1e12 * [$net wire_capacitance $corner max]}]
+    }
+    set pins [concat [sta::check_slew_limits NULL 1 NULL max] [sta::check_capacitance_limits NULL 1 NULL max]]
+    set over [lsort -unique [lmap pin $pins {expr {[$pin net] eq "NULL" ? [continue] : [sta::sta_to_db_net [$pin net]]}}]]
+    puts "[llength $over] nets are over a limit"
+    foreach net $over {
+        dict set wires $net [expr {2 * [dict get $wires $net]}]
+    }
+    return $wires
+}
+
+# The legaliser would undo the mirroring of cells that have not changed.
+proc legalise_gently {} {
+    check_fit
+    set before [lmap instance [$::block getInsts] {list $instance [$instance getOrient]}]
+    placer::legalise $::env(STEP_DIR)
+    foreach {instance orientation} [concat {*}$before] {
+        if {[list [$instance getOrient] $orientation] ni {{R0 MY} {MX R180}}} continue
+        set place [$instance getLocation]
+        $instance setOrient $orientation
+        $instance setLocation {*}$place
+    }
+    check_placement
+}
+
+read_current_odb
+remove_fillers
+set is_large 1
+set_propagated_clock [all_clocks]
+set_dont_touch_objects
+foreach corner $::env(RSZ_CORNERS) {
+    dict for {corners spef} $::env(CURRENT_SPEF) {
+        if {![string match $corners $corner]} continue
+        foreach side {min max} factor [process corners miller_factors] {
+            read_spef -corner $corner -$side -coupling_reduction_factor $factor $spef
+        }
+    }
+}
+puts "The least slack is [worst_slack -max]"
+# Changed nets have no parasitics, so all is read before anything changes.
+set early [early_ends]
+tuner::tune $::env(STEP_DIR) [expr {0.015 * $::env(CLOCK_PERIOD)}] [routed_wires]
+delay $early
+legalise_gently
+unset_dont_touch_objects
+write_views
