@@ -119,9 +119,17 @@ def _deep_recursion(depth: int) -> Iterator[None]:
 
 
 def generate_tests(
-    netlist: Netlist, clock: str = "clk", *, seed: int = 0, seconds: float = math.inf
+    netlist: Netlist,
+    clock: str = "clk",
+    *,
+    seed: int = 0,
+    seconds: float = math.inf,
+    most_large: float = math.inf,
 ) -> Tests:
-    """Patterns for a netlist with scan chains. After `seconds`, faults that need SAT are left untried."""
+    """Patterns for a netlist with scan chains. After `seconds`, faults that need SAT are left untried.
+
+    So are the slowest for it, after `most_large` of them. That limit gives the same patterns on any machine.
+    """
     deadline, rng = time.monotonic() + seconds, np.random.default_rng(seed)
     chains, free = trace_chains(netlist, clock), Unconstrained(netlist)
     faults = FaultList(netlist, clock, free)
@@ -143,7 +151,7 @@ def generate_tests(
         if netlist.of_kind("latch"):
             patterns, caught = Bursts(machine, flush, rng).catch(remaining)
             faults.classes |= dict.fromkeys(caught, "detected")
-        _solve(campaigns, free, remaining, faults.classes, rng, deadline)
+        _solve(campaigns, free, remaining, faults.classes, rng, deadline, most_large)
         for campaign in campaigns:
             kept, caught = campaign.finish()
             patterns += kept
@@ -161,11 +169,12 @@ def _solve(
     classes: dict[Fault, FaultClass],
     rng: np.random.Generator,
     deadline: float,
+    most_large: float,
 ) -> None:
     with ExitStack() as stack:
-        finders = [stack.enter_context(Finder(campaign.simulator)) for campaign in campaigns]
+        finders = [stack.enter_context(Finder(campaign.simulator, most_large)) for campaign in campaigns]
         unconstrained = FaultSimulator(free)
-        prover = stack.enter_context(Finder(unconstrained))
+        prover = stack.enter_context(Finder(unconstrained, most_large))
         # What random values show is not redundant, and needs no proof of that.
         unconstrained.apply(rng.integers(2, size=(_RANDOM_BATCH, len(free.variables)), dtype=np.uint8))
         # Shuffled, because one pattern often catches a fault's neighbours in the list too.
@@ -185,8 +194,8 @@ def _solve(
                     if len(campaign.solutions) == _SOLUTIONS_PER_BATCH:
                         campaign.flush(remaining)
                     break
-                if found == "aborted":
-                    verdict = "aborted"
+                if found != "none":
+                    verdict = found
                 elif (
                     campaign is campaigns[0]
                     and not unconstrained.detections(free.sites[cell, pin], stuck)
@@ -195,7 +204,7 @@ def _solve(
                     verdict = "redundant"
                     break
             classes[fault] = verdict
-            if verdict != "aborted":
+            if verdict not in ("aborted", "untried"):
                 del remaining[fault]
     for campaign in campaigns:
         campaign.flush(remaining)

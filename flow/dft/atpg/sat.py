@@ -1,5 +1,6 @@
 """Finding a test for one fault with a SAT solver, or proving that there is none."""
 
+import math
 from itertools import count
 from typing import Literal, Self
 
@@ -13,11 +14,15 @@ __all__ = ["Finder"]
 
 _MOST_CONFLICTS = 20_000
 _FAULTS_PER_SOLVER = 12  # They share the good circuit's clauses, but each leaves its own behind.
+_LARGE_NODES = 10_000
 _TRUE = 2
 
 
 class Finder:
-    def __init__(self, simulator: FaultSimulator) -> None:
+    """It takes on at most `most_large` faults that involve much of a large design, and take a second each."""
+
+    def __init__(self, simulator: FaultSimulator, most_large: float = math.inf) -> None:
+        self._large_left = most_large
         self._simulator, self._graph = simulator, simulator.model.graph
         self._columns = {node: column for column, node in enumerate(simulator.model.variables)}
         self._solver = Solver("cadical195")
@@ -35,21 +40,24 @@ class Finder:
         # Only loaded nodes get a variable, since the solver spends time on every number below the highest.
         self._good, self._fresh, self._uses = {0: 1, 1: _TRUE}, count(_TRUE + 1), 0
 
-    def find(self, sites: Sites, stuck: int) -> dict[int, int] | Literal["none", "aborted"]:
+    def find(self, sites: Sites, stuck: int) -> dict[int, int] | Literal["none", "aborted", "untried"]:
         """A test, as the value in each column that matters."""
         simulator, graph = self._simulator, self._graph
         forced = {node: position for node, position in sites if node in simulator.alive}
         if not forced:
             return "none"
-        if self._uses == _FAULTS_PER_SOLVER:
-            self._restart()
-        self._uses += 1
         reached = fresh = set(forced)
         while fresh:
             fresh = set().union(*map(simulator.readers.__getitem__, fresh)) - reached
             reached |= fresh
-        support, add = graph.cone(reached), self._solver.add_clause
-        good = self._good
+        if len(support := graph.cone(reached)) > _LARGE_NODES:
+            self._large_left -= 1
+            if self._large_left < 0:
+                return "untried"
+        if self._uses == _FAULTS_PER_SOLVER:
+            self._restart()
+        self._uses += 1
+        good, add = self._good, self._solver.add_clause
         for node in sorted(support - good.keys()):
             good[node] = next(self._fresh)
             if (table := graph.tables[node]) is not None:

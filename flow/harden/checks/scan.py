@@ -1,5 +1,6 @@
 """The test patterns of a run's last netlist, and what they and the self-test catch."""
 
+import math
 import shutil
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ __all__ = ["make_tests"]
 
 _SCAN_TEST = Check("scan_test", "Test patterns", "`fftforge atpg` on the netlist, or scan: false")
 _LEAST_COVERAGE = 0.98
+_FIRST_LARGE_FAULTS = 20  # The rest may take hours, so they are tried only if the coverage needs them.
 
 
 def make_tests(record: Record, core: Core | None, circuit: Circuit, progress: Progress) -> None:
@@ -35,8 +37,13 @@ def make_tests(record: Record, core: Core | None, circuit: Circuit, progress: Pr
     is_self_tested = record.checks.get("bist_sim") == "passed" and not circuit.hierarchy.macros
 
     def generate() -> dict[str, Any]:
-        tests, flat = generate_tests(circuit.netlist, circuit.clock), circuit.flat.netlist
-        tests.add_blocks(flat, _self_test(core, flat) if core and is_self_tested else None)
+        flat = circuit.flat.netlist
+        for most_large in (_FIRST_LARGE_FAULTS, math.inf):
+            tests = generate_tests(circuit.netlist, circuit.clock, most_large=most_large)
+            was_cut_short = "untried" in tests.classes.values()
+            tests.add_blocks(flat, _self_test(core, flat) if core and is_self_tested else None)
+            if not was_cut_short or tests.as_dict()["test_coverage"] >= _LEAST_COVERAGE:
+                break
         files = write_tests(tests, record.steps_folder / _SCAN_TEST.name)
         sample = tests.program.sample(REPLAYED_PATTERNS)
         found = at_each_corner(

@@ -16,6 +16,8 @@
 #define PATIENCE 60
 #define FEW_NETS 100
 #define MOST_ROUNDS 2000
+/* Moving a trunk of the clock would shift the slacks that mending went by, so for these rounds the others give way. */
+#define CLOCK_STANDS 40
 /* Repair has left each driver a margin for its wire, which a longer detour would use up. */
 #define LONGEST(direct) ((direct) * 17 / 16 + 12000)
 #define MOST_PINS_WATCHED 32
@@ -180,6 +182,7 @@ int negotiate(int first_round) {
             if (round && !may_be_troubled(net)) continue;
             if (round) find_trouble(net, &trouble, 0);
             if (round && !trouble.count) continue;
+            if (net->is_clock && net->resumed_length && round < CLOCK_STANDS) continue;
             if (round || !net->is_clock) reroute(net, round ? &trouble : NULL);
             net->reroutes += round > 0;
             net->troubled = true;

@@ -148,6 +148,13 @@ def test_running_out_of_time_lowers_the_coverage(scanned):
     assert report["test_coverage"] < scanned.metrics["test_coverage"]
 
 
+def test_faults_past_the_limit_on_large_ones_count_as_missed(scanned, monkeypatch):
+    monkeypatch.setattr("fftforge.flow.dft.atpg.sat._LARGE_NODES", 50)
+    report = generate_tests(Circuit.of(scanned).netlist, most_large=2).as_dict()
+    assert report["classes"]["untried"] > 0
+    assert report["test_coverage"] < scanned.metrics["test_coverage"]
+
+
 def test_replay_fails_a_wrong_pattern_and_the_bench_a_short_file(core_tests, icarus, scanned, tmp_path):
     program = core_tests.program.sample(1)
     first = program.patterns[0]
