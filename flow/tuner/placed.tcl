@@ -35,7 +35,9 @@ proc tuner::write_design {path instances wires} {
     set file [open $path w]
     foreach instance $instances {
         set master [$instance getMaster]
-        set is_kept [expr {[$instance isDoNotTouch] || [$instance isFixed]}]
+        # The tuner knows nothing of hold, and would take a routed design's delay cells away.
+        set is_for_hold [expr {[dict size $wires] && [$master getName] eq [cell delay]}]
+        set is_kept [expr {[$instance isDoNotTouch] || [$instance isFixed] || $is_for_hold}]
         set pins [lmap pin [$instance getITerms] {
             if {[set net [$pin getNet]] eq "NULL" || [$net isSpecial]} continue
             set is_kept [expr {$is_kept || [$net isDoNotTouch]}]

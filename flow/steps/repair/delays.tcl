@@ -49,23 +49,14 @@ proc delay_inputs {} {
     }
 }
 
-# Each end that misses its hold time, as its name, its pin and the delay cells that it needs.
-proc early_ends {} {
+proc delay_ends {} {
     set pins [lmap path [find_timing_paths -path_delay min -group_path_count 1000000 \
         -slack_max $::env(PL_RESIZER_HOLD_SLACK_MARGIN)] {$path pin}]
     set counts [lmap pin [lsort -unique $pins] {list [get_full_name $pin] [sta::sta_to_db_pin $pin] [delays_for $pin]}]
     puts "[llength $counts] pins miss their hold time"
-    concat {*}[lsort -index 0 $counts]
-}
-
-proc delay {ends} {
-    foreach {name pin count} $ends {
+    foreach {name pin count} [concat {*}[lsort -index 0 $counts]] {
         for {} {$count && $pin ne "NULL"} {incr count -1} {
             trees::insert_before [list $pin] delay hold_delay {*}[lrange [trees::node_of $pin] 0 1]
         }
     }
-}
-
-proc delay_ends {} {
-    delay [early_ends]
 }

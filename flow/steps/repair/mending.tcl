@@ -48,10 +48,10 @@ foreach corner $::env(RSZ_CORNERS) {
     }
 }
 puts "The least slack is [worst_slack -max]"
-# Changed nets have no parasitics, so all is read before anything changes.
-set early [early_ends]
-tuner::tune $::env(STEP_DIR) [expr {0.015 * $::env(CLOCK_PERIOD)}] [routed_wires]
-delay $early
+set wires [routed_wires]
+delay_inputs
+delay_ends
+tuner::tune $::env(STEP_DIR) [expr {0.015 * $::env(CLOCK_PERIOD)}] $wires
 legalise_gently
 unset_dont_touch_objects
 write_views

@@ -212,7 +212,8 @@ static void refresh(int net) {
 
 static void apply_best(void) {
     Cell old = cells[root];
-    int nodes[NODES] = {old.is.out[0], types[old.is.type].outputs > 1 ? old.is.out[1] : 0}, first = cell_count;
+    int nodes[NODES], first = cell_count;
+    EACH(node, NODES) nodes[node] = node < types[old.is.type].outputs ? old.is.out[node] : -1;
     while (best.wire >= 0 && nets[nodes[0]].fanout) {
         Sink sink = nets[nodes[0]].sinks[0];
         detach(sink.cell, sink.pin);
@@ -223,7 +224,7 @@ static void apply_best(void) {
         EACH(pin, types[part.type].inputs) if (part.in[pin] < 0) part.in[pin] = nodes[~part.in[pin]];
         EACH(pin, types[part.type].outputs) {
             int *node = &nodes[~part.out[pin]];
-            part.out[pin] = *node ? *node : (*node = new_net());
+            part.out[pin] = *node >= 0 ? *node : (*node = new_net());
         }
         add_cell(&part, at == best.plan.count - 1 ? old.origin : -1, old.x, old.y);
     }

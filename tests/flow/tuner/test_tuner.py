@@ -102,3 +102,11 @@ def test_gentle_tuning_leaves_a_needless_buffer_but_not_an_overloaded_one(
     problem.routed_wires_pf[2] = wire_pf
     tuned = Tuner(liberty, 50).tune(problem, tmp_path)
     assert (sorted(gate.kind for gate in tuned) != sorted(gate.kind for gate in problem.gates)) == changes
+
+
+def test_the_driver_of_the_first_net_can_be_replaced(liberty, tmp_path):
+    tuner, problem = Tuner(liberty, 50), Problem(2)
+    strong = TECHNOLOGY.cells.buffers[8].name
+    problem.gates = [Gate(START, [problem.source(), 1]), Gate(strong, [1, 0]), Gate(END, [0])]
+    (driver,) = (gate for gate in tuner.tune(problem, tmp_path) if gate.kind in tuner.library)
+    assert (driver.kind != strong, driver.nets) == (True, [1, 0])
