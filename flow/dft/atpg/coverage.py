@@ -49,12 +49,16 @@ class Tests:
     classes: dict[Fault, FaultClass]
     samples: dict[FaultClass, Sample] = field(default_factory=dict)
     unlisted: int = 0
+    _grading: tuple[Machine, Sequence[Rows]] | None = None
 
     def grade(self, machine: Machine, faults: Sequence[Fault], stimuli: Sequence[Rows]) -> None:
         """Simulate faults, or a sample of them, under each stimulus in turn."""
         drawn = [faults[at] for at in _draw(len(faults), _MOST_SAMPLED)]
         self.classes |= dict.fromkeys(faults, "unsampled")
-        self._simulate("detected", machine, drawn, len(faults), stimuli)
+        self._grading = machine, stimuli
+        self.samples["detected"] = Sample(
+            len(faults), len(drawn), self._simulate("detected", drawn, machine, stimuli)
+        )
 
     def add_blocks(self, flat: Netlist, self_test: tuple[Machine, Rows] | None) -> None:
         """Count the cells that only `flat` has, and run any self-test on them and on what scan has missed."""
@@ -62,31 +66,46 @@ class Tests:
         pins = [
             (cell, pin) for cell in flat.cells if cell not in own for pin in (*cell.inputs, *cell.outputs)
         ]
-        missed = [fault for fault, found in self.classes.items() if found in _MISSED] if self_test else []
-        self.unlisted, population = 2 * len(pins), 2 * len(pins) + len(missed)
-        if self_test:
-            drawn = [
-                Fault(*pins[at // 2], at % 2) if at < self.unlisted else missed[at - self.unlisted]
-                for at in _draw(population, _MOST_SELF_TESTED)
-            ]
-            self.unlisted -= sum(fault.cell not in own for fault in drawn)
-            self.classes |= dict.fromkeys(set(missed) - set(drawn), "unsampled")
-            self._simulate("self_tested", self_test[0], drawn, population, [self_test[1]])
+        self.unlisted = 2 * len(pins)
+        if not self_test:
+            return
+        left = [fault for fault, found in self.classes.items() if found in (*_MISSED, "unsampled")]
+        population = self.unlisted + len(left)
+        drawn = [
+            Fault(*pins[at // 2], at % 2) if at < self.unlisted else left[at - self.unlisted]
+            for at in _draw(population, _MOST_SELF_TESTED)
+        ]
+        self.unlisted -= sum(fault.cell not in own for fault in drawn)
+        # Either test may catch a fault that the first sample left out, so this one stands for both.
+        by_scan = self._grade_more([fault for fault in drawn if self.classes.get(fault) == "unsampled"])
+        self.classes |= dict.fromkeys(set(left) - set(drawn), "unsampled")
+        missed = [fault for fault in drawn if self.classes.get(fault) != "detected"]
+        caught = by_scan + self._simulate("self_tested", missed, self_test[0], [self_test[1]])
+        self.samples["self_tested"] = Sample(population, len(drawn), caught)
+
+    def _grade_more(self, faults: list[Fault]) -> int:
+        if not self._grading:
+            return 0
+        caught, first = self._simulate("detected", faults, *self._grading), self.samples["detected"]
+        self.samples["detected"] = Sample(first.population, first.drawn + len(faults), first.caught + caught)
+        return caught
 
     def _simulate(
-        self, name: FaultClass, machine: Machine, drawn: list[Fault], population: int, stimuli: Sequence[Rows]
-    ) -> None:
+        self, name: FaultClass, drawn: list[Fault], machine: Machine, stimuli: Sequence[Rows]
+    ) -> int:
+        """How many are caught."""
         self.classes |= {fault: "blocked" for fault in drawn if self.classes.get(fault) not in _MISSED}
         for cycles in stimuli:
             left = [fault for fault in drawn if self.classes[fault] != name]
             self.classes |= dict.fromkeys(machine.caught(cycles, left), name)
-        self.samples[name] = Sample(population, len(drawn), sum(self.classes[each] == name for each in drawn))
+        return sum(self.classes[each] == name for each in drawn)
 
     def as_dict(self) -> dict[str, Any]:
         counts = Counter(self.classes.values()) + Counter[FaultClass](unsampled=self.unlisted)
-        by_scan, by_self_test = (
-            counts[name] + (self.samples[name].least_of_the_rest if name in self.samples else 0)
-            for name in ("detected", "self_tested")
+        rest = {name: sample.least_of_the_rest for name, sample in self.samples.items()}
+        by_scan = counts["detected"] + rest.get("detected", 0)
+        by_both = (
+            counts["detected"] + counts["self_tested"] + rest.get("self_tested", rest.get("detected", 0))
         )
         testable = sum(counts[name] for name in ("detected", "self_tested", "unsampled", *_MISSED))
 
@@ -94,8 +113,8 @@ class Tests:
             return math.floor(1e5 * part / max(whole, 1)) / 1e5  # So that no target is met by rounding.
 
         return {
-            "test_coverage": share(by_scan + by_self_test, testable),
-            "fault_coverage": share(by_scan + by_self_test, counts.total()),
+            "test_coverage": share(by_both, testable),
+            "fault_coverage": share(by_both, counts.total()),
             "scan_only_coverage": share(by_scan, testable),
             "faults": counts.total(),
             "classes": {name: counts[name] for name in CLASSES},

@@ -2,6 +2,7 @@
 
 import math
 import shutil
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -40,9 +41,9 @@ def make_tests(record: Record, core: Core | None, circuit: Circuit, progress: Pr
         flat = circuit.flat.netlist
         for most_large in (_FIRST_LARGE_FAULTS, math.inf):
             tests = generate_tests(circuit.netlist, circuit.clock, most_large=most_large)
-            was_cut_short = "untried" in tests.classes.values()
+            untried = Counter(tests.classes.values())["untried"] / len(tests.classes)
             tests.add_blocks(flat, _self_test(core, flat) if core and is_self_tested else None)
-            if not was_cut_short or tests.as_dict()["test_coverage"] >= _LEAST_COVERAGE:
+            if not 0 < _LEAST_COVERAGE - tests.as_dict()["test_coverage"] <= untried:
                 break
         files = write_tests(tests, record.steps_folder / _SCAN_TEST.name)
         sample = tests.program.sample(REPLAYED_PATTERNS)

@@ -92,6 +92,15 @@ def test_the_timed_simulator_agrees_on_what_the_self_test_catches(record):
             cell.pins[pin] = net
 
 
+def test_clock_faults_that_the_first_sample_left_out_still_meet_both_tests(record, monkeypatch):
+    monkeypatch.setattr("fftforge.flow.dft.atpg.coverage._MOST_SAMPLED", 4)
+    circuit = Circuit.of(record)
+    tests, flat = generate_tests(circuit.netlist), circuit.flat.netlist
+    tests.add_blocks(flat, scan._self_test(CORE, flat))
+    assert tests.samples["detected"].drawn > 4
+    assert tests.as_dict()["test_coverage"] == pytest.approx(record.scan["test_coverage"], abs=0.005)
+
+
 def test_the_blocks_do_not_upset_the_patterns(record, tmp_path):
     circuit = Circuit.of(record)
     bench, _ = write_bench(generate_tests(circuit.netlist).program.sample(20), tmp_path)
