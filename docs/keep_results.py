@@ -29,6 +29,7 @@ DESIGNS = {
     **{name: (name, {}) for name in ("tinytapeout64", "wifi64_chip")},
     "real_small": ("tiny8", SIXTEEN | {"real": True, "scan": True, "bist": True}),
     "thirds_small": ("tiny8", {"size": 12, "scaling": "sqrt", "scan": True, "bist": True}),
+    "sdf64_125mhz": ("sdf64", {"clock_mhz": 125}),
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
     "wimax2048": ("wimax2048", {}),
 }
