@@ -97,8 +97,9 @@ def test_clock_faults_that_the_first_sample_left_out_still_meet_both_tests(recor
     circuit = Circuit.of(record)
     tests, flat = generate_tests(circuit.netlist), circuit.flat.netlist
     tests.add_blocks(flat, scan._self_test(CORE, flat))
-    assert tests.samples["detected"].drawn > 4
-    assert tests.as_dict()["test_coverage"] == pytest.approx(record.scan["test_coverage"], abs=0.005)
+    # Scan catches every clock fault of this design, but a sample of four proves that of only half.
+    assert tests.samples["detected"].caught == tests.samples["detected"].drawn > 4
+    assert tests.as_dict()["test_coverage"] > 0.995
 
 
 def test_the_blocks_do_not_upset_the_patterns(record, tmp_path):
