@@ -26,7 +26,7 @@ DESIGNS = {
         {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True},
     ),
     **{name: (name, {}) for name in ("tiny8", "sdf64", "parallel64", "wifi256")},
-    **{name: (name, {}) for name in ("tinytapeout64", "wifi64_chip")},
+    **{name: (name, {}) for name in ("tinytapeout64", "caravel256", "wifi64_chip")},
     "real_small": ("tiny8", SIXTEEN | {"real": True, "scan": True, "bist": True}),
     "thirds_small": ("tiny8", {"size": 12, "scaling": "sqrt", "scan": True, "bist": True}),
     "sdf64_125mhz": ("sdf64", {"clock_mhz": 125}),

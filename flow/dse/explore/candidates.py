@@ -115,12 +115,18 @@ def rough_area(core: Core) -> float:
     parts, data = count_resources(core), core.spec.data_width
     twiddle = min(core.spec.twiddle_width, data + 2)  # Products are cut off, so further bits cost little.
     for_speed = 1 + 0.3 * (core.spec.clock_mhz / 100) ** 2  # Registers, and faster adders.
-    return for_speed * (
-        19 * parts.memory_bits
-        + 200 * parts.butterflies * data
-        + (55 * twiddle + 90) * parts.general_multipliers * data
-        + 9 * parts.constant_multipliers * data * twiddle
-        + 3 * parts.rom_words * twiddle
+    # The counts miss its banks' switches and its choice of constants; synthesis shows a fifth more.
+    uncounted = 1.2 if core.spec.architecture == "banked" else 1
+    return (
+        for_speed
+        * uncounted
+        * (
+            19 * parts.memory_bits
+            + 200 * parts.butterflies * data
+            + (55 * twiddle + 90) * parts.general_multipliers * data
+            + 9 * parts.constant_multipliers * data * twiddle
+            + 3 * parts.rom_words * twiddle
+        )
     )
 
 
