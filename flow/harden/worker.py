@@ -80,7 +80,7 @@ def _mend(runner: Runner, layout: int) -> set[str]:
             conflicts += runner.metrics.get("route__drc_errors", 0)
         if conflicts:
             break
-        if not (missed := {name for name, found in failing_corners(runner.metrics).items() if found}):
+        if not (missed := set(failing_corners(runner.metrics))):
             break
     return missed
 

@@ -55,7 +55,10 @@ def test_a_value_means_the_same_in_a_file_and_after_set(load, key, typed, value)
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("architecture: sdf\nsize: 100\n", ", line 2: size: must be a power of two from 8 to 65536, or"),
+        (
+            "architecture: sdf\nsize: 100\n",
+            ", line 2: size: must be a power of two from 8 to 65536, or for `sdf` three times one, not 100",
+        ),
         ("architecture: sdf\n", ": size: missing"),
         (BASE + "clock_hz: 5\n", ", line 3: clock_hz: unknown key. Did you mean clock_mhz?"),
         (BASE + "name: 8bit\n", ", line 3: name: must be a Verilog identifier"),

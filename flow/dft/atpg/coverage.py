@@ -56,9 +56,8 @@ class Tests:
         drawn = [faults[at] for at in _draw(len(faults), _MOST_SAMPLED)]
         self.classes |= dict.fromkeys(faults, "unsampled")
         self._grading = machine, stimuli
-        self.samples["detected"] = Sample(
-            len(faults), len(drawn), self._simulate("detected", drawn, machine, stimuli)
-        )
+        self.samples["detected"] = Sample(len(faults), 0, 0)
+        self._grade_more(drawn)
 
     def add_blocks(self, flat: Netlist, self_test: tuple[Machine, Rows] | None) -> None:
         """Count the cells that only `flat` has, and run any self-test on them and on what scan has missed."""

@@ -32,17 +32,18 @@ def shortest_period(metrics: Mapping[str, Any]) -> float | None:
 
 
 def failing_corners(metrics: Mapping[str, Any]) -> dict[str, list[str]]:
-    """The corners at which a routed design fails `setup`, `hold` and `limits`."""
+    """Those of `setup`, `hold` and `limits` that a routed design fails, with the corners where it does."""
 
     def beyond(sign: int, *names: str) -> list[str]:
         found = (each for name in names for each in by_corner(metrics, name).items())
         return [corner for corner, value in found if sign * (value or 0) > 0]
 
-    return {
+    failing = {
         "setup": beyond(-1, "timing__setup__ws"),
         "hold": beyond(-1, "timing__hold__ws"),
         "limits": beyond(1, *(f"design__max_{limit}_violation__count" for limit in ("slew", "cap"))),
     }
+    return {name: corners for name, corners in failing.items() if corners}
 
 
 def near_misses(metrics: Mapping[str, Any], period: float) -> set[str]:
@@ -50,4 +51,4 @@ def near_misses(metrics: Mapping[str, Any], period: float) -> set[str]:
     hold = min(slack or 0 for slack in by_corner(metrics, "timing__hold__ws").values())
     if hold < _LEAST_HOLD_NS or (shortest_period(metrics) or 0) > _LONGEST_PERIOD * period:
         return set()
-    return {name for name, corners in failing_corners(metrics).items() if corners}
+    return set(failing_corners(metrics))

@@ -54,7 +54,9 @@ def test_every_form_has_the_function_of_its_cell(liberty):
     assert len(rebuilt) > 5
 
 
-@pytest.mark.parametrize(("seed", "placed", "gentle"), [(0, False, False), (1, True, False), (2, True, True)])
+@pytest.mark.parametrize(
+    ("seed", "placed", "gentle"), [(0, False, False), (1, True, False), (2, True, False), (2, True, True)]
+)
 def test_random_logic_gets_faster_and_keeps_its_function(liberty, tmp_path, capsys, seed, placed, gentle):
     tuner, rng, problem = Tuner(liberty, 3), random.Random(seed), Problem(placed=placed, is_gentle=gentle)
     kinds = [cell for cell in tuner.library.values() if cell.kind == "logic" and cell.name.endswith("_1")]
