@@ -3,7 +3,8 @@
 const plots = all(".pareto").map((figure) => new Plot(figure));
 const menus = all("select, input");
 const stateOf = (menu) => (menu.type === "checkbox" ? "checked" : "value");
-const remember = () => history.replaceState(menus.map((menu) => menu[stateOf(menu)]), "");
+const states = () => menus.map((menu) => menu[stateOf(menu)]);
+const remember = () => history.replaceState(states(), "");
 
 function draw() {
   drawCards();
@@ -21,7 +22,8 @@ function reveal(id) {
 }
 
 function openRun(id) {
-  location.hash = id;
+  // The new place gets the choices at once: the page may be left before `hashchange` comes.
+  if (location.hash !== `#${id}`) history.pushState(states(), "", `#${id}`);
   reveal(id);
 }
 
