@@ -36,7 +36,6 @@ __all__ = [
 
 Overrides = Iterable[str] | Mapping[str, Any]
 
-_LATCH_MACRO_BITS = 4096  # Below this, a macro's margin costs more than its tighter packing saves.
 
 
 def _utilization(value: object) -> float:
@@ -83,12 +82,6 @@ FLOW_KEYS = (
         "The share of the core area that cells fill; by default the flow chooses",
     ),
     Key(
-        "latch_macro_bits",
-        keys.integer(256, 1 << 30),
-        _LATCH_MACRO_BITS,
-        "Up to 50 MHz, a latch RAM of at least this many bits is laid out as a regular array, and cached",
-    ),
-    Key(
         "router",
         keys.choice("grid", "openroad"),
         None,
@@ -118,7 +111,6 @@ class Config:
     utilization: float | None
     librelane: Mapping[str, Any] = field(hash=False)
     sqnr_db: float | None = None
-    latch_macro_bits: int = _LATCH_MACRO_BITS
     scan_chains: int | None = None
     router: str | None = None
     drc_window_cells: int | None = None

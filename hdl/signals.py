@@ -97,7 +97,7 @@ class Context:
     `memory` and `optimize` are the config keys; an FPGA's memory is `block`.
     `for_verilog` is true when the blocks will be converted.
     `testing` exists with `bist`, and is high during the self-test.
-    A latch RAM of `latch_macro_bits` or more is built from blocks.
+    A latch memory of `latch_macro_bits` or more is built from blocks.
     `core_rst` is the reset from outside, where `rst` is high at other times too.
     Derive a context with `dataclasses.replace`, so that it keeps all of these.
     """

@@ -29,6 +29,7 @@ ARCHITECTURES = ("sdf", "mdc", "mrmdf", "banked", "multistream", "inplace", "few
 MAX_SIZE = 65536
 MOST_PARALLEL = 16
 _FPGA_SLOWNESS = 1.25  # Of an ECP5's logic and routing, against the cells that `Pace` describes.
+_LATCH_MACRO_BITS = 4096  # Below this, a macro's margin costs more than its tighter packing saves.
 Rounding = Literal["convergent", "half_up", "truncate", "half_odd"]
 
 # Verilog-2005 and SystemVerilog keywords, since lint and simulation tools read the core as either.
@@ -135,6 +136,12 @@ KEYS = (
     ),
     Key("bist", keys.boolean(), False, "Adds a self-test to every memory"),
     Key("narrow_bist", keys.boolean(), False, "The self-test treats wide words as slices of 32 bits"),
+    Key(
+        "latch_macro_bits",
+        keys.integer(256, 1 << 30),
+        _LATCH_MACRO_BITS,
+        "Up to 50 MHz, a latch memory of at least this many bits is laid out as a regular array, and cached",
+    ),
 )
 
 # For an architecture to list among its own keys.
@@ -174,6 +181,7 @@ class Spec:
     bist: bool
     options: Mapping[str, Any] = field(hash=False)
     narrow_bist: bool = False
+    latch_macro_bits: int = _LATCH_MACRO_BITS
     clock_mhz: float = CLOCK_MHZ.default
     interface: str = "plain"
     target: str = "block"

@@ -64,17 +64,9 @@ def port_signals(core: Core) -> dict[str, Sig]:
 
 
 @block
-def core_block(
-    core: Core,
-    ports: Mapping[str, Sig],
-    *,
-    for_verilog: bool = False,
-    latch_macro_bits: int | None = None,
-) -> Block:
+def core_block(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool = False) -> Block:
     """The whole core, on signals such as `port_signals` makes."""
     ctx = _context(core, ports, for_verilog=for_verilog)
-    if core.spec.clock_mhz <= _FASTEST_BLOCK_MHZ and core.spec.target == "block":
-        ctx = replace(ctx, latch_macro_bits=latch_macro_bits)
     processor = _processor(core, ctx, ports)
     if ctx.testing is None:
         return processor
@@ -90,6 +82,8 @@ def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool) -> Cont
     spec, testing = core.spec, bit() if core.spec.bist else None
     memory = "block" if spec.target == "fpga" and spec.memory == "auto" else spec.memory
     ctx = Context(ports["clk"], ports.get("rst", bit()), memory, for_verilog, testing, spec.optimize)
+    if spec.clock_mhz <= _FASTEST_BLOCK_MHZ and spec.target == "block":
+        ctx = replace(ctx, latch_macro_bits=spec.latch_macro_bits)
     return replace(ctx, pace=spec.pace, gates_clocks=spec.target != "fpga")
 
 

@@ -5,4 +5,5 @@ results: install
 	$(BIN)/python docs/keep_results.py
 
 benchmark-latch-macro: install
-	$(BIN)/python benchmarks/latch_macro.py 256 32
+	$(BIN)/python benchmarks/latch_macro.py ram 256 32
+	$(BIN)/python benchmarks/latch_macro.py ring 255 32

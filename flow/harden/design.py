@@ -15,7 +15,7 @@ from fftforge.hdl.spec import CLOCK_MHZ, IDENTIFIER
 
 __all__ = ["VerilogDesign", "chosen_variables", "verilog_design"]
 
-_KEYS = {key.name: key for key in (CLOCK_MHZ, *FLOW_KEYS) if key.name not in ("sqnr_db", "latch_macro_bits")}
+_KEYS = {key.name: key for key in (CLOCK_MHZ, *FLOW_KEYS) if key.name != "sqnr_db"}
 
 
 @dataclass(frozen=True)

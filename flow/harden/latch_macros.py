@@ -1,4 +1,4 @@
-"""Large latch RAMs as macros: each distinct bank is hardened once, in the cache, as a regular array."""
+"""Large latch memories as macros: each distinct bank is hardened once, in the cache, as a regular array."""
 
 from fftforge.files import write_text
 from fftforge.flow import tools
@@ -9,11 +9,12 @@ from fftforge.flow.steps.settings import OWN_TUNER, wire_loads
 from fftforge.flow.tools.cache import cache_dir
 from fftforge.hdl.emit.conversion import Module
 from fftforge.hdl.memory.latches.bank import LatchBank
+from fftforge.hdl.memory.latches.ring_bank import RingBank
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["bank_run"]
 
-_UTILIZATION = 85.0
+_UTILIZATION = {LatchBank: 85.0, RingBank: 93.0}  # A ring has few wires, and needs few buffers.
 _SETTINGS = TECHNOLOGY.settings.in_latch_array | {
     "SYNTH_HIERARCHY_MODE": "deferred_flatten",
     "LAYERS_RC": wire_loads(at_slow_corner=TECHNOLOGY.loads.array_wire),
@@ -32,7 +33,7 @@ _SETTINGS = TECHNOLOGY.settings.in_latch_array | {
 def bank_run(module: Module, clock_mhz: float, pdk_fingerprint: str) -> BlockRun:
     """How to harden one of a design's `blocks`, in a folder of the cache that is named after its Verilog."""
     bank, verilog = module.macro, module.verilog()
-    assert isinstance(bank, LatchBank)
+    assert isinstance(bank, LatchBank | RingBank)
     runs = cache_dir() / "blocks" / tools.digest(verilog, repr(float(clock_mhz)), pdk_fingerprint)
     source = runs / f"{bank.name}.v"
     write_text(source, verilog)
@@ -41,6 +42,7 @@ def bank_run(module: Module, clock_mhz: float, pdk_fingerprint: str) -> BlockRun
     write_text(signoff := runs / "signoff.sdc", sdc_text("clk", clock_mhz, budget_outputs=False, inner=True))
     write_text(repair := runs / "repair.sdc", sdc_text("clk", clock_mhz, inner=True))
     constraints = {"PNR_SDC_FILE": str(repair), "SIGNOFF_SDC_FILE": str(signoff)}
-    variables = _SETTINGS | constraints | {"FFTFORGE_ARRAY_ROWS": bank.words}
-    design = VerilogDesign(bank.name, (source,), bank.name, "clk", False, clock_mhz, _UTILIZATION, variables)
+    variables = _SETTINGS | constraints | {"FFTFORGE_ARRAY_ROWS": bank.rows}
+    utilization = _UTILIZATION[type(bank)]
+    design = VerilogDesign(bank.name, (source,), bank.name, "clk", False, clock_mhz, utilization, variables)
     return BlockRun(design, runs, bank.words * bank.width)

@@ -13,7 +13,7 @@ from fftforge.flow.runtime.job import Failure, Job, Restarted, Synthesised, Time
 from fftforge.flow.runtime.runner import Runner, StepFailed
 from fftforge.flow.runtime.side_by_side import run_side_by_side
 from fftforge.flow.steps.scan.steps import SCAN
-from fftforge.flow.steps.settings import CROWDED, OWN_TUNER, RETRIES, TARGET
+from fftforge.flow.steps.settings import CROWDED, MAY_GROW, OWN_TUNER, RETRIES
 from fftforge.flow.steps.synthesis.recipe import EFFORTS
 from fftforge.flow.steps.timing.metrics import failing_corners, near_misses, shortest_period, slowest
 
@@ -50,8 +50,8 @@ def _attempt(runner: Runner, effort: str) -> float:
 
 
 def _lay_out(runner: Runner, retries: int, crowded: int) -> bool:
-    """False if a shell should give the block more room."""
-    may_grow = bool(runner.config[TARGET]) and crowded < _MOST_GROWTHS
+    """False if the cells need more room, and the flow may choose it."""
+    may_grow = runner.config[MAY_GROW] and crowded < _MOST_GROWTHS
     variant = f"retry{retries + crowded}" if retries + crowded else ""
     for stage in LAYOUT:
         try:

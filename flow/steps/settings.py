@@ -16,6 +16,7 @@ __all__ = [
     "DEFAULT_UTILIZATION",
     "DEFINES",
     "FIXED_PADDING",
+    "MAY_GROW",
     "OUTSIDE_MACROS",
     "OWN_PLACER",
     "OWN_PLAN",
@@ -43,6 +44,7 @@ OWN_TUNER = "FFTFORGE_TUNER"
 RETRIES = "FFTFORGE_RETRIES"
 TARGET = "FFTFORGE_TARGET"
 CROWDED = "FFTFORGE_CROWDED"
+MAY_GROW = "FFTFORGE_MAY_GROW"
 SHELL_NEEDS = "fftforge__shell_needs"  # The metric from which a shell's plan can be made again.
 STOCK_TREE = "FFTFORGE_STOCK_TREE"
 FIXED_PADDING = "FFTFORGE_FIXED_PADDING"
@@ -122,6 +124,7 @@ def fitted_to_router(variables: dict[str, Any], kept: Collection[str]) -> dict[s
     refuse_idle(variables, kept)
     for patterns, changes in _ASKED_FOR.items():
         variables = variables | (changes if among(kept, patterns) else {})
+    variables = variables | {MAY_GROW: TARGET in variables or not among(kept, "FP_CORE_UTIL DIE_AREA")}
     lowest = TECHNOLOGY.metals[0].name
     beyond_ours = [
         *["RT_MIN_LAYER"] * (variables.get("RT_MIN_LAYER", lowest) != lowest),

@@ -1,22 +1,22 @@
 """Joining the controller to every memory of a design, and merging the results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from myhdl import always, always_comb, block, concat, intbv
 
+from fftforge.hdl.bist.line_test import line_march
 from fftforge.hdl.bist.march import March, march_controller
 from fftforge.hdl.memory.merge import merge
-from fftforge.hdl.memory.ports import RamPorts
+from fftforge.hdl.memory.ports import LinePorts, RamPorts
 from fftforge.hdl.signals import Block, Sig, bit, named, unsigned
-from fftforge.hdl.wiring import connect
+from fftforge.hdl.wiring import complement, connect, cut
 
 __all__ = ["self_test"]
 
 
 @block
 def self_test(
-    ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPorts], *, late: bool = False
+    ports: Mapping[str, Sig], testing: Sig, memories: Sequence[RamPorts | LinePorts], *, late: bool = False
 ) -> Block:
     """Drives `testing`, the tester's side of each memory, and the `bist_` outputs among `ports`."""
     clk, rst, mode, fail = (ports[name] for name in ("clk", "rst", "bist_mode", "bist_fail"))
@@ -55,10 +55,7 @@ def self_test(
         remember,
         judge,
         named("march", march_controller(clk, testing, march, finish)),
-        [
-            (_checker if memory.width <= width else _sliced_checker)(march, memory, wrong)
-            for memory, wrong in zip(memories, found, strict=True)
-        ],
+        [_checker(clk, testing, march, *each) for each in zip(memories, found, strict=True)],
         merge(wrong_bits, any_wrong_bits),
         _which_are_wrong(wrong_bits, wrong_memories),
         connect(error_map, ports["bist_error_map"]),
@@ -79,11 +76,9 @@ def _while_testing(clk: Sig, testing: Sig, value: Sig, held: Sig) -> Block:
 
 
 @block
-def _checker(march: March, memory: RamPorts, wrong: Sig) -> Block:
+def _checker(clk: Sig, testing: Sig, march: March, memory: RamPorts | LinePorts, wrong: Sig) -> Block:
     """All memories march together, and each sits out the addresses that it lacks."""
-    last, bits, width = memory.depth - 1, len(memory.write_address), memory.width
-    present, expected = bit(), unsigned(width)
-    beyond = unsigned(len(march.address) + 1)
+    last, present, check, beyond = memory.depth - 1, bit(), bit(), unsigned(len(march.address) + 1)
 
     @always_comb
     def widen() -> None:
@@ -92,36 +87,61 @@ def _checker(march: March, memory: RamPorts, wrong: Sig) -> Block:
     @always_comb
     def decode() -> None:
         present.next = beyond <= last
-        expected.next = ~march.pattern[width:]
+        check.next = march.check and beyond <= last
+
+    expected = unsigned(len(march.pattern))
+    if isinstance(memory, LinePorts):
+        pattern, (taken, given) = unsigned(len(expected)), (memory.incoming, memory.outgoing)
+        parts = [line_march(clk, testing, march, present, memory, pattern, expected)]
+    else:
+        pattern, (taken, given) = march.pattern, (memory.write_data, memory.read_data)
+        parts = [_address(march, present, memory), complement(pattern, expected)]
+    return widen, decode, parts, _repeat(pattern, taken), _compare(check, given, expected, wrong)
+
+
+@block
+def _address(march: March, present: Sig, memory: RamPorts) -> Block:
+    bits = len(memory.write_address)
 
     @always_comb
     def drive() -> None:
         memory.write.next = march.write and present
         memory.write_address.next = march.address[bits:]
-        memory.write_data.next = march.pattern[width:]
         memory.read.next = march.read and present
         memory.read_address.next = march.address[bits:]
 
-    @always_comb
-    def compare() -> None:
-        if march.check and present:
-            wrong.next = memory.read_data ^ expected
-        else:
-            wrong.next = 0
-
-    return widen, decode, drive, compare
+    return drive
 
 
 @block
-def _sliced_checker(march: March, memory: RamPorts, wrong: Sig) -> Block:
-    """For words that are wider than the pattern. Only the narrow buses have to reach the controller."""
-    width, step = memory.width, len(wrong)
-    pattern, wrong_anywhere = unsigned(width), unsigned(width)
+def _repeat(pattern: Sig, word: Sig) -> Block:
+    """A word may be wider than the pattern, so that only narrow buses have to reach the controller."""
+    width, step = len(word), len(pattern)
+    if width <= step:
+        return cut(pattern, 0, word)
 
     @always_comb
-    def repeat_pattern() -> None:
+    def repeat() -> None:
         for index in range(width):
-            pattern.next[index] = march.pattern[index % step]
+            word.next[index] = pattern[index % step]
+
+    return repeat
+
+
+@block
+def _compare(check: Sig, word: Sig, pattern: Sig, wrong: Sig) -> Block:
+    width, step = len(word), len(wrong)
+    expected, wrong_anywhere = unsigned(width), wrong if width == step else unsigned(width)
+
+    @always_comb
+    def compare() -> None:
+        if check:
+            wrong_anywhere.next = word ^ expected
+        else:
+            wrong_anywhere.next = 0
+
+    if width == step:
+        return _repeat(pattern, expected), compare
 
     @always_comb
     def fold() -> None:
@@ -130,7 +150,7 @@ def _sliced_checker(march: March, memory: RamPorts, wrong: Sig) -> Block:
             folded[index % step] = folded[index % step] | wrong_anywhere[index]
         wrong.next = folded
 
-    return repeat_pattern, fold, _checker(replace(march, pattern=pattern), memory, wrong_anywhere)
+    return _repeat(pattern, expected), compare, fold
 
 
 @block

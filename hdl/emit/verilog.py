@@ -9,11 +9,11 @@ from fftforge.hdl.top import core_block, port_list, port_signals
 __all__ = ["core_module", "to_verilog"]
 
 
-def core_module(core: Core, *, latch_macro_bits: int | None = None) -> Module:
+def core_module(core: Core) -> Module:
     """The top module, named as the config says."""
     ports = port_signals(core)
     top = convert(
-        lambda: core_block(core, ports, for_verilog=True, latch_macro_bits=latch_macro_bits),
+        lambda: core_block(core, ports, for_verilog=True),
         core.spec.name,
         ports,
         f"{core.title}, {core.spec.size} points",
@@ -25,5 +25,5 @@ def core_module(core: Core, *, latch_macro_bits: int | None = None) -> Module:
     return replace(top, config=core.spec.resolved())
 
 
-def to_verilog(core: Core, *, latch_macro_bits: int | None = None) -> str:
-    return core_module(core, latch_macro_bits=latch_macro_bits).verilog()
+def to_verilog(core: Core) -> str:
+    return core_module(core).verilog()

@@ -5,7 +5,10 @@ from dataclasses import replace
 from myhdl import always, always_comb, block
 
 from fftforge.hdl.memory.choice import ram_kind
+from fftforge.hdl.memory.latches.banked import ring_bank_for
 from fftforge.hdl.memory.latches.ring import latch_ring, ring_shape
+from fftforge.hdl.memory.latches.tested_ring import tested_ring
+from fftforge.hdl.memory.ports import LinePorts
 from fftforge.hdl.memory.ram import RamPorts, ram
 from fftforge.hdl.modules import always_a_module
 from fftforge.hdl.signals import Block, Context, Sig, unsigned
@@ -44,6 +47,9 @@ def delay_line(
         depth -= 1
     if depth >= (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
         kind = ram_kind(ctx, depth, len(incoming), ring=not tested)
+        if tested and kind == "latches" and (bank := ring_bank_for(depth, len(incoming), ctx.latch_macro_bits)):
+            restart = ctx.rst if ctx.core_rst is None else ctx.core_rst
+            return parts, tested_ring(ctx, LinePorts(depth, restart, shift, incoming, outgoing), bank)
         if tested or kind != "latches":
             early = reads_early or kind in ("openram", "block")
             return parts, _ram_ring(replace(ctx, memory=kind), shift, incoming, outgoing, depth, early)

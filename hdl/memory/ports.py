@@ -1,4 +1,4 @@
-"""The ports of a memory with one write port and one read port, and the contract behind them."""
+"""The ports of a RAM and of a delay line, and the contracts behind them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from myhdl import always_comb, block
 
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
 
-__all__ = ["RamPorts", "connect_ports", "on_pins"]
+__all__ = ["LinePorts", "RamPorts", "connect_ports", "on_pins"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +46,34 @@ class RamPorts:
         return {"read_data": self.read_data}
 
 
+@dataclass(frozen=True, eq=False)
+class LinePorts:
+    """`outgoing` is the word that came in `depth` shifts ago. A `restart` loses the words."""
+
+    depth: int
+    restart: Sig
+    shift: Sig
+    incoming: Sig
+    outgoing: Sig
+
+    @classmethod
+    def of(cls, depth: int, width: int) -> "LinePorts":
+        return cls(depth, bit(), bit(), unsigned(width), unsigned(width))
+
+    @property
+    def width(self) -> int:
+        return len(self.incoming)
+
+    def inputs(self) -> dict[str, Sig]:
+        return {"restart": self.restart, "shift": self.shift, "incoming": self.incoming}
+
+    def outputs(self) -> dict[str, Sig]:
+        return {"outgoing": self.outgoing}
+
+
 def on_pins(hardware: Callable[..., Block], depth: int, *others: object) -> Callable[..., Block]:
-    """A block of a clock and RamPorts, in the form that a Definition takes."""
-    return lambda clk, **pins: hardware(clk, RamPorts(depth, **pins), *others)
+    """A block of a clock and ports of either kind, in the form that a Definition takes."""
+    return lambda clk, **pins: hardware(clk, (LinePorts if "shift" in pins else RamPorts)(depth, **pins), *others)
 
 
 @block

@@ -7,9 +7,10 @@ from myhdl import always, always_comb, block
 
 from fftforge.hdl.modules import Definition, submodule
 from fftforge.hdl.signals import Block, Context, Sig, bit
+from fftforge.hdl.wiring import connect
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["FOUNDRY_CELLS", "clock_gate", "gate_instance", "gated", "latch_word"]
+__all__ = ["FOUNDRY_CELLS", "buffered_latch_word", "clock_gate", "gate_instance", "gated", "latch_word"]
 
 # Where this Verilog macro is defined, the clock gate is the foundry's cell.
 FOUNDRY_CELLS = f"FFTFORGE_{TECHNOLOGY.name.upper()}"
@@ -83,15 +84,38 @@ def latch_word(clk: Sig, enable: Sig, value: Sig, held: Sig) -> Block:
 
 
 @block
+def buffered_latch_word(pulse: Sig, value: Sig, held: Sig) -> Block:
+    """One of several words that a clock gate opens with its `pulse`. It has no quick model."""
+    word = Definition(f"latch_word_{len(held)}", _buffered_latches)
+    return submodule("word", word, {"pulse": pulse, "value": value}, {"held": held})
+
+
+@block
 def _gated_latches(clk: Sig, enable: Sig, value: Sig, held: Sig) -> Block:
     pulse = bit()
+    return gate_instance(clk, enable, pulse), _latches(pulse, value, held)
 
+
+@block
+def _buffered_latches(pulse: Sig, value: Sig, held: Sig) -> Block:
+    copy, buffer = bit(), Definition("clock_buffer", _foundry_buffer, connect, FOUNDRY_CELLS)
+    return submodule("buffer", buffer, {"value": pulse}, {"result": copy}), _latches(copy, value, held)
+
+
+@block
+def _foundry_buffer(value: Sig, result: Sig) -> Block:
+    cell = TECHNOLOGY.cells.clock_buffers[4]
+    return submodule("buffer", Definition(cell.name), {cell.inputs[0]: value}, {cell.output: result})
+
+
+@block
+def _latches(pulse: Sig, value: Sig, held: Sig) -> Block:
     @always(pulse, value)
     def store() -> None:
         if pulse:
             held.next = value
 
-    return gate_instance(clk, enable, pulse), store
+    return store
 
 
 @block

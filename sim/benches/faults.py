@@ -63,12 +63,24 @@ def sample_faults(memories: Sequence[Memory], each: int, seed: int = 0) -> Itera
         for model, category in MODELS.items():
             within = (False, True) if category == "coupling" and memory.width > 1 else (False,)
             for same_word in within * each:
-                word, other_word = map(int, rng.choice(memory.depth, 2, replace=False))
+                word, other_word = _two_words(memory, rng)
                 bit, other_bit = map(int, rng.choice(memory.width, 2, replace=not same_word))
                 if category in ("stuck-at", "transition"):
                     other_word, other_bit = word, bit
                 victim = (word if same_word else other_word, bit if model == "also written" else other_bit)
                 yield Fault(index, model, (word, bit), victim, *map(int, rng.integers(2, size=2)))
+
+
+def _two_words(memory: Memory, rng: np.random.Generator) -> tuple[int, int]:
+    """In a ring, they are in different chains, and the second is not a last word, which is spare at times."""
+    ring = memory.ring
+    while True:
+        words = rng.choice(memory.depth, 2, replace=False)
+        if not ring:
+            return int(words[0]), int(words[1])
+        chains, links = np.divmod(words % ring.delay, ring.links)
+        if chains[0] != chains[1] and links[1] < ring.links - 1:
+            return int(words[0]), int(words[1])
 
 
 class Saboteur:
@@ -97,8 +109,11 @@ class Saboteur:
 
     def _plant(self, fault: Fault, number: int) -> str:
         if fault.model in _ON_PINS:
-            pins = f"{self._rams[fault.memory][0]}.store"
-            effect = _ON_PINS[fault.model].format(pins=pins, a=fault.aggressor[0], v=fault.victim[0])
+            pins, words = f"{self._rams[fault.memory][0]}.store", (fault.aggressor[0], fault.victim[0])
+            if ring := self._memories[fault.memory].ring:
+                pins = f"{self._ring_at(fault.memory, *fault.aggressor)}.chains"
+                words = (words[0] % ring.delay // ring.links, words[1] % ring.delay // ring.links)
+            effect = _ON_PINS[fault.model].format(pins=pins, a=words[0], v=words[1])
             release = "".join(f"release {pins}.{pin}; " for pin in ("write", "write_address", "read_address"))
             return f"while (fault == {number}) begin #1 {effect} @(negedge clk, fault); {release}end"
         aggressor, aggressor_bit = self._cell(fault.memory, *fault.aggressor)
@@ -117,11 +132,21 @@ class Saboteur:
         wait = f"@({aggressor}, {victim}, fault);"
         return f"{remember} while (fault == {number}) begin {effect} {remember} {wait} end"
 
+    def _ring_at(self, index: int, word: int, bit: int) -> str:
+        """The bank that stands for a word. The few words that registers hold count as those of the first."""
+        memory, (path, line) = self._memories[index], self._rams[index]
+        assert memory.ring
+        banks = [f"{path}.{name}" for name, module in line.paths() if module.macro]
+        in_a_row = memory.depth // memory.ring.delay
+        return banks[bit // memory.ring.width * in_a_row + word // memory.ring.delay % in_a_row]
+
     def _cell(self, index: int, word: int, bit: int) -> tuple[str, int]:
         """The register that holds a bit, and the bit's place in it."""
         memory, (path, ram) = self._memories[index], self._rams[index]
         if memory.kind in ("flops", "block"):
             return f"{path}.store.cells[{word}]", bit
+        if ring := memory.ring:
+            return f"{self._ring_at(index, word, bit)}.chains.word{word % ring.delay}.held", bit % ring.width
         inside = [(f"{path}.{name}", module) for name, module in ram.paths()]
         macros = [(name, module.macro) for name, module in inside if module.macro]
         shape = macros[0][1] if macros else LatchBank(memory.depth, memory.width)

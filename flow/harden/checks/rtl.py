@@ -21,7 +21,7 @@ _RTL_SIM = Check("rtl_sim", "RTL simulation", "`fftforge verify` with the same c
 
 def verified_design(record: Record, core: Core, progress: Progress) -> Module:
     progress.start("Writing Verilog")
-    top = core_module(core, latch_macro_bits=record.config["latch_macro_bits"])
+    top = core_module(core)
     verilog = top.verilog()
     record.metrics["memory_bits"] = count_resources(core).memory_bits
     record.metrics["sfdr_db"] = round(measure_sfdr(core, core.modes()[0]), 2)

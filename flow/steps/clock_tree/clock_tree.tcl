@@ -28,7 +28,6 @@ proc tree_options {} {
 # A gate that cannot keep its latches' edges sharp gets buffers behind it.
 proc drive_word {gate latches} {
     set net [[$gate getFirstOutput] getNet]
-    $net setSigType CLOCK
     set nodes [lmap latch $latches {trees::node_of $latch}]
     trees::reduce $net $nodes {clock_buffers 8} [lindex [trees::driver {clock_gates 4}] 1] [trees::source_of $net] 0
     if {[trees::load_of $nodes] > [lindex [trees::driver {clock_gates 1}] 1]} {
@@ -36,21 +35,41 @@ proc drive_word {gate latches} {
     }
 }
 
+# Each clock gate whose loads are all buffers, as in a ring, with their pins.
+proc buffered_gates {} {
+    set found {}
+    foreach gate [$::block getInsts] {
+        if {![is_clock_gate $gate] || [[set output [$gate getFirstOutput]] getNet] eq "NULL"} continue
+        set loads [lsearch -all -inline -not -exact [[$output getNet] getITerms] $output]
+        if {[lsort -unique [lmap load $loads {kind_of [$load getInst]}]] eq [cell clock_buffers 4]} {
+            dict set found $gate $loads
+        }
+    }
+    return $found
+}
+
 proc build_openroads_tree {} {
     configure_cts_characterization {*}[options {-max_cap CTS_MAX_CAP} 1e-12] {*}[options {-max_slew CTS_MAX_SLEW} 1e-9]
     # Each word of latches would get a tree of three buffers. It has half a cycle of margin against skew, and
     # does without: its latches are hidden while the tree is built.
     set words [word_gates]
-    foreach latch [concat {*}[dict values $words]] {
-        $latch disconnect
+    set hidden [dict merge $words [buffered_gates]]
+    foreach pin [concat {*}[dict values $hidden]] {
+        $pin disconnect
     }
     estimate_parasitics -placement
     # Dummy loads cost area, and netgen miscounts their unconnected outputs.
     log_cmd clock_tree_synthesis {*}[tree_options] -dont_use_dummy_load
-    dict for {gate latches} $words {
-        foreach latch $latches {
-            $latch connect [[$gate getFirstOutput] getNet]
+    dict for {gate pins} $hidden {
+        [set net [[$gate getFirstOutput] getNet]] setSigType CLOCK
+        foreach pin $pins {
+            $pin connect $net
+            if {![dict exists $words $gate]} {
+                [[[$pin getInst] getFirstOutput] getNet] setSigType CLOCK
+            }
         }
+    }
+    dict for {gate latches} $words {
         drive_word $gate $latches
     }
     set_propagated_clock [all_clocks]

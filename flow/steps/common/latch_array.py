@@ -1,4 +1,4 @@
-"""What the floorplan and the placement of a latch RAM agree on."""
+"""What the floorplan and the placement of a latch memory agree on."""
 
 from typing import Optional
 
@@ -9,6 +9,6 @@ __all__ = ["ARRAY_ROWS", "PORT_ROWS"]
 ARRAY_ROWS = Variable(
     "FFTFORGE_ARRAY_ROWS",
     Optional[int],  # noqa: UP045
-    "Lays a latch RAM of this many words out as a regular array.",
+    "Lays a latch memory out as a regular array of this many rows.",
 )
 PORT_ROWS = 2  # Below the words, for the buffers at the pins.

@@ -18,13 +18,14 @@ from fftforge.flow.steps.common.step import BLOCKS, MISSED, Script, Updates
 from fftforge.flow.steps.floorplan.block_plan import plan_blocks
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.flow.steps.scan.steps import netlist_in
-from fftforge.flow.steps.settings import CROWDED, SHELL_NEEDS, TARGET
+from fftforge.flow.steps.settings import CROWDED, MAY_GROW, SHELL_NEEDS, TARGET
 from fftforge.pdk_config import TECHNOLOGY
 from fftforge.pdk_config.formats.lef import macro_sizes
 
 __all__ = ["Floorplan", "RowsAroundMacros"]
 
 _MORE_ROOM = 1.06  # For an array that has missed, whose buffers must then lie nearer their gates.
+_LESS_CROWDED = 1.2
 _SMALLEST_CORE_UM2 = 60 * 60  # Room for one pair of power straps each way.
 
 
@@ -39,12 +40,16 @@ class Floorplan(Script, OpenROAD.Floorplan):
         MISSED,
         Variable(TARGET, Optional[str], "The target whose shell sizes the block, and places its pins."),  # noqa: UP045
         Variable(CROWDED, int, "How many layouts have had too little room.", default=0),
+        Variable(MAY_GROW, bool, "The size of the die is left to the flow.", default=False),
     ]
     inputs = [DesignFormat.NETLIST]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         area = float(state_in.metrics["design__instance__area"])
-        room = 100 * area / float(self.config["FP_CORE_UTIL"])
+        share = float(self.config["FP_CORE_UTIL"])
+        if not self.config[TARGET]:  # A shell has sizes of its own.
+            share /= _LESS_CROWDED ** self.config[CROWDED]
+        room = 100 * area / share
         kwargs, env = self.extract_env(kwargs)
         env["_MACRO_SPOTS"] = env["_PINS"] = ""
         planned: dict[str, Any] = {}
@@ -73,8 +78,8 @@ class Floorplan(Script, OpenROAD.Floorplan):
             width = round(room / (rows * height * site) + float(sites)) * site
             self._size_die(width, (rows + spare_rows) * height + 0.01)
         else:
-            fullest = Decimal(f"{100 * area / _SMALLEST_CORE_UM2:.3f}")
-            self.config = self.config.copy(FP_CORE_UTIL=min(self.config["FP_CORE_UTIL"], fullest))
+            share = min(share, 100 * area / _SMALLEST_CORE_UM2)
+            self.config = self.config.copy(FP_CORE_UTIL=Decimal(f"{share:.3f}"))
         views, metrics = super().run(state_in, env=env, **kwargs)
         return views, metrics | {name: json.dumps(value) for name, value in planned.items()}
 

@@ -1,10 +1,10 @@
-"""A latch RAM's netlist as a regular array: a row for each word and a column for each bit.
+"""A latch memory's netlist as a regular array: a row for each word and a column for each bit.
 
 The order comes from the wiring alone, so it does not depend on what synthesis has named or merged.
 """
 
 from collections import defaultdict, deque
-from itertools import permutations
+from itertools import chain, permutations
 from statistics import fmean
 
 from fftforge.flow.netlist.model import Cell, Netlist
@@ -13,24 +13,32 @@ from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["plan_array"]
 
-_OUTPUT = "read_data"
 _GATE, _DATA = TECHNOLOGY.cells.latch.inputs
 _DEEPEST_LOGIC = 12
 
 
-def plan_array(netlist: Netlist) -> list[list[list[Cell]]]:
-    """For each row, for each column, its cells from left to right."""
+def plan_array(netlist: Netlist, rows: int) -> list[list[list[Cell]]]:
+    """For each row, for each column, its cells from left to right. The words take the highest rows."""
     drivers = {cell.pins[pin]: cell for cell in netlist.cells for pin in cell.outputs}
-    trees = [_read_tree(net, drivers) for net in netlist.ports[_OUTPUT].nets]
-    # Words that meet early in the read tree become neighbours.
+    (output,) = (port for port in netlist.ports.values() if port.direction == "output")
+    trees = [_read_tree(net, drivers) for net in output.nets]
+    # Words that meet early in the read tree become neighbours, and so do those of a chain.
     words = [cell.pins[_GATE] for cell in trees[0] if cell.kind == "latch"]
-    row_of = {net: row for row, net in enumerate(words)}
+    row_of = {net: row for row, net in enumerate(words, rows - len(words))}
     heights: dict[Cell, float] = {}
     for cell in (cell for tree in trees for cell in tree):
         below = [heights[source] for source in _sources(cell, drivers) if source in heights]
-        heights[cell] = row_of[cell.pins[_GATE]] if cell.kind == "latch" else fmean(below)
+        if cell.kind == "latch":
+            heights[cell] = row_of[cell.pins[_GATE]]
+        else:
+            heights[cell] = fmean(below) if cell.kind == "logic" else 0
+    in_row = {cell: int(heights[cell]) for cell in heights if cell.kind == "latch"}
+    in_row |= {drivers[net]: row for net, row in row_of.items() if drivers[net].kind == "logic"}
+    heights |= in_row
 
     column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, *_writers(tree, drivers))}
+    if len(words) < rows:
+        heights |= {cell: 0 for cell in column_of if cell.kind == "flop"}
     readers = defaultdict(list)
     for cell in netlist.cells:
         for pin in cell.inputs:
@@ -44,18 +52,18 @@ def plan_array(netlist: Netlist) -> list[list[list[Cell]]]:
             latch, select = drivers.get(cell.pins[one]), drivers.get(cell.pins[other])
             if one[0] == other[0] and latch and latch.kind == "latch" and select and select not in column_of:
                 heights[select] = heights[latch]
-    _follow_readers(driven, heights, len(words) / 2)
+    _follow_readers(driven, heights, rows / 2)
 
     # A word's clock and select run its whole row, so their drivers may stand anywhere in it. On a diagonal
     # they crowd no column, and those that share a decoded address line stand above each other.
     places: dict[Cell, float] = dict(column_of)
     for cell in netlist.cells:
         if cell not in column_of and any(reader in column_of for reader in driven[cell]):
-            step = round(heights[cell]) + (0 if cell.kind == "gate" else TILE_WORDS // 2)
+            step = round(heights[cell]) + (0 if cell.kind == "gate" or cell in in_row else TILE_WORDS // 2)
             places[cell] = step % TILE_WORDS * len(trees) / TILE_WORDS
     _follow_readers(driven, places, len(trees) / 2)
     columns = [[cell for cell in netlist.cells if int(places[cell]) == at] for at in range(len(trees))]
-    return _deal(columns, heights, len(words))
+    return _deal(columns, heights, in_row, rows)
 
 
 def _sources(cell: Cell, drivers: dict[int, Cell]) -> list[Cell]:
@@ -63,12 +71,17 @@ def _sources(cell: Cell, drivers: dict[int, Cell]) -> list[Cell]:
 
 
 def _read_tree(output: int, drivers: dict[int, Cell]) -> list[Cell]:
-    """The latches of one bit and the gates between them and its output, each after those that feed it."""
+    """The latches of one bit and the cells between them and its output, each after those that feed it."""
     carries_data: dict[Cell, bool] = {}
 
     def visit(cell: Cell) -> bool:
         if cell not in carries_data:
-            fed = [visit(source) for source in _sources(cell, drivers)] if cell.kind == "logic" else []
+            sources = _sources(cell, drivers)
+            if cell.kind == "latch":
+                sources = [source for source in sources if source.kind == "latch"]
+            elif cell.kind != "logic":
+                sources = [drivers[cell.pins[_DATA]]] if cell is drivers[output] else []
+            fed = [visit(source) for source in sources]
             carries_data[cell] = cell.kind == "latch" or any(fed)
         return carries_data[cell]
 
@@ -78,7 +91,8 @@ def _read_tree(output: int, drivers: dict[int, Cell]) -> list[Cell]:
 
 def _writers(tree: list[Cell], drivers: dict[int, Cell]) -> list[Cell]:
     """The register that holds one bit's new value, and any gates that copy it to the latches."""
-    copies = list(dict.fromkeys(drivers[cell.pins[_DATA]] for cell in tree if cell.kind == "latch"))
+    feeds = (drivers[cell.pins[_DATA]] for cell in tree if cell.kind == "latch")
+    copies = list(dict.fromkeys(feed for feed in feeds if feed.kind != "latch"))
     if len(copies) == 1:
         return copies
     shared = set.intersection(*(set(_sources(copy, drivers)) for copy in copies))
@@ -95,20 +109,23 @@ def _follow_readers(driven: dict[Cell, list[Cell]], places: dict[Cell, float], m
     places |= {cell: middle for cell in loose if cell not in places}
 
 
-def _deal(columns: list[list[Cell]], heights: dict[Cell, float], rows: int) -> list[list[list[Cell]]]:
-    """Latches go to their word's row. The other cells go in order of height, and fill all rows alike."""
+def _deal(
+    columns: list[list[Cell]], heights: dict[Cell, float], in_row: dict[Cell, int], rows: int
+) -> list[list[list[Cell]]]:
+    """Some cells have their row. The others go in order of height, and fill all rows alike."""
     grid: list[list[list[Cell]]] = [[[] for _ in columns] for _ in range(rows)]
     for index, column in enumerate(columns):
-        for latch in (cell for cell in column if cell.kind == "latch"):
-            grid[int(heights[latch])][index].append(latch)
+        for cell in (cell for cell in column if cell in in_row):
+            grid[in_row[cell]][index].append(cell)
     waiting = [
-        deque(sorted((cell for cell in column if cell.kind != "latch"), key=heights.__getitem__))
+        deque(sorted((cell for cell in column if cell not in in_row), key=heights.__getitem__))
         for column in columns
     ]
-    shares = [sum(map(_area, cells)) / rows for cells in waiting]
-    owed = [0.0] * len(columns)
+    fill, loose = sum(map(_area, chain(*columns))) / rows, sum(map(_area, chain(*waiting)))
+    shares, owed = [sum(map(_area, cells)) / loose for cells in waiting], [0.0] * len(columns)
     for row in grid:
-        owed = [debt + share for debt, share in zip(owed, shares, strict=True)]
+        room = fill - sum(map(_area, chain(*row)))
+        owed = [debt + share * room for debt, share in zip(owed, shares, strict=True)]
         while any(waiting) and (sum(owed) > 0 or row is grid[-1]):
             index = max((at for at, cells in enumerate(waiting) if cells), key=owed.__getitem__)
             row[index].append(waiting[index].popleft())

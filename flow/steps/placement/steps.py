@@ -58,7 +58,7 @@ class ArrayPlacement(Script, OpenROADStep):
         netlist.cells = [cell for cell in netlist.cells if cell.type and cell.outputs]  # Not the taps.
         with Path(self.step_dir, "rows.txt").open("w", encoding="utf-8") as file:
             file.write("\n" * PORT_ROWS)
-            for row in plan_array(netlist):
+            for row in plan_array(netlist, self.config[ARRAY_ROWS.name]):
                 places = (
                     f"{cell.name} {(at - at % _COLUMNS_PER_GAP) / len(row):.5f}"
                     for at, cells in enumerate(row)

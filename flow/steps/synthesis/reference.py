@@ -17,7 +17,8 @@ from fftforge.pdk_config import TECHNOLOGY
 
 _ADDER = TECHNOLOGY.cells.full_adder
 _STOCK_PINS = dict(zip((*_ADDER.inputs, *_ADDER.outputs), "ABCYX", strict=True))
-_PASSES = "flatten; delete t:$print t:$assert t:$scopeinfo; techmap; opt -fast; dffunmap; opt_clean"
+# Modules that synthesis kept apart are joined last, or their like registers would merge here alone.
+_PASSES = "techmap; opt -fast; flatten; delete t:$print t:$assert t:$scopeinfo; dffunmap; opt_clean"
 
 
 def _main(words: str, top: str, output: str) -> None:

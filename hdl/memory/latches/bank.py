@@ -7,7 +7,6 @@ itself, synthesis would join other words in every bit, and the wires between the
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
 
 from myhdl import always_comb, block
 
@@ -20,25 +19,26 @@ from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
 from fftforge.hdl.tech.cells import gate_instance, latch_word
 from fftforge.hdl.wiring import complement, connect, cut, join, register
 
-__all__ = ["LatchBank", "bank_instance"]
+__all__ = ["LatchBank", "bank_instance", "read_port", "value_copies", "word_enable"]
 
 # The most inputs that one of the library's smallest gates takes.
 _WORDS_PER_SELECTOR = 3
 _WORDS_PER_JOIN = 4
-# So many words share one copy of the value that is written. The other copies stay at 0, and take no power.
 _WORDS_PER_COPY = 32
 
 
 @dataclass(frozen=True, order=True)
 class LatchBank:
-    PREFIX: ClassVar[str] = "fftforge_latch_ram_"
-
     words: int
     width: int
 
     @property
     def name(self) -> str:
-        return f"{self.PREFIX}{self.words}x{self.width}"
+        return f"fftforge_latch_ram_{self.words}x{self.width}"
+
+    @property
+    def rows(self) -> int:
+        return self.words
 
 
 @block
@@ -49,35 +49,56 @@ def bank_instance(clk: Sig, ports: RamPorts, bank: LatchBank) -> Block:
 
 @block
 def _bank(clk: Sig, ports: RamPorts) -> Block:
-    value = unsigned(ports.width)
-    parts = [register(clk, ports.write, ports.write_data, value)]
-    copies = [value]
-    if ports.depth > _WORDS_PER_COPY:
-        copies = [unsigned(ports.width) for _ in range(0, ports.depth, _WORDS_PER_COPY)]
-        parts.append(_copies(clk, ports, value, copies))
-    places = [bit() for _ in range(min(TILE_WORDS, ports.depth))]
-    parts += [_place(clk, ports, place, signal) for place, signal in enumerate(places)]
-    words = []
+    copies = [unsigned(ports.width) for _ in range(0, ports.depth, _WORDS_PER_COPY)]
+    parts, words = [value_copies(clk, ports, copies, _WORDS_PER_COPY)], []
     for first in range(0, ports.depth, TILE_WORDS):
-        tile_clk, tile_shown = bit(), bit()
-        parts.append(_tile(clk, ports, first // TILE_WORDS, tile_clk, tile_shown))
+        tile_clk, runs = bit(), bit()
+        parts += [_in_group(ports.write_address, first, TILE_WORDS, runs, ports.write)]
+        parts += [gate_instance(clk, runs, tile_clk)]
         for index in range(first, min(first + TILE_WORDS, ports.depth)):
-            held, chosen = unsigned(ports.width), bit()
-            word = _word(tile_clk, ports, index, copies[index // _WORDS_PER_COPY], held)
-            parts += [word, _and(tile_shown, places[index - first], chosen)]
-            words.append({"word": held, "chosen": chosen})
-    return parts, _read_tree(words, ports.read_data)
+            held, write = unsigned(ports.width), bit()
+            parts += [word_enable(ports, index, write)]
+            parts += [latch_word(tile_clk, write, copies[index // _WORDS_PER_COPY], held)]
+            words.append((held, index))
+    return parts, read_port(clk, ports, words)
 
 
 @block
-def _copies(clk: Sig, ports: RamPorts, value: Sig, copies: Sequence[Sig]) -> Block:
-    written = unsigned(len(ports.write_address))
-    parts = [register(clk, ports.write, ports.write_address, written)]
+def value_copies(clk: Sig, ports: RamPorts, copies: Sequence[Sig], words_each: int) -> Block:
+    """The value that was last written, in the one copy that is for its address. The others take no power."""
+    if len(copies) == 1:
+        return register(clk, ports.write, ports.write_data, copies[0])
+    value, written = unsigned(ports.width), unsigned(len(ports.write_address))
+    parts = [register(clk, ports.write, ports.write_data, value)]
+    parts.append(register(clk, ports.write, ports.write_address, written))
     for index, copy in enumerate(copies):
         inputs = {"wanted": bit(), "value": value}
-        parts.append(_wants_copy(written, index, inputs["wanted"]))
+        parts.append(_in_group(written, index * words_each, words_each, inputs["wanted"]))
         parts.append(submodule("copy", Definition("copy", _copy), inputs, {"copy": copy}))
     return parts
+
+
+@block
+def word_enable(ports: RamPorts, address: int, write: Sig) -> Block:
+    """For a word whose tile has a clock only while it is written."""
+    return _at_place(ports.write_address, address, write)
+
+
+@block
+def read_port(clk: Sig, ports: RamPorts, words: Sequence[tuple[Sig, int]]) -> Block:
+    """Each word comes with its address, which is decoded before its registers: the word has far to go."""
+    places = [bit() for _ in range(min(TILE_WORDS, ports.depth))]
+    tiles = [bit() for _ in range(0, ports.depth, TILE_WORDS)]
+    parts, leaves = [], []
+    for place, shown in enumerate(places):
+        parts += [_at_place(ports.read_address, place, asked := bit()), register(clk, ports.read, asked, shown)]
+    for tile, shown in enumerate(tiles):
+        parts.append(_in_group(ports.read_address, tile * TILE_WORDS, TILE_WORDS, asked := bit()))
+        parts.append(register(clk, ports.read, asked, shown))
+    for word, address in words:
+        parts.append(_and(tiles[address // TILE_WORDS], places[address % TILE_WORDS], chosen := bit()))
+        leaves.append({"word": word, "chosen": chosen})
+    return parts, _read_tree(leaves, ports.read_data)
 
 
 @block
@@ -88,49 +109,26 @@ def _copy(wanted: Sig, value: Sig, copy: Sig) -> Block:
 
 
 @block
-def _wants_copy(written: Sig, copy: int, wanted: Sig) -> Block:
-    low_bits = bits_for(_WORDS_PER_COPY)
+def _in_group(address: Sig, first: int, size: int, inside: Sig, enable: Sig | bool = True) -> Block:
+    low_bits, group = bits_for(size), first // size
 
     @always_comb
     def decode() -> None:
-        wanted.next = (written >> low_bits) == copy
+        inside.next = enable and (address >> low_bits) == group
 
     return decode
 
 
 @block
-def _place(clk: Sig, ports: RamPorts, place: int, place_shown: Sig) -> Block:
-    """The read address is decoded before its registers, since the word has far to go after them."""
-    low_bits, asked = bits_for(TILE_WORDS), bit()
+def _at_place(address: Sig, wanted: int, is_there: Sig) -> Block:
+    """Whether two addresses have the same place in their tiles."""
+    low_bits, place = min(bits_for(TILE_WORDS), len(address)), wanted % TILE_WORDS
 
     @always_comb
     def decode() -> None:
-        asked.next = ports.read_address[low_bits:] == place
+        is_there.next = address[low_bits:] == place
 
-    return decode, register(clk, ports.read, asked, place_shown)
-
-
-@block
-def _tile(clk: Sig, ports: RamPorts, tile: int, tile_clk: Sig, tile_shown: Sig) -> Block:
-    low_bits, write, asked = bits_for(TILE_WORDS), bit(), bit()
-
-    @always_comb
-    def decode() -> None:
-        write.next = ports.write and (ports.write_address >> low_bits) == tile
-        asked.next = (ports.read_address >> low_bits) == tile
-
-    return decode, gate_instance(clk, write, tile_clk), register(clk, ports.read, asked, tile_shown)
-
-
-@block
-def _word(clk: Sig, ports: RamPorts, index: int, value: Sig, held: Sig) -> Block:
-    low_bits, place, write = bits_for(TILE_WORDS), index % TILE_WORDS, bit()
-
-    @always_comb
-    def decode() -> None:
-        write.next = ports.write_address[low_bits:] == place
-
-    return decode, latch_word(clk, write, value, held)
+    return decode
 
 
 @block

@@ -5,12 +5,13 @@ from dataclasses import replace
 from myhdl import always, always_comb, block
 
 from fftforge.hdl.memory.latches.bank import LatchBank, bank_instance
+from fftforge.hdl.memory.latches.ring_bank import RingBank
 from fftforge.hdl.memory.merge import merge
 from fftforge.hdl.memory.ports import RamPorts, connect_ports
 from fftforge.hdl.signals import Block, Sig, bit, bits_for, unsigned
 from fftforge.hdl.wiring import cut, join
 
-__all__ = ["bank_for", "banked_latch_ram"]
+__all__ = ["bank_for", "banked_latch_ram", "ring_bank_for"]
 
 # A word takes one row of cells, so these banks are 0.7 and 1.4 mm tall.
 _USUAL_WORDS, _MOST_WORDS = 256, 512
@@ -28,8 +29,18 @@ def bank_for(depth: int, width: int, fewest_bits: int | None) -> LatchBank | Non
     if (whole := 1 << bits_for(depth)) - depth <= _MOST_SPARE_WORDS:
         depth = whole
     words = _MOST_WORDS if -depth % _MOST_WORDS < _USUAL_WORDS else _USUAL_WORDS
-    slices = 1 if width <= _WIDEST else -(-width // _USUAL_WIDTH)
-    return LatchBank(depth if depth <= _USUAL_WORDS else words, -(-width // slices))
+    return LatchBank(depth if depth <= _USUAL_WORDS else words, _slice_width(width))
+
+
+def ring_bank_for(depth: int, width: int, fewest_bits: int | None) -> RingBank | None:
+    """The same for a delay line, whose banks follow each other."""
+    if fewest_bits is None or depth < _FEWEST_WORDS or depth * width < fewest_bits:
+        return None
+    return RingBank(depth // -(-depth // _MOST_WORDS), _slice_width(width))
+
+
+def _slice_width(width: int) -> int:
+    return width if width <= _WIDEST else -(-width // -(-width // _USUAL_WIDTH))
 
 
 @block

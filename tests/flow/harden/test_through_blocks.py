@@ -24,12 +24,12 @@ from fftforge.hdl.registry import make_core
 from fftforge.processes import run_tool
 
 SMALL = {"name": "top", "size": 64, "data_width": 4, "twiddle_width": 4, "memory": "latches"}
-CORE = make_core(load_config("openram_small", SMALL).spec)
+CORE = make_core(load_config("openram_small", SMALL | {"latch_macro_bits": 256}).spec)
 QUICK = {"clock_mhz": 10, "librelane": {"STA_CORNERS": ["nom_tt_025C_1v80"]}}
 
 
 def build(folder):
-    top = core_module(CORE, latch_macro_bits=256)
+    top = core_module(CORE)
     (bank,) = top.blocks()
     (folder / "bank.v").write_text(bank.verilog())
     boxed = top.verilog().replace(f"module {bank.name} (", f"(* blackbox *) module {bank.name} (")
