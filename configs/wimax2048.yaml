@@ -5,10 +5,10 @@ min_size: 128
 streams: 4
 scaling: sqrt
 rounding: half_odd
-product_guard_bits: 4
+product_guard_bits: 3
+optimize: energy
 memory: latches
 clock_mhz: 40
-utilization: 55
 bist: true
 narrow_bist: true
 scan: true

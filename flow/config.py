@@ -37,7 +37,6 @@ __all__ = [
 Overrides = Iterable[str] | Mapping[str, Any]
 
 
-
 def _utilization(value: object) -> float:
     percent: float = keys.number(0, 100, {"%": 1}).parse(value)
     if percent <= 1 and "%" not in str(value):

@@ -16,10 +16,14 @@ from fftforge.flow.runtime.pool import Pool, Task
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.staleness import code_digest, is_kept
 
-__all__ = ["BlockRun", "covered", "harden_blocks"]
+__all__ = ["BlockRun", "covered", "harden_blocks", "take_blocks_timing"]
 
 _GIGABYTES = 4.0
-_THROUGH = "the top with the cells and wires of every block in place, at every corner but the typical one"
+_THROUGH = (
+    "the top with the cells and wires of every block in place, at every corner but the typical one; "
+    "a ring's latches in its own run"
+)
+_LEAST_OF_ALL = ("setup_slack_ns", "hold_slack_ns", "pulse_width_slack_ns")
 _COVERED = {
     "rtl_sim": "the Verilog that is hardened, with the model that it holds for each block",
     "equivalence": "the top up to the blocks' pins, and each block in its own run",
@@ -82,6 +86,19 @@ def harden_blocks(
 def covered(record: Record) -> dict[str, str]:
     """What each check looks at, if there are blocks. The gate simulations say so themselves."""
     return _COVERED if record.blocks else {}
+
+
+def take_blocks_timing(record: Record) -> None:
+    """The top's timing leaves out a ring's latches, so no figure may be better than a block's own."""
+    for name, path in record.blocks.items():
+        block = parse_record(record.path.parent / path)
+        for metric in (*_LEAST_OF_ALL, "fmax_mhz"):
+            inner, outer = block.metrics.get(metric), record.metrics.get(metric)
+            if inner is not None and outer is not None and inner < outer:
+                record.metrics[metric] = inner
+                if metric == "fmax_mhz":
+                    record.methods[metric] = f"{block.methods[metric]}, inside the block {name}"
+                    record.critical_path = block.critical_path
 
 
 def _results(

@@ -14,7 +14,7 @@ from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["bank_run"]
 
-_UTILIZATION = {LatchBank: 85.0, RingBank: 93.0}  # A ring has few wires, and needs few buffers.
+_UTILIZATION = {LatchBank: 85.0, RingBank: 92.0}  # A ring has few wires, and needs few buffers.
 _SETTINGS = TECHNOLOGY.settings.in_latch_array | {
     "SYNTH_HIERARCHY_MODE": "deferred_flatten",
     "LAYERS_RC": wire_loads(at_slow_corner=TECHNOLOGY.loads.array_wire),
@@ -28,6 +28,12 @@ _SETTINGS = TECHNOLOGY.settings.in_latch_array | {
     # This edge will face the logic.
     "IO_EXCLUDE_PIN_REGION": ["left:*", "right:*", "top:*"],
 }
+_CHAINS = f"""
+# A latch takes its neighbour's word a whole round after that was written, and never while it is open.
+set latches [get_cells -filter "ref_name == {TECHNOLOGY.cells.latch.name}"]
+set_multicycle_path -setup 2 -from $latches -to $latches
+set_multicycle_path -hold 1 -from $latches -to $latches
+"""
 
 
 def bank_run(module: Module, clock_mhz: float, pdk_fingerprint: str) -> BlockRun:
@@ -39,8 +45,10 @@ def bank_run(module: Module, clock_mhz: float, pdk_fingerprint: str) -> BlockRun
     write_text(source, verilog)
     # Repair still aims to leave the top a share of the cycle. But the top clocks a block early, by the delay
     # of its own clock tree, so only timing through the blocks can judge the outputs.
-    write_text(signoff := runs / "signoff.sdc", sdc_text("clk", clock_mhz, budget_outputs=False, inner=True))
-    write_text(repair := runs / "repair.sdc", sdc_text("clk", clock_mhz, inner=True))
+    signoff, repair = runs / "signoff.sdc", runs / "repair.sdc"
+    for path in (signoff, repair):
+        text = sdc_text("clk", clock_mhz, budget_outputs=path is repair, inner=True)
+        write_text(path, text + _CHAINS * isinstance(bank, RingBank))
     constraints = {"PNR_SDC_FILE": str(repair), "SIGNOFF_SDC_FILE": str(signoff)}
     variables = _SETTINGS | constraints | {"FFTFORGE_ARRAY_ROWS": bank.rows}
     utilization = _UTILIZATION[type(bank)]

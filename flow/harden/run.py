@@ -11,7 +11,7 @@ from fftforge.errors import FftforgeError, InputError
 from fftforge.files import write_text
 from fftforge.flow import tools
 from fftforge.flow.config import Config
-from fftforge.flow.harden.blocks import BlockRun, covered, harden_blocks
+from fftforge.flow.harden.blocks import BlockRun, covered, harden_blocks, take_blocks_timing
 from fftforge.flow.harden.checks.netlist import check_final_netlist, simulate_gates
 from fftforge.flow.harden.checks.proof import prove_netlist
 from fftforge.flow.harden.checks.rtl import verified_design
@@ -40,6 +40,7 @@ from fftforge.flow.steps.overrides import among
 from fftforge.flow.steps.settings import (
     DEFAULT_UTILIZATION,
     DEFINES,
+    SEALED_BLOCKS,
     SETTINGS,
     STOCK_ABC_VARIABLES,
     TARGET,
@@ -49,6 +50,7 @@ from fftforge.flow.steps.timing.metrics import shortest_period
 from fftforge.flow.tools.pdk import find_pdk
 from fftforge.hdl.core import Core
 from fftforge.hdl.emit.conversion import Module
+from fftforge.hdl.memory.latches.ring_bank import RingBank
 from fftforge.hdl.memory.macro import macros_in
 from fftforge.hdl.registry import make_core
 from fftforge.pdk_config import TECHNOLOGY, sources
@@ -254,6 +256,7 @@ def _add_macros(
             macros += [adopt_block(record, block) for block in built]
             guards = [module.guard for module in modules]
             variables = variables | {"VERILOG_DEFINES": [*variables["VERILOG_DEFINES"], *guards]}
+            variables[SEALED_BLOCKS] = [each.name for each in modules if isinstance(each.macro, RingBank)]
     chosen = [*chosen_variables(design), *(["FP_CORE_UTIL"] if design.utilization else [])]
     return fitted_to_router(with_macros(variables, macros, chosen), chosen)
 
@@ -292,6 +295,7 @@ def _build(
         record.failures.append(outcome.failure.message)
     is_whole = not record.failures and job.depth == "synth"
     judge(record, outcome.steps)
+    take_blocks_timing(record)
     _take(record, outcome, top)
     if is_whole:
         check_final_netlist(record, core, progress)

@@ -20,12 +20,13 @@ _WIDEST_FIXED_CELL = 8
 
 
 class Cell(NamedTuple):
-    """Where a cell wants its lower left corner. All lengths are in sites."""
+    """Where a cell wants its lower left corner. All lengths are in sites. One that `stays` keeps its row."""
 
     x: float
     y: float
     width: int
     number: int
+    stays: bool = False
 
 
 @dataclass(eq=False)
@@ -95,7 +96,8 @@ def _cheapest_relief(full: Stretch) -> _Moves:
         if least_excess.get(here, excess + 1) <= excess:
             continue
         least_excess[here], passed = excess, {source for _, source, _ in moves}
-        leaving = [cell for cell in (*here.cells, *(move[0] for move in moves[-1:])) if cell.width >= excess]
+        present = (*here.cells, *(move[0] for move in moves[-1:]))
+        leaving = [cell for cell in present if cell.width >= excess and not cell.stays]
         for there in here.neighbours:
             if there not in passed:
                 room = max(0, there.free)
@@ -131,7 +133,10 @@ def _main(folder: Path) -> None:
         return map(str.split, (folder / name).read_text().splitlines())
 
     stretches = [Stretch(float(y), int(left), int(right)) for y, left, right in lines("stretches.txt")]
-    cells = [Cell(float(x), float(y), int(width), at) for at, (x, y, width) in enumerate(lines("wanted.txt"))]
+    cells = [
+        Cell(float(x), float(y), int(width), at, stays == "1")
+        for at, (x, y, width, stays) in enumerate(lines("wanted.txt"))
+    ]
     (folder / "legal.txt").write_text("".join(f"{x} {y!r}\n" for x, y in legalise(stretches, cells)))
 
 

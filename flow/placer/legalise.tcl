@@ -1,7 +1,8 @@
 # Lists the rows and the cells for legalise.py, in sites, and moves the cells to where that says.
 namespace eval placer {}
 
-proc placer::legalise {folder} {
+# An array is too full to find room between two taps, so there they slide along their rows.
+proc placer::legalise {folder {is_array 0}} {
     set block [ord::get_db_block]
     set site [[[lindex [$block getRows] 0] getSite] getWidth]
     set origin [[$block getCoreArea] xMin]
@@ -10,8 +11,8 @@ proc placer::legalise {folder} {
         set box [$instance getBBox]
         set x [expr {double([$box xMin] - $origin) / $site}]
         set width [expr {double([$box getDX]) / $site}]
-        if {![$instance isFixed]} {
-            puts $file "$x [expr {double([$box yMin]) / $site}] [expr {round($width)}]"
+        if {![$instance isFixed] || $is_array && $width == 1} {
+            puts $file "$x [expr {double([$box yMin]) / $site}] [expr {round($width)}] [$instance isFixed]"
             set instance
         } else {
             lappend fixed([$box yMin]) [list [expr {round($x)}] [expr {round($x + $width)}]]
@@ -43,9 +44,11 @@ proc placer::legalise {folder} {
     foreach instance $movable {
         lassign [gets $file] x y
         set y [expr {round($y * $site)}]
+        set status [expr {[$instance isFixed] ? "LOCKED" : "PLACED"}]
+        $instance setPlacementStatus PLACED
         $instance setOrient $orientation($y)
         $instance setLocation [expr {$origin + $x * $site}] $y
-        $instance setPlacementStatus PLACED
+        $instance setPlacementStatus $status
     }
     close $file
     file delete $folder/wanted.txt $folder/stretches.txt $folder/legal.txt

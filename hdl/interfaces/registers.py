@@ -14,7 +14,17 @@ __all__ = ["Field", "Register", "RegisterMap", "register_map"]
 _IDENTITY = int.from_bytes(b"FFTF")
 _FIRST_MODE, _SMALLEST_WINDOW = 0x20, 0x100
 # A driver works with any core that differs from its own only in these keys.
-_UNSEEN_KEYS = ("name", "clock_mhz", "memory", "optimize", "bist", "narrow_bist", "interface", "target")
+_UNSEEN_KEYS = (
+    "name",
+    "clock_mhz",
+    "memory",
+    "optimize",
+    "bist",
+    "narrow_bist",
+    "latch_macro_bits",
+    "interface",
+    "target",
+)
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,9 @@ class LinePorts:
 
 def on_pins(hardware: Callable[..., Block], depth: int, *others: object) -> Callable[..., Block]:
     """A block of a clock and ports of either kind, in the form that a Definition takes."""
-    return lambda clk, **pins: hardware(clk, (LinePorts if "shift" in pins else RamPorts)(depth, **pins), *others)
+    return lambda clk, **pins: hardware(
+        clk, (LinePorts if "shift" in pins else RamPorts)(depth, **pins), *others
+    )
 
 
 @block

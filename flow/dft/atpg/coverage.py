@@ -21,6 +21,7 @@ _DEVIATIONS = 1.96  # One-sided at 97.5%, for each of the two samples.
 _MOST_SAMPLED = 16 * FAULTS_AT_ONCE
 _MOST_SELF_TESTED = 8 * FAULTS_AT_ONCE
 _MISSED: tuple[FaultClass, ...] = ("blocked", "aborted", "untried")
+_TESTABLE: tuple[FaultClass, ...] = ("detected", "self_tested", "unsampled", *_MISSED)
 
 
 class Sample(NamedTuple):
@@ -50,6 +51,12 @@ class Tests:
     samples: dict[FaultClass, Sample] = field(default_factory=dict)
     unlisted: int = 0
     _grading: tuple[Machine, Sequence[Rows]] | None = None
+
+    @property
+    def untried_share(self) -> float:
+        """Of the testable faults."""
+        counts = Counter(self.classes.values())
+        return counts["untried"] / max(1, sum(counts[name] for name in _TESTABLE))
 
     def grade(self, machine: Machine, faults: Sequence[Fault], stimuli: Sequence[Rows]) -> None:
         """Simulate faults, or a sample of them, under each stimulus in turn."""
@@ -106,7 +113,7 @@ class Tests:
         by_both = (
             counts["detected"] + counts["self_tested"] + rest.get("self_tested", rest.get("detected", 0))
         )
-        testable = sum(counts[name] for name in ("detected", "self_tested", "unsampled", *_MISSED))
+        testable = sum(counts[name] for name in _TESTABLE)
 
         def share(part: int, whole: int) -> float:
             return math.floor(1e5 * part / max(whole, 1)) / 1e5  # So that no target is met by rounding.

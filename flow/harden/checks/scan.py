@@ -2,7 +2,6 @@
 
 import math
 import shutil
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +40,7 @@ def make_tests(record: Record, core: Core | None, circuit: Circuit, progress: Pr
         flat = circuit.flat.netlist
         for most_large in (_FIRST_LARGE_FAULTS, math.inf):
             tests = generate_tests(circuit.netlist, circuit.clock, most_large=most_large)
-            untried = Counter(tests.classes.values())["untried"] / len(tests.classes)
+            untried = tests.untried_share
             tests.add_blocks(flat, _self_test(core, flat) if core and is_self_tested else None)
             if not 0 < _LEAST_COVERAGE - tests.as_dict()["test_coverage"] <= untried:
                 break

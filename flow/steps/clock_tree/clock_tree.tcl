@@ -35,19 +35,6 @@ proc drive_word {gate latches} {
     }
 }
 
-# Each clock gate whose loads are all buffers, as in a ring, with their pins.
-proc buffered_gates {} {
-    set found {}
-    foreach gate [$::block getInsts] {
-        if {![is_clock_gate $gate] || [[set output [$gate getFirstOutput]] getNet] eq "NULL"} continue
-        set loads [lsearch -all -inline -not -exact [[$output getNet] getITerms] $output]
-        if {[lsort -unique [lmap load $loads {kind_of [$load getInst]}]] eq [cell clock_buffers 4]} {
-            dict set found $gate $loads
-        }
-    }
-    return $found
-}
-
 proc build_openroads_tree {} {
     configure_cts_characterization {*}[options {-max_cap CTS_MAX_CAP} 1e-12] {*}[options {-max_slew CTS_MAX_SLEW} 1e-9]
     # Each word of latches would get a tree of three buffers. It has half a cycle of margin against skew, and

@@ -32,8 +32,11 @@ proc strengthen_word_gates {} {
     }
 }
 
-# So do the select and data lines of an array. Buffers that were added later would cut them up.
+# So do the clock, select and data lines of an array. Buffers that were added later would cut them up.
 proc strengthen_line_drivers {} {
+    foreach gate [dict keys [buffered_gates]] {
+        change_to $gate [cell [gate_role $gate] 4]
+    }
     foreach gate [$::block getInsts] {
         if {[kind_of $gate] eq [cell and_gate] && [[[$gate getFirstOutput] getNet] getITermCount] > 14} {
             change_to $gate [cell strong_and_gate]

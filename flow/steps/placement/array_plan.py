@@ -1,11 +1,16 @@
 """A latch memory's netlist as a regular array: a row for each word and a column for each bit.
 
-The order comes from the wiring alone, so it does not depend on what synthesis has named or merged.
+Words stand in the order of their modules' numbers. All else follows from the wiring, so it does not depend on
+what synthesis has named or merged.
 """
 
+import re
 from collections import defaultdict, deque
+from collections.abc import Callable
 from itertools import chain, permutations
 from statistics import fmean
+
+import numpy as np
 
 from fftforge.flow.netlist.model import Cell, Netlist
 from fftforge.hdl.memory.latches.ram import TILE_WORDS
@@ -14,20 +19,27 @@ from fftforge.pdk_config import TECHNOLOGY
 __all__ = ["plan_array"]
 
 _GATE, _DATA = TECHNOLOGY.cells.latch.inputs
+_WORD = re.compile(r"\bword(\d+)")
 _DEEPEST_LOGIC = 12
+_GOLDEN = 0.618
+_FULLEST_ROW = 1.015  # Of the mean.
+
+Grid = list[list[list[Cell]]]
 
 
-def plan_array(netlist: Netlist, rows: int) -> list[list[list[Cell]]]:
+def plan_array(netlist: Netlist, rows: int) -> Grid:
     """For each row, for each column, its cells from left to right. The words take the highest rows."""
     drivers = {cell.pins[pin]: cell for cell in netlist.cells for pin in cell.outputs}
     (output,) = (port for port in netlist.ports.values() if port.direction == "output")
     trees = [_read_tree(net, drivers) for net in output.nets]
-    # Words that meet early in the read tree become neighbours, and so do those of a chain.
-    words = [cell.pins[_GATE] for cell in trees[0] if cell.kind == "latch"]
+    latches = (cell for cell in trees[0] if cell.kind == "latch")
+    words = [cell.pins[_GATE] for cell in sorted(latches, key=lambda cell: int(_WORD.findall(cell.name)[0]))]
     row_of = {net: row for row, net in enumerate(words, rows - len(words))}
     heights: dict[Cell, float] = {}
     for cell in (cell for tree in trees for cell in tree):
-        below = [heights[source] for source in _sources(cell, drivers) if source in heights]
+        # The gate before it in a ring's read line is stronger than the others that feed it, and may be far.
+        sources = [source for source in _sources(cell, drivers) if source in heights]
+        below = [heights[each] for each in [one for one in sources if one.module != cell.module] or sources]
         if cell.kind == "latch":
             heights[cell] = row_of[cell.pins[_GATE]]
         else:
@@ -37,7 +49,7 @@ def plan_array(netlist: Netlist, rows: int) -> list[list[list[Cell]]]:
     heights |= in_row
 
     column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, *_writers(tree, drivers))}
-    if len(words) < rows:
+    if is_ring := len(words) < rows:
         heights |= {cell: 0 for cell in column_of if cell.kind == "flop"}
     readers = defaultdict(list)
     for cell in netlist.cells:
@@ -55,15 +67,27 @@ def plan_array(netlist: Netlist, rows: int) -> list[list[list[Cell]]]:
     _follow_readers(driven, heights, rows / 2)
 
     # A word's clock and select run its whole row, so their drivers may stand anywhere in it. On a diagonal
-    # they crowd no column, and those that share a decoded address line stand above each other.
+    # they crowd no column, and those that share a decoded address line stand above each other. So do a ring's
+    # clock buffers, which share their gates.
     places: dict[Cell, float] = dict(column_of)
     for cell in netlist.cells:
         if cell not in column_of and any(reader in column_of for reader in driven[cell]):
-            step = round(heights[cell]) + (0 if cell.kind == "gate" or cell in in_row else TILE_WORDS // 2)
-            places[cell] = step % TILE_WORDS * len(trees) / TILE_WORDS
+            step = round(heights[cell]) + (0 if cell.kind == "gate" else TILE_WORDS // 2)
+            places[cell] = len(trees) * (0.5 if cell in in_row else step % TILE_WORDS / TILE_WORDS)
     _follow_readers(driven, places, len(trees) / 2)
     columns = [[cell for cell in netlist.cells if int(places[cell]) == at] for at in range(len(trees))]
-    return _deal(columns, heights, in_row, rows)
+    grid: Grid = [[[] for _ in columns] for _ in range(rows)]
+    for cell, row in in_row.items():
+        grid[row][int(places[cell])].append(cell)
+    loose = [[cell for cell in column if cell not in in_row] for column in columns]
+    if is_ring:
+        # The read gates are the weakest, and the drivers of the long lines are next.
+        _tuck_in(
+            grid, loose, heights, lambda cell: (cell not in column_of, len(driven[cell]) > 1, -_area(cell))
+        )
+    else:
+        _deal(grid, loose, heights)
+    return grid
 
 
 def _sources(cell: Cell, drivers: dict[int, Cell]) -> list[Cell]:
@@ -109,28 +133,32 @@ def _follow_readers(driven: dict[Cell, list[Cell]], places: dict[Cell, float], m
     places |= {cell: middle for cell in loose if cell not in places}
 
 
-def _deal(
-    columns: list[list[Cell]], heights: dict[Cell, float], in_row: dict[Cell, int], rows: int
-) -> list[list[list[Cell]]]:
-    """Some cells have their row. The others go in order of height, and fill all rows alike."""
-    grid: list[list[list[Cell]]] = [[[] for _ in columns] for _ in range(rows)]
-    for index, column in enumerate(columns):
-        for cell in (cell for cell in column if cell in in_row):
-            grid[in_row[cell]][index].append(cell)
-    waiting = [
-        deque(sorted((cell for cell in column if cell not in in_row), key=heights.__getitem__))
-        for column in columns
-    ]
-    fill, loose = sum(map(_area, chain(*columns))) / rows, sum(map(_area, chain(*waiting)))
-    shares, owed = [sum(map(_area, cells)) / loose for cells in waiting], [0.0] * len(columns)
+def _deal(grid: Grid, loose: list[list[Cell]], heights: dict[Cell, float]) -> None:
+    """Each column's many cells go in order of height, and fill all rows alike."""
+    waiting = [deque(sorted(column, key=heights.__getitem__)) for column in loose]
+    shares = [sum(map(_area, cells)) / len(grid) for cells in waiting]
+    owed = [0.0] * len(loose)
     for row in grid:
-        room = fill - sum(map(_area, chain(*row)))
-        owed = [debt + share * room for debt, share in zip(owed, shares, strict=True)]
+        owed = [debt + share for debt, share in zip(owed, shares, strict=True)]
         while any(waiting) and (sum(owed) > 0 or row is grid[-1]):
             index = max((at for at, cells in enumerate(waiting) if cells), key=owed.__getitem__)
             row[index].append(waiting[index].popleft())
             owed[index] -= _area(row[index][-1])
-    return grid
+
+
+def _tuck_in(
+    grid: Grid, loose: list[list[Cell]], heights: dict[Cell, float], rank: Callable[[Cell], tuple[float, ...]]
+) -> None:
+    """A ring has few cells beside its words. Each takes the nearest row that has room, by `rank`."""
+    filled = np.array([sum(map(_area, chain(*row))) for row in grid])
+    most = _FULLEST_ROW * (filled.sum() + sum(map(_area, chain(*loose)))) / len(grid)
+    cells = [(cell, index) for index, column in enumerate(loose) for cell in column]
+    # Neighbouring columns take different rows, or their cells would push all of a row's latches one way.
+    for cell, index in sorted(cells, key=lambda each: (rank(each[0]), each[1] * _GOLDEN % 1)):
+        overflow = np.maximum(0, filled + _area(cell) - most)
+        row = int(np.argmin(len(grid) * overflow + abs(np.arange(len(grid)) - heights[cell])))
+        grid[row][index].append(cell)
+        filled[row] += _area(cell)
 
 
 def _area(cell: Cell) -> float:

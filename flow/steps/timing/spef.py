@@ -5,13 +5,15 @@ OpenSTA in OpenROAD flattens a netlist as it links it, and then cannot read a SP
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fftforge.errors import ToolError
 
 __all__ = ["write_joined"]
+
+_FIRST_SPARE_NODE = 1_000_000
 
 
 @dataclass
@@ -28,6 +30,17 @@ class _Net:
         for node, value in other.capacitors.items():
             self.capacitors[rename(node)] += value
         self.resistors += [[rename(one), rename(two), ohms] for one, two, ohms in other.resistors]
+
+    def without(self, instances: Collection[str]) -> "_Net":
+        """Their pins become ends of the wire."""
+        gone = [pin[1] for pin in self.pins if pin[1].partition(":")[0] in instances]
+        if not gone:
+            return self
+        ends = {pin: f"{self.name}:{_FIRST_SPARE_NODE + at}" for at, pin in enumerate(gone)}
+        rest = _Net(self.name, [pin for pin in self.pins if pin[1] not in ends])
+        if len(rest.pins) > 1:
+            rest.add(replace(self, pins=[]), lambda node: ends.get(node, node))
+        return rest
 
     def text(self) -> str:
         lines = [f"*D_NET {self.name} {sum(self.capacitors.values()):.6g}", "*CONN"]
@@ -54,25 +67,33 @@ class _File:
 class _Block:
     """`inner` is the text of the nets that reach no port. `at_port` has the others."""
 
-    def __init__(self, path: Path, miller: float) -> None:
+    def __init__(self, path: Path, miller: float, left_out: Collection[str]) -> None:
         self.file, inner = _File(path, miller), []
+        gone = {key for key, name in self.file.names.items() if name.replace("\\", "") in left_out}
         self.at_port: dict[str, _Net] = {}
         for net in self.file.nets():
             if ports := [pin[1] for pin in net.pins if pin[0] == "*P"]:
                 self.at_port |= dict.fromkeys(ports, net)
-            else:
-                inner.append(net.text())
+            elif (rest := net.without(gone)) is net or len(rest.pins) > 1:
+                inner.append(rest.text())
         self.inner = "".join(inner)
 
 
 def write_joined(
-    top: Path, blocks: Mapping[str, Path], instances: Mapping[str, str], folder: Path, miller: float
+    top: Path,
+    blocks: Mapping[str, Path],
+    instances: Mapping[str, str],
+    folder: Path,
+    miller: float,
+    left_out: Mapping[str, Collection[str]],
 ) -> None:
     """Write SPEF files that together cover every net. `instances` gives the block of each, by its name.
 
     A coupling capacitor goes to ground, as `miller` times its value.
+    The cells that are `left_out` of a block must reach none of its ports.
     """
-    outer, inner = _File(top, miller), {name: _Block(path, miller) for name, path in blocks.items()}
+    outer = _File(top, miller)
+    inner = {name: _Block(path, miller, left_out.get(name, ())) for name, path in blocks.items()}
     if differing := [name for name, block in inner.items() if block.file.units != outer.units]:
         raise ToolError(f"the parasitics of {differing[0]} are in other units than those of the top")
     placed = {

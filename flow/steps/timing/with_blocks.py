@@ -11,14 +11,15 @@ from librelane.state import DesignFormat, State
 from librelane.steps import OpenROAD
 
 from fftforge.flow.steps.common.step import BLOCKS, Updates
-from fftforge.flow.steps.settings import BLOCK_NETLISTS, BLOCK_PARASITICS
+from fftforge.flow.steps.settings import BLOCK_NETLISTS, BLOCK_PARASITICS, SEALED_BLOCKS
 from fftforge.flow.steps.timing import spef
 from fftforge.flow.steps.timing.steps import Timing
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["TimingWithBlocks"]
 
-_CORNERS_AT_ONCE = 1  # Each holds every cell of every block, which is 5 GB for wimax2048.
+_CORNERS_AT_ONCE = 1  # Each holds every cell of every RAM, which may take 5 GB.
+_LATCH = re.compile(rf"^ *{TECHNOLOGY.cells.latch.name} +\\?(\S+) +\([^;]*;\n", re.MULTILINE)
 _WITHOUT_PINS = re.compile(r"^ *\S+ +\S+ +\(\);\n", re.MULTILINE)
 
 
@@ -32,6 +33,12 @@ class TimingWithBlocks(Timing):
             Optional[dict[str, dict[str, LibreLanePath]]],  # noqa: UP045
             "The SPEF files of each block, by pattern of corners.",
         ),
+        Variable(
+            SEALED_BLOCKS,
+            list[str],
+            "Blocks with flip-flops between their ports and their latches, which only their own runs time.",
+            default=[],
+        ),
     ]
     inputs = [DesignFormat.NETLIST, DesignFormat.SPEF]  # noqa: RUF012
     outputs = []  # noqa: RUF012
@@ -43,10 +50,13 @@ class TimingWithBlocks(Timing):
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         blocks = self.config[BLOCK_NETLISTS]
-        texts = [Path(str(path)).read_text("utf-8") for path in (*blocks.values(), state_in["nl"])]
+        texts = {name: Path(str(path)).read_text("utf-8") for name, path in blocks.items()}
+        self._left_out = {name: set(_LATCH.findall(texts[name])) for name in self.config[SEALED_BLOCKS]}
+        texts |= {name: _LATCH.sub("", texts[name]) for name in self._left_out}
+        top = Path(str(state_in["nl"])).read_text("utf-8")
         self._netlist = Path(self.step_dir, "hierarchy.v")
-        self._netlist.write_text(_WITHOUT_PINS.sub("", "".join(texts)), encoding="utf-8")
-        found = re.findall(r"^ *(\w+) +\\?(\S+) +\(", texts[-1], re.MULTILINE)
+        self._netlist.write_text(_WITHOUT_PINS.sub("", "".join([*texts.values(), top])), encoding="utf-8")
+        found = re.findall(r"^ *(\w+) +\\?(\S+) +\(", top, re.MULTILINE)
         self._instances = {name: module for module, name in found if module in blocks}
         self.config = self.config.copy(
             MACROS={name: macro for name, macro in self.config["MACROS"].items() if name not in blocks},
@@ -68,7 +78,7 @@ class TimingWithBlocks(Timing):
         top, folder = Path(current_env["_CURRENT_SPEF_BY_CORNER"]), Path(corner_dir, "parasitics")
         for side, miller in zip(("min", "max"), TECHNOLOGY.corners.miller_factors, strict=True):
             (folder / side).mkdir(parents=True)
-            spef.write_joined(top, blocks, self._instances, folder / side, miller)
+            spef.write_joined(top, blocks, self._instances, folder / side, miller, self._left_out)
         metrics = super().run_corner(state_in, current_env | {"_SPEFS": str(folder)}, corner, corner_dir)
         shutil.rmtree(folder)
         return metrics

@@ -24,6 +24,7 @@ __all__ = ["LatchBank", "bank_instance", "read_port", "value_copies", "word_enab
 # The most inputs that one of the library's smallest gates takes.
 _WORDS_PER_SELECTOR = 3
 _WORDS_PER_JOIN = 4
+_WORDS_PER_STATION = 3
 _WORDS_PER_COPY = 32
 
 
@@ -72,9 +73,10 @@ def value_copies(clk: Sig, ports: RamPorts, copies: Sequence[Sig], words_each: i
     parts = [register(clk, ports.write, ports.write_data, value)]
     parts.append(register(clk, ports.write, ports.write_address, written))
     for index, copy in enumerate(copies):
-        inputs = {"wanted": bit(), "value": value}
-        parts.append(_in_group(written, index * words_each, words_each, inputs["wanted"]))
-        parts.append(submodule("copy", Definition("copy", _copy), inputs, {"copy": copy}))
+        parts += [
+            _in_group(written, index * words_each, words_each, wanted := bit()),
+            _copy(wanted, value, copy),
+        ]
     return parts
 
 
@@ -85,20 +87,26 @@ def word_enable(ports: RamPorts, address: int, write: Sig) -> Block:
 
 
 @block
-def read_port(clk: Sig, ports: RamPorts, words: Sequence[tuple[Sig, int]]) -> Block:
-    """Each word comes with its address, which is decoded before its registers: the word has far to go."""
+def read_port(clk: Sig, ports: RamPorts, words: Sequence[tuple[Sig, int]], *, are_far: bool = False) -> Block:
+    """Each word comes with its address, which is decoded before its registers: the word has far to go.
+
+    Words that `are_far` apart would need a buffer behind every gate of a tree.
+    """
     places = [bit() for _ in range(min(TILE_WORDS, ports.depth))]
     tiles = [bit() for _ in range(0, ports.depth, TILE_WORDS)]
     parts, leaves = [], []
     for place, shown in enumerate(places):
-        parts += [_at_place(ports.read_address, place, asked := bit()), register(clk, ports.read, asked, shown)]
+        parts += [
+            _at_place(ports.read_address, place, asked := bit()),
+            register(clk, ports.read, asked, shown),
+        ]
     for tile, shown in enumerate(tiles):
         parts.append(_in_group(ports.read_address, tile * TILE_WORDS, TILE_WORDS, asked := bit()))
         parts.append(register(clk, ports.read, asked, shown))
     for word, address in words:
         parts.append(_and(tiles[address // TILE_WORDS], places[address % TILE_WORDS], chosen := bit()))
         leaves.append({"word": word, "chosen": chosen})
-    return parts, _read_tree(leaves, ports.read_data)
+    return parts, (_read_line if are_far else _read_tree)(leaves, ports.read_data)
 
 
 @block
@@ -138,12 +146,31 @@ def _read_tree(words: Sequence[dict[str, Sig]], result: Sig) -> Block:
     while kind != "nor" or len(words) > 1:
         groups = [words[at : at + fan_in] for at in range(0, len(words), fan_in)]
         words = [{"word": unsigned(len(result))} for _ in groups]
-        for group, joined in zip(groups, words, strict=True):
-            pins = {f"{name}{at}": signal for at, each in enumerate(group) for name, signal in each.items()}
-            gate = Definition(f"{kind}{len(group)}", partial(_gate, kind))
-            parts.append(submodule("read", gate, pins, {"joined": joined["word"]}))
+        parts += [
+            _gate_instance(kind, group, joined["word"]) for group, joined in zip(groups, words, strict=True)
+        ]
         kind, fan_in = "nor" if kind == "nand" else "nand", _WORDS_PER_JOIN
     return parts, connect(words[0]["word"], result)
+
+
+@block
+def _read_line(words: Sequence[dict[str, Sig]], result: Sig) -> Block:
+    """The word is passed on, inverted, from the last selectors to the first, by gates that drive a wire."""
+    parts, waiting = [], list[dict[str, Sig]]()
+    for at in reversed(range(0, len(words), _WORDS_PER_SELECTOR)):
+        waiting.append({"word": unsigned(len(result))})
+        parts.append(_gate_instance("select", words[at : at + _WORDS_PER_SELECTOR], waiting[-1]["word"]))
+        if len(waiting) == _WORDS_PER_STATION or not at:
+            parts.append(_gate_instance("and", waiting, passed := unsigned(len(result))))
+            waiting = [{"word": passed}]
+    return parts, complement(waiting[0]["word"], result)
+
+
+@block
+def _gate_instance(kind: str, group: Sequence[dict[str, Sig]], joined: Sig) -> Block:
+    pins = {f"{name}{at}": signal for at, each in enumerate(group) for name, signal in each.items()}
+    gate = Definition(f"{kind}_of_{len(group)}", partial(_gate, kind))
+    return submodule("read", gate, pins, {"joined": joined})
 
 
 @block
@@ -160,7 +187,7 @@ def _gate(kind: str, joined: Sig, **pins: Sig) -> Block:
     if kind == "select":
         parts = [_keep_if(*signals) for signals in zip(selects, words, taps, strict=True)]
     else:
-        parts = [(complement if kind == "nand" else connect)(*pair) for pair in zip(words, taps, strict=True)]
+        parts = [(connect if kind == "nor" else complement)(*pair) for pair in zip(words, taps, strict=True)]
     merged = unsigned(len(joined))
     return parts, merge(taps, merged), (connect if kind == "nand" else complement)(merged, joined)
 

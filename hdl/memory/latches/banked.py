@@ -34,9 +34,12 @@ def bank_for(depth: int, width: int, fewest_bits: int | None) -> LatchBank | Non
 
 def ring_bank_for(depth: int, width: int, fewest_bits: int | None) -> RingBank | None:
     """The same for a delay line, whose banks follow each other."""
-    if fewest_bits is None or depth < _FEWEST_WORDS or depth * width < fewest_bits:
+    # A line whose last few words are registers counts them too, and shares its banks with one half as long.
+    short = -depth % _FEWEST_WORDS if -depth % _FEWEST_WORDS <= _MOST_SPARE_WORDS else 0
+    whole = depth + short
+    if fewest_bits is None or whole < _FEWEST_WORDS or whole * width < fewest_bits:
         return None
-    return RingBank(depth // -(-depth // _MOST_WORDS), _slice_width(width))
+    return RingBank(whole // -(-whole // _MOST_WORDS) - short, _slice_width(width))
 
 
 def _slice_width(width: int) -> int:

@@ -132,7 +132,7 @@ def _chains(clk: Sig, ports: RamPorts, bank: RingBank) -> Block:
             parts.append(buffered_latch_word(pulses[chain - link], word, word := unsigned(bank.width)))
         # The address is taken one shift before the word is.
         lasts.append((word, (chain + bank.delay - 2) % bank.chains))
-    return parts, read_port(clk, ports, lasts)
+    return parts, read_port(clk, ports, lasts, are_far=True)
 
 
 @block

@@ -152,7 +152,9 @@ def test_a_net_runs_on_into_each_block_that_it_enters(tmp_path):
         f"{head}*1 d\n*2 gate\n*3 q\n\n*D_NET *1 8\n*CONN\n*P d I\n*I *2:A I\n*CAP\n1 d 8\n"
         "*RES\n1 d *2:A 30\n*END\n\n*D_NET *3 5\n*CONN\n*I *2:Y O\n*CAP\n1 *2:Y 5\n*RES\n*END\n"
     )
-    write_joined(tmp_path / "outer", {"ram": tmp_path / "inner"}, {"a.0": "ram", "b": "ram"}, tmp_path, 1.5)
+    write_joined(
+        tmp_path / "outer", {"ram": tmp_path / "inner"}, {"a.0": "ram", "b": "ram"}, tmp_path, 1.5, {}
+    )
     assert (tmp_path / "top.spef").read_text().partition("*D_NET ")[2] == (
         "*1 24\n*CONN\n*I *2:X O\n*I a\\.0/gate:A I\n*I b/gate:A I\n*CAP\n1 *1:1 12\n2 *1:2 12\n"
         "*RES\n1 *2:X *1:1 10\n2 *1:1 *1:2 20\n3 *1:1 a\\.0/gate:A 30\n4 *1:2 b/gate:A 30\n*END\n"
