@@ -116,7 +116,7 @@ LAYOUT = (
 
 # For a layout that just misses its timing. Our router keeps the wires that it can.
 MENDING = (
-    Stage("mending", "Mending", Mending, _DATABASE, OWN_ROUTER, (ARRAY_ROWS.name,)),
+    Stage("mending", "Mending", Mending, _DATABASE, OWN_ROUTER),
     *_WIRING,
 )
 

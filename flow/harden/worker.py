@@ -12,6 +12,7 @@ from fftforge.flow.harden.sequence import LAYOUT, MENDING, SIGNOFF, SYNTHESIS, v
 from fftforge.flow.runtime.job import Failure, Job, Restarted, Synthesised, Timed
 from fftforge.flow.runtime.runner import Runner, StepFailed
 from fftforge.flow.runtime.side_by_side import run_side_by_side
+from fftforge.flow.steps.common.latch_array import ARRAY_ROWS
 from fftforge.flow.steps.scan.steps import SCAN
 from fftforge.flow.steps.settings import CROWDED, MAY_GROW, OWN_TUNER, RETRIES
 from fftforge.flow.steps.synthesis.recipe import EFFORTS
@@ -69,7 +70,10 @@ def _mend(runner: Runner, layout: int) -> set[str]:
     """Mends a layout that just misses its timing. Gives what is left for another layout to put right."""
     period = float(runner.config["CLOCK_PERIOD"])
     missed = near_misses(runner.metrics, period)
-    if not (missed and runner.wants(MENDING[0]) and runner.config[OWN_TUNER]):
+    may_tune = (
+        runner.config[OWN_TUNER] or runner.config[ARRAY_ROWS.name]
+    )  # An array bears only gentle tuning.
+    if not (missed and runner.wants(MENDING[0]) and may_tune):
         return missed
     for mending in range(1, _MOST_MENDINGS + 1):
         failing = (corner for corners in failing_corners(runner.metrics).values() for corner in corners)

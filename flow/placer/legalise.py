@@ -77,7 +77,9 @@ def legalise(stretches: Sequence[Stretch], cells: Sequence[Cell]) -> list[tuple[
             for cell, source, target in moves:
                 source.cells.remove(cell)
                 target.cells.append(cell)
-    places = {cell.number: (x, stretch.y) for stretch in stretches for cell, x in _packed(stretch)}
+    places = {
+        cell.number: (x, stretch.y) for stretch in stretches for cell, x in _reseated([*_packed(stretch)])
+    }
     return [places[cell.number] for cell in cells]
 
 
@@ -126,6 +128,23 @@ def _packed(stretch: Stretch) -> Iterator[tuple[Cell, int]]:
         for cell in run:
             yield cell, x
             x += cell.width
+
+
+def _reseated(places: list[tuple[Cell, int]]) -> list[tuple[Cell, int]]:
+    """A cell that `stays` and was pushed along goes back past its neighbours, as near as it can get."""
+    is_settled = False
+    while not is_settled:
+        is_settled = True
+        for at in range(len(places) - 1):
+            (one, left), (other, right) = places[at : at + 2]
+            swapped = [(other, left), (one, right + other.width - one.width)]
+            if one.stays != other.stays and _astray(swapped) < _astray(places[at : at + 2]):
+                places[at : at + 2], is_settled = swapped, False
+    return places
+
+
+def _astray(places: list[tuple[Cell, int]]) -> float:
+    return sum(abs(x - cell.x) for cell, x in places if cell.stays)
 
 
 def _main(folder: Path) -> None:

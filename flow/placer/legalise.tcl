@@ -1,8 +1,8 @@
 # Lists the rows and the cells for legalise.py, in sites, and moves the cells to where that says.
 namespace eval placer {}
 
-# An array is too full to find room between two taps, so there they slide along their rows.
-proc placer::legalise {folder {is_array 0}} {
+# A fixed cell with the property `home` may slide along its row, and stays near that place.
+proc placer::legalise {folder} {
     set block [ord::get_db_block]
     set site [[[lindex [$block getRows] 0] getSite] getWidth]
     set origin [[$block getCoreArea] xMin]
@@ -11,7 +11,10 @@ proc placer::legalise {folder {is_array 0}} {
         set box [$instance getBBox]
         set x [expr {double([$box xMin] - $origin) / $site}]
         set width [expr {double([$box getDX]) / $site}]
-        if {![$instance isFixed] || $is_array && $width == 1} {
+        if {[set home [odb::dbIntProperty_find $instance home]] ne "NULL"} {
+            set x [expr {double([$home getValue] - $origin) / $site}]
+        }
+        if {![$instance isFixed] || $home ne "NULL"} {
             puts $file "$x [expr {double([$box yMin]) / $site}] [expr {round($width)}] [$instance isFixed]"
             set instance
         } else {

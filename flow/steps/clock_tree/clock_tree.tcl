@@ -28,6 +28,7 @@ proc tree_options {} {
 # A gate that cannot keep its latches' edges sharp gets buffers behind it.
 proc drive_word {gate latches} {
     set net [[$gate getFirstOutput] getNet]
+    $net setSigType CLOCK
     set nodes [lmap latch $latches {trees::node_of $latch}]
     trees::reduce $net $nodes {clock_buffers 8} [lindex [trees::driver {clock_gates 4}] 1] [trees::source_of $net] 0
     if {[trees::load_of $nodes] > [lindex [trees::driver {clock_gates 1}] 1]} {
@@ -40,23 +41,16 @@ proc build_openroads_tree {} {
     # Each word of latches would get a tree of three buffers. It has half a cycle of margin against skew, and
     # does without: its latches are hidden while the tree is built.
     set words [word_gates]
-    set hidden [dict merge $words [buffered_gates]]
-    foreach pin [concat {*}[dict values $hidden]] {
-        $pin disconnect
+    foreach latch [concat {*}[dict values $words]] {
+        $latch disconnect
     }
     estimate_parasitics -placement
     # Dummy loads cost area, and netgen miscounts their unconnected outputs.
     log_cmd clock_tree_synthesis {*}[tree_options] -dont_use_dummy_load
-    dict for {gate pins} $hidden {
-        [set net [[$gate getFirstOutput] getNet]] setSigType CLOCK
-        foreach pin $pins {
-            $pin connect $net
-            if {![dict exists $words $gate]} {
-                [[[$pin getInst] getFirstOutput] getNet] setSigType CLOCK
-            }
-        }
-    }
     dict for {gate latches} $words {
+        foreach latch $latches {
+            $latch connect [[$gate getFirstOutput] getNet]
+        }
         drive_word $gate $latches
     }
     set_propagated_clock [all_clocks]
@@ -68,8 +62,11 @@ proc build_openroads_tree {} {
 read_current_odb
 helper set_rc
 repair_clock_inverters
-# OpenROAD's tree is deep, and its skew grows with the design. But it leaves the gates of an array in their rows.
-if {!$::env(FFTFORGE_STOCK_TREE) && ![info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
+# OpenROAD's tree is deep, and its skew grows with the design.
+if {!$::env(FFTFORGE_STOCK_TREE)} {
+    if {[info exists ::env(FFTFORGE_ARRAY_ROWS)]} {
+        set trees::staying [dict merge [word_gates] [buffered_gates]]
+    }
     trees::build_clock [clock_net] $::env(_BLOCK_CLOCKS)
 } else {
     build_openroads_tree

@@ -1,4 +1,4 @@
-"""The step that builds the clock tree: OpenROAD's for a latch array, and else ours."""
+"""The step that builds the clock tree: ours, unless OpenROAD's is asked for."""
 
 import re
 from pathlib import Path

@@ -72,7 +72,7 @@ proc check_fit {{padding 0}} {
 
 proc legalise {} {
     check_fit
-    placer::legalise $::env(STEP_DIR) [info exists ::env(FFTFORGE_ARRAY_ROWS)]
+    placer::legalise $::env(STEP_DIR)
     # This adds any padding, mirrors cells and checks the result.
     helper dpl
 }

@@ -8,6 +8,8 @@ namespace eval trees {
     variable pin_load [process loads pin]
     variable window 0.3
     variable count 0
+    # Its keys are the clock gates that keep their places.
+    variable staying {}
 }
 
 # A `kind` of cell is its role, such as {buffers 4}.
@@ -191,8 +193,12 @@ proc trees::clock_nodes {net blocks} {
             lassign [driver [list clock_gates $strength]] input most delay slope
             change_to $instance [cell [gate_role $instance] $strength]
             set latency [expr {[total $nodes 3] / [llength $nodes] + $delay + $slope * [load_of $nodes]}]
-            set spot [place $instance {*}[middle $nodes]]
-            reach_enables $instance
+            if {[dict exists $::trees::staying $instance]} {
+                set spot [source_of $gated]
+            } else {
+                set spot [place $instance {*}[middle $nodes]]
+                reach_enables $instance
+            }
             list {*}$spot $input $latency [$instance findITerm [input_of {clock_gates 4}]]
         }
     }

@@ -45,6 +45,10 @@ foreach entry [lsort -integer -index 0 $rows] {
         lappend cells [list [expr {$left + round($share * ($right - $left) / $site) * $site}] $instances($name)]
     }
     set taps [lrange $present 1 end-1]
+    # An array is too full to find room between two taps later, so they go on sliding.
+    foreach tap $taps {
+        odb::dbIntProperty_create [lindex $tap 1] home [lindex $tap 0]
+    }
     set merged {}
     set end $left
     foreach cell [packed $cells $left $right] wanted $cells {

@@ -50,7 +50,7 @@ def plan_array(netlist: Netlist, rows: int) -> Grid:
 
     column_of = {cell: at for at, tree in enumerate(trees) for cell in (*tree, *_writers(tree, drivers))}
     if is_ring := len(words) < rows:
-        heights |= {cell: 0 for cell in column_of if cell.kind == "flop"}
+        heights |= dict.fromkeys(netlist.of_kind("flop"), 0)  # Together, they need little clock wire.
     readers = defaultdict(list)
     for cell in netlist.cells:
         for pin in cell.inputs:

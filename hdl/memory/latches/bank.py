@@ -69,12 +69,12 @@ def value_copies(clk: Sig, ports: RamPorts, copies: Sequence[Sig], words_each: i
     """The value that was last written, in the one copy that is for its address. The others take no power."""
     if len(copies) == 1:
         return register(clk, ports.write, ports.write_data, copies[0])
-    value, written = unsigned(ports.width), unsigned(len(ports.write_address))
+    value = unsigned(ports.width)
     parts = [register(clk, ports.write, ports.write_data, value)]
-    parts.append(register(clk, ports.write, ports.write_address, written))
     for index, copy in enumerate(copies):
         parts += [
-            _in_group(written, index * words_each, words_each, wanted := bit()),
+            _in_group(ports.write_address, index * words_each, words_each, asked := bit()),
+            register(clk, ports.write, asked, wanted := bit()),
             _copy(wanted, value, copy),
         ]
     return parts

@@ -24,7 +24,7 @@ __all__ = ["RingBank", "line_model", "ring_instance"]
 _CHAINS_PER_COPY = 8
 # Longer chains save read gates, and cost spare words and power. This balances the two.
 _CHAINS_PER_LINK = 8
-_REGISTER_ROWS = 3
+_REGISTER_ROWS = 4
 
 
 @dataclass(frozen=True, order=True)
