@@ -4,20 +4,32 @@ source $::env(_COMMON)/trees.tcl
 source $::env(_TUNER)/placed.tcl
 source [file dirname [info script]]/delays.tcl
 
-# The load of each net's wire, in pF. One over a limit, which may be at another corner than the tuner's, counts double.
-proc routed_wires {} {
+proc nets_over_limits {} {
+    set pins [concat [sta::check_slew_limits NULL 1 NULL max] [sta::check_capacitance_limits NULL 1 NULL max]]
+    set names [lmap pin $pins {expr {[$pin net] eq "NULL" ? [continue] : [[sta::sta_to_db_net [$pin net]] getName]}}]
+    lmap name [lsort -unique $names] {$::block findNet $name}
+}
+
+# The load of each net's wire, in pF. One `over` a limit, which may be at another corner than the tuner's, counts double.
+proc routed_wires {over} {
     set corner [sta::find_corner [lindex $::env(RSZ_CORNERS) 0]]
     set wires {}
     foreach net [get_nets *] {
         dict set wires [sta::sta_to_db_net $net] [expr {1e12 * [$net wire_capacitance $corner max]}]
     }
-    set pins [concat [sta::check_slew_limits NULL 1 NULL max] [sta::check_capacitance_limits NULL 1 NULL max]]
-    set over [lsort -unique [lmap pin $pins {expr {[$pin net] eq "NULL" ? [continue] : [sta::sta_to_db_net [$pin net]]}}]]
-    puts "[llength $over] nets are over a limit"
     foreach net $over {
         dict set wires $net [expr {2 * [dict get $wires $net]}]
     }
     return $wires
+}
+
+# Buffers take over half of the load or more.
+proc relieve {net} {
+    set nodes [lmap pin [trees::loads_of $net] {trees::node_of $pin}]
+    if {![llength $nodes]} return
+    set source [trees::source_of $net]
+    set half [expr {[trees::load_of [linsert $nodes end [list {*}$source 0]]] / 2}]
+    trees::reduce $net $nodes [expr {[$net getSigType] eq "CLOCK" ? {clock_buffers 8} : {buffers 4}}] $half $source 0
 }
 
 # The legaliser would undo the mirroring of cells that have not changed.
@@ -47,11 +59,19 @@ foreach corner $::env(RSZ_CORNERS) {
         }
     }
 }
-puts "The least slack is [worst_slack -max]"
-set wires [routed_wires]
+puts "The least slack is [set slack [worst_slack -max]]"
+puts "[llength [set over [nets_over_limits]]] nets are over a limit"
+set wires [routed_wires $over]
 delay_inputs
 delay_ends
-tuner::tune $::env(STEP_DIR) [expr {0.015 * $::env(CLOCK_PERIOD)}] $wires
+# The tuner changes much else, which may bring other nets over their limits.
+if {$slack < 0} {
+    tuner::tune $::env(STEP_DIR) [expr {0.015 * $::env(CLOCK_PERIOD)}] $wires
+} else {
+    foreach net $over {
+        relieve $net
+    }
+}
 legalise_gently
 unset_dont_touch_objects
 write_views

@@ -251,7 +251,7 @@ def test_one_that_is_left_to_openroads_repair_is_made_again(runs, plant):
 def test_a_wrong_twiddle_fails_rtl_sim_and_leaves_the_passed_layout(hardened, runs, monkeypatch, build_core):
     # With two bits fewer, the rotation by 45 degrees multiplies by 0.75 where the model does by 0.72.
     coarse = rtl.core_module(build_core("tiny8", twiddle_width=TINY8.spec.twiddle_width - 2))
-    monkeypatch.setattr(rtl, "core_module", lambda core, **options: coarse)
+    monkeypatch.setattr(rtl, "core_module", lambda core: coarse)
     record = harden(TINY8, runs)
     assert failed(record) == {"rtl_sim"}
     assert [step["name"] for step in record.steps] == ["rtl_sim"]

@@ -164,6 +164,21 @@ def test_a_net_runs_on_into_each_block_that_it_enters(tmp_path):
     assert re.findall(r"D_NET \S+", second) == ["D_NET *3"]
 
 
+def test_the_pins_of_cells_that_are_left_out_become_ends_of_their_wires(tmp_path):
+    head = "*C_UNIT 1 PF\n*NAME_MAP\n"
+    (tmp_path / "outer").write_text(f"{head}*1 a\n")
+    (tmp_path / "inner").write_text(
+        f"{head}*1 n\n*2 gate\n*3 word\\.0\n*4 buffer\n*5 q\n\n*D_NET *1 3\n*CONN\n*I *2:X O\n*I *3:D I\n"
+        "*I *4:A I\n*CAP\n1 *3:D 3\n*RES\n1 *2:X *3:D 10\n2 *3:D *4:A 20\n*END\n\n"
+        "*D_NET *5 5\n*CONN\n*I *3:Q O\n*I *2:A I\n*CAP\n1 *3:Q 5\n*RES\n1 *3:Q *2:A 5\n*END\n"
+    )
+    write_joined(tmp_path / "outer", {"r": tmp_path / "inner"}, {"a": "r"}, tmp_path, 1, {"r": {"word.0"}})
+    assert (tmp_path / "block0.spef").read_text().partition("*D_NET ")[2] == (
+        "*1 3\n*CONN\n*I *2:X O\n*I *4:A I\n*CAP\n1 *1:1000000 3\n"
+        "*RES\n1 *2:X *1:1000000 10\n2 *1:1000000 *4:A 20\n*END\n"
+    )
+
+
 def block_of(folder, name, body, bits):
     source = folder / f"{name}.v"
     source.write_text(f"module {name}(input clk, input [7:0] d, output reg [7:0] q);\n{body}\nendmodule\n")
@@ -292,3 +307,13 @@ def test_faults_in_a_blocks_wires_are_found_only_by_looking_through_it(copy, mon
         "timing_with_blocks",
         "antenna_with_blocks",
     ]
+
+
+@pytest.mark.long
+def test_a_pipeline_with_a_ring_hardens_and_is_no_faster_than_the_ring(tmp_path):
+    keys = {"size": 64, "data_width": 4, "stage_widths": [4] * 6, "scaling": "sqrt", "latch_macro_bits": 256}
+    record = fftforge.harden(fftforge.load_config("tiny8", keys | {"bist": True, "scan": True}), tmp_path)
+    assert set(record.checks.values()) == {"passed"}
+    ring = fftforge.read_record(record.path.parent / record.blocks["fftforge_latch_ring_32x8"])
+    assert "dlxtp" not in (record.steps_folder / "timing_with_blocks/hierarchy.v").read_text().partition("endmodule")[0]
+    assert all(record.metrics[name] <= ring.metrics[name] for name in ("fmax_mhz", "hold_slack_ns"))
