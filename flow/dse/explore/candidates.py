@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,9 @@ _ALTERNATIVES: dict[str, tuple[Any, ...]] = {
     "real": (False,),
 }
 _MOST_ICARUS_POINTS = 512
+_ESTIMATE_ERROR = 0.02
 _TIMED_FRAMES = 3
+_LATENCY_DOUBT = 1.02  # Behind a bus or bytes, the latency counts in the rate, and follows the word lengths.
 _MOST_SFDR_TRIES = 5
 _EASY_CLOCK_MHZ = 80  # Above it, more lanes at half the clock are worth a try.
 _ARITHMETIC = ("data_width", "twiddle_width", "stage_widths", "product_guard_bits", "scaling", "rounding")
@@ -58,8 +61,10 @@ def sketches(goal: Goal, architecture: str) -> list[Candidate]:
     if core_class(architecture).streaming:
         base["optimize"] = goal.minimize
     base |= goal.fixed
-    variants, core = _variants(base)
-    paces = _paces(goal, base, core)
+    # Narrow words may take fewer cycles. `tuned` makes up for wider ones.
+    narrowest = dict.fromkeys(("data_width", "twiddle_width"), _data_widths(goal)[0]) | base
+    variants, core = _variants(narrowest)
+    paces = _paces(goal, narrowest, core)
 
     # The variants differ in structure and little in noise, so the first one chooses the scaling for all.
     scalings = [base["scaling"]] if "scaling" in base else _SCALINGS
@@ -76,17 +81,28 @@ def sketches(goal: Goal, architecture: str) -> list[Candidate]:
 
 
 def tuned(goal: Goal, sketch: Candidate) -> Candidate:
-    """With the cheapest word lengths that reach the goal, which may be a preset's."""
+    """With the cheapest word lengths that reach the goal. A preset's win where the estimate cannot tell."""
     # Of the two narrowest port widths that work, the wider leaves more of the noise to the inside.
     searched = (_searched(goal, sketch.values | {"data_width": width}) for width in _data_widths(goal))
-    cores = [*itertools.islice(filter(None, searched), 2), *_like_presets(goal, sketch.values)]
-    if not cores:
+    shares = dict.fromkeys(itertools.islice(filter(None, searched), 2), 1.0)
+    shares |= dict.fromkeys(_like_presets(goal, sketch.values), 1 - _ESTIMATE_ERROR)
+    clocks = {core: clock for core in shares if (clock := _clock_for(goal, core))}
+    if not clocks:
         raise InputError("does not reach the goal with any word lengths that are left to choose")
-    core = min(
-        cores, key=lambda each: each.area_estimate() if each.spec.architecture == "sdf" else rough_area(each)
-    )
+    is_sdf = sketch.values["architecture"] == "sdf"
+    core = min(clocks, key=lambda each: shares[each] * (each.area_estimate() if is_sdf else rough_area(each)))
     chosen = {key: value for key, value in core.spec.resolved().items() if key in _ARITHMETIC}
-    return Candidate(sketch.values | chosen, rough_area(core))
+    return Candidate(sketch.values | chosen | {"clock_mhz": clocks[core]}, rough_area(core))
+
+
+def _clock_for(goal: Goal, core: Core) -> float | None:
+    """Its own, unless its words need more cycles than the narrowest. None if no clock will do."""
+    spec = core.spec
+    if core.streaming and spec.has_streams:
+        return spec.clock_mhz
+    with suppress(InputError):
+        return max(spec.clock_mhz, goal.clock_for(_samples_per_cycle(core, goal, spec.streams)))
+    return None
 
 
 def _paces(goal: Goal, base: Values, core: Core) -> list[Values]:
@@ -98,7 +114,7 @@ def _paces(goal: Goal, base: Values, core: Core) -> list[Values]:
             _core(base | {"parallel": lanes})
             paces.append({"parallel": lanes, "clock_mhz": goal.clock_for(lanes * per_lane)})
     try:
-        pace = {"clock_mhz": goal.clock_for(per_lane)}
+        pace = {"clock_mhz": goal.clock_for(per_lane * (1 if core.spec.has_streams else _LATENCY_DOUBT))}
         if not core.streaming:  # The registers that this clock needs make each transform longer.
             pace = {
                 "clock_mhz": goal.clock_for(_samples_per_cycle(_core(base | pace), goal, base["streams"]))
@@ -212,11 +228,17 @@ def _sfdr_lack(goal: Goal, core: Core) -> float:
 
 def _like_presets(goal: Goal, values: Values) -> Iterator[Core]:
     """With the word lengths of a preset. Those have no margin for other seeds, which the search keeps."""
-    for spec in (load_preset(name, {"sqnr_db": None}).spec for name in presets()):
+    for name in presets():
+        spec = load_preset(name, {"sqnr_db": None}).spec  # Its own search can wait.
         if (spec.architecture, spec.size) == (values["architecture"], goal.size):
-            lengths = {key: value for key, value in spec.resolved().items() if key in _ARITHMETIC}
+            lengths = _arithmetic_of(name)
             with suppress(InputError):
                 core = _core(values | lengths | goal.fixed)
                 is_accurate = measure_sqnr(core, core.modes()[0]) >= (goal.sqnr_db or 0)
                 if is_accurate and _sfdr_lack(goal, core) <= 0 and core.spec.data_width in _data_widths(goal):
                     yield core
+
+
+@cache
+def _arithmetic_of(preset: str) -> Values:
+    return {key: value for key, value in load_preset(preset).spec.resolved().items() if key in _ARITHMETIC}

@@ -315,5 +315,8 @@ def test_a_pipeline_with_a_ring_hardens_and_is_no_faster_than_the_ring(tmp_path)
     record = fftforge.harden(fftforge.load_config("tiny8", keys | {"bist": True, "scan": True}), tmp_path)
     assert set(record.checks.values()) == {"passed"}
     ring = fftforge.read_record(record.path.parent / record.blocks["fftforge_latch_ring_32x8"])
-    assert "dlxtp" not in (record.steps_folder / "timing_with_blocks/hierarchy.v").read_text().partition("endmodule")[0]
+    assert (
+        "dlxtp"
+        not in (record.steps_folder / "timing_with_blocks/hierarchy.v").read_text().partition("endmodule")[0]
+    )
     assert all(record.metrics[name] <= ring.metrics[name] for name in ("fmax_mhz", "hold_slack_ns"))

@@ -31,7 +31,9 @@ def test_a_crowd_in_a_full_die_is_spread_with_no_overlap():
 def test_a_tap_keeps_its_row_and_goes_back_past_the_cells_that_push_it():
     latches = [Cell(1 + 12 * at, 0, 12, at) for at in range(4)]
     crowd = [Cell(0, 0, 10, 4), Cell(2, 0, 10, 5)]
-    *others, tap = legalise([Stretch(0, 0, 69), Stretch(6, 0, 69)], [*latches, *crowd, Cell(13, 0, 1, 6, True)])
+    *others, tap = legalise(
+        [Stretch(0, 0, 69), Stretch(6, 0, 69)], [*latches, *crowd, Cell(13, 0, 1, 6, True)]
+    )
     assert tap[1] == 0
     assert abs(tap[0] - 13) <= 6
     spans = sorted((x, x + cell.width) for cell, (x, _) in zip([*latches, *crowd], others, strict=True))

@@ -114,5 +114,7 @@ def test_without_the_sequence_a_coupling_escapes(core):
     assert run_core_self_test(core, program, [fault]).failures == []
     verilog = to_verilog(core)
     assert verilog.count("state <= 15'd1") == 1
-    plain = run_core_self_test(core, program, [fault], verilog=verilog.replace("state <= 15'd1", "state <= 15'd0"))
+    plain = run_core_self_test(
+        core, program, [fault], verilog=verilog.replace("state <= 15'd1", "state <= 15'd0")
+    )
     assert ["bist_fail is 0" in failure for failure in plain.failures] == [True]

@@ -94,6 +94,15 @@ def test_a_preset_is_never_better_on_its_own_goal(build_core):
     assert core_of(tuned(goal, sketches(goal, "sdf")[0])).area_estimate() <= preset.area_estimate()
 
 
+def test_words_that_fit_a_byte_get_the_rate_that_they_have():
+    goal = Goal(16, 20, 1, fixed={"interface": "bytes", "radix": 8, "scaling": "sqrt"})
+    narrow, wide = (tuned(each, sketches(each, "sdf")[0]) for each in (goal, replace(goal, sqnr_db=36)))
+    assert narrow.values["data_width"] <= 8 < wide.values["data_width"]
+    assert 1.5 * narrow.values["clock_mhz"] < wide.values["clock_mhz"]
+    for found in (narrow, wide):
+        assert 1 <= 16 * found.values["clock_mhz"] / cycles_per_transform(core_of(found)) < 1.02
+
+
 def test_the_most_accurate_core_that_fits_wins(made_up, monkeypatch, tmp_path):
     def synthesise(goal, *_):
         record = made_up(f"db{goal.sqnr_db:.0f}", goal.room_um2 * (goal.sqnr_db + 20) / 42, goal.sqnr_db)
