@@ -26,25 +26,26 @@ proc placer::write_design {folder scan_input buffer_input} {
         puts $rows [microns [$box xMin] [$box yMin] [$box xMax] [$box yMax]]
     }
     set movable [lmap instance [$block getInsts] {expr {[$instance isFixed] ? [continue] : $instance}}]
-    set count -1
+    lassign [list [input_of flip_flop] [input_of latch] -1] clock gate count
     foreach instance $movable {
         set numbers($instance) [incr count]
         set master [$instance getMaster]
-        puts $cells [microns [$master getWidth] [$master getHeight]]
+        set stores [expr {[$instance findITerm $clock] ne "NULL" || [$instance findITerm $gate] ne "NULL"}]
+        puts $cells "[microns [$master getWidth] [$master getHeight]] $stores"
     }
     foreach net [$block getNets] {
         if {[$net isSpecial]} continue
         incr number
         foreach pin [$net getITerms] {
             if {![info exists numbers([set instance [$pin getInst]])]} {
-                puts $pins "$number -1 [microns {*}[lrange [$pin getAvgXY] 1 2]]"
+                puts $pins "$number -1 [microns {*}[lrange [$pin getAvgXY] 1 2]] [$pin isOutputSignal]"
             } elseif {![links_a_scan_chain $pin $scan_input $buffer_input]} {
-                puts $pins "$number $numbers($instance) 0 0"
+                puts $pins "$number $numbers($instance) 0 0 [$pin isOutputSignal]"
             }
         }
         # A port will be on the left edge, at whatever height suits its cells.
-        if {[llength [$net getBTerms]]} {
-            puts $pins "$number -1 0 nan"
+        foreach port [lrange [$net getBTerms] 0 0] {
+            puts $pins "$number -1 0 nan [expr {[$port getIoType] eq "INPUT"}]"
         }
     }
     foreach file [list $rows $cells $pins] {

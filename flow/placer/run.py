@@ -2,7 +2,7 @@
 
 Nets pull cells together, and cells repel each other as charges do, ever more strongly, until they lie evenly.
 That is the method of ePlace. Here a horizontal wire costs more than a vertical one, and cells swell where
-wires are crowded, until all parts of the die are about as hard to route.
+wires are crowded, until all parts of the die are about as hard to route. Nets on long paths pull harder.
 """
 
 import sys
@@ -12,6 +12,7 @@ import numpy as np
 
 from fftforge.flow.placer.bins import Bins
 from fftforge.flow.placer.nets import Floats, Nets
+from fftforge.flow.placer.paths import Paths
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["crowding", "place"]
@@ -19,10 +20,12 @@ __all__ = ["crowding", "place"]
 _PRICES = np.array([[1.6], [1.0]])
 _GROWTH = 1.025
 _MOST_STEPS = 1500
-_EVEN_ENOUGH, _SWELL_BELOW, _SWELL_EVERY = 0.13, 0.5, 8
+_EVEN_ENOUGH, _SWELL_BELOW, _REVISE_EVERY, _SWELLING = 0.13, 0.5, 8, 0.3
 _PIN_AREA = 1.25  # Small gates need room for their pins, too.
 _DENSEST = 0.75
 _REACH = 25.0
+# Nets on a path that takes so much longer than the longest one without wires grow heavier.
+_SLOWER_WITH_WIRES, _URGENCY, _MEMORY, _HEAVIEST = 1.12, 2.5, 0.97, 8.0
 
 
 def crowding(bins: Bins, nets: Nets, places: Floats, areas: Floats) -> Floats:
@@ -43,7 +46,7 @@ def _scaled(sizes: Floats, least: Floats, total: float) -> Floats:
     return np.asarray(sizes * total / sizes.sum())
 
 
-def place(bins: Bins, nets: Nets, areas: Floats) -> Floats:
+def place(bins: Bins, nets: Nets, areas: Floats, paths: Paths | None = None) -> Floats:
     """The x and y of each cell's centre."""
     room = bins.room.sum()
     least = areas / max(_DENSEST, areas.sum() / room)
@@ -52,7 +55,9 @@ def place(bins: Bins, nets: Nets, areas: Floats) -> Floats:
     places = ahead = centre + np.random.default_rng(1).normal(0, 0.01, (2, len(areas))) * (
         bins.high - bins.low
     )
-    repulsion, momentum, before = 0.0, 1.0, None
+    repulsion, momentum, length, before = 0.0, 1.0, 1.0, None
+    if paths:
+        allowed, weights = _SLOWER_WITH_WIRES * paths.through(None).max(), np.ones(nets.count)
     for step in range(_MOST_STEPS):
         charge = bins.total(ahead, sizes) - bins.room
         unevenness = charge.clip(0).sum() / room
@@ -63,15 +68,22 @@ def place(bins: Bins, nets: Nets, areas: Floats) -> Floats:
         repulsion = repulsion * _GROWTH or 1e-3 * abs(pull).sum() / abs(push).sum()
         slope = (pull - repulsion * push) / np.maximum(1, nets.pull_on_cells + repulsion * sizes * 8)
         # Nesterov's method, with the length of a step from how fast the slope has changed.
-        length = (
-            1.0 if before is None else np.linalg.norm(ahead - before[0]) / np.linalg.norm(slope - before[1])
-        )
+        if before is not None:
+            length = float(np.linalg.norm(ahead - before[0]) / np.linalg.norm(slope - before[1]))
         before, last_momentum, momentum = (ahead, slope), momentum, (1 + (1 + 4 * momentum**2) ** 0.5) / 2
         last, places = places, (ahead - length * slope).clip(bins.low, bins.high)
         ahead = (places + (last_momentum - 1) / momentum * (places - last)).clip(bins.low, bins.high)
-        if step % _SWELL_EVERY == 0 and _EVEN_ENOUGH * 1.3 < unevenness < _SWELL_BELOW:
+        is_due = step % _REVISE_EVERY == _REVISE_EVERY - 1
+        if is_due:
+            before = None  # The next slope is that of another function.
+        if is_due and paths:
+            lateness = np.zeros(len(weights))
+            np.maximum.at(lateness, paths.nets, paths.through(places) / allowed - 1)
+            weights = (weights**_MEMORY * (1 + (_URGENCY * lateness).clip(0, 1))).clip(1, _HEAVIEST)
+            nets.weigh(weights)
+        if is_due and _EVEN_ENOUGH * 1.3 < unevenness < _SWELL_BELOW:
             [shares] = bins.values_at(places, crowding(bins, nets, places, areas))
-            sizes = _scaled(sizes * (shares / shares.mean()).clip(0.5, 2) ** 0.3, least, room)
+            sizes = _scaled(sizes * (shares / shares.mean()).clip(0.5, 2) ** _SWELLING, least, room)
         if step % 50 == 0 or unevenness < _EVEN_ENOUGH:
             low, high = nets.boxes(places)
             across, up = (high - low).sum(1) / 1000
@@ -86,12 +98,16 @@ def place(bins: Bins, nets: Nets, areas: Floats) -> Floats:
 
 def _main(folder: Path) -> None:
     rows, cells, pins = (np.loadtxt(folder / f"{name}.txt", ndmin=2) for name in ("rows", "cells", "pins"))
-    bins, nets, areas = Bins(rows), Nets(pins, len(cells)), cells.prod(1)
-    places = place(bins, nets, areas)
+    bins, nets, areas = Bins(rows), Nets(pins, len(cells)), cells[:, :2].prod(1)
+    paths = Paths(pins, areas, cells[:, 2])
+    places = place(bins, nets, areas, paths)
+    print(
+        f"Wires make the longest path {paths.through(places).max() / paths.through(None).max() - 1:.0%} longer"
+    )
     shares = crowding(bins, nets, places, areas)
     usual, worst = np.percentile(shares[bins.room > bins.room.max() / 2], [50, 99])
     print(f"The wires need about {usual:.0%} of the tracks, and {worst:.0%} in the fullest places")
-    np.savetxt(folder / "places.txt", places.T - cells / 2, fmt="%.3f")
+    np.savetxt(folder / "places.txt", places.T - cells[:, :2] / 2, fmt="%.3f")
 
 
 if __name__ == "__main__":

@@ -19,14 +19,22 @@ _GAP = GRID_X
 _LEAST_HEIGHT, _HEIGHT_PER_LENGTH = 40.0, 0.12
 
 
-def plan_blocks(outlines: Sequence[Outline], cell_room: float, halo: float) -> Plan:
-    """The smallest such plan. The rows need `cell_room` um2, and keep `halo` from each block."""
+def plan_blocks(outlines: Sequence[Outline], cell_room: float, halo: float, wire_room: float = 1.0) -> Plan:
+    """The smallest such plan. The rows need `cell_room` um2, and keep `halo` from each block.
+
+    The wires along the logic get `wire_room` times their usual height.
+    """
     blocks = sorted(outlines, key=lambda block: (-block.height, -block.width))
-    plans = [_line(blocks[:count], blocks[count:], cell_room, halo) for count in range(1, len(blocks) + 1)]
+    plans = [
+        _line(blocks[:count], blocks[count:], cell_room, halo, wire_room)
+        for count in range(1, len(blocks) + 1)
+    ]
     return min(plans, key=lambda plan: plan.width * plan.height * (1 + 0.02 * plan.width / plan.height))
 
 
-def _line(top: Sequence[Outline], bottom: Sequence[Outline], cell_room: float, halo: float) -> Plan:
+def _line(
+    top: Sequence[Outline], bottom: Sequence[Outline], cell_room: float, halo: float, wire_room: float
+) -> Plan:
     sides = [top[::-1], bottom]  # From the right edge, where their rows end.
     ends = [list(accumulate(round_up(block.width + _GAP, GRID_X) for block in side)) for side in sides]
     lined = max(side[-1] for side in ends if side)
@@ -44,7 +52,9 @@ def _line(top: Sequence[Outline], bottom: Sequence[Outline], cell_room: float, h
     covered = sum(length * taken for length, taken in stretches)
     # The strip beside the blocks is too narrow to count.
     usable = max(width - halo - _STRIP, lined)
-    height = max(tallest + _LEAST_HEIGHT + _HEIGHT_PER_LENGTH * lined, (cell_room + covered) / usable)
+    height = max(
+        tallest + wire_room * (_LEAST_HEIGHT + _HEIGHT_PER_LENGTH * lined), (cell_room + covered) / usable
+    )
     height = round_up(height, GRID_Y)
     spots = [
         Spot(

@@ -46,9 +46,8 @@ class Floorplan(Script, OpenROAD.Floorplan):
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         area = float(state_in.metrics["design__instance__area"])
-        share = float(self.config["FP_CORE_UTIL"])
-        if not self.config[TARGET]:  # A shell has sizes of its own.
-            share /= _LESS_CROWDED ** self.config[CROWDED]
+        growth = 1 if self.config[TARGET] else _LESS_CROWDED ** self.config[CROWDED]  # A shell has its own.
+        share = float(self.config["FP_CORE_UTIL"]) / growth
         room = 100 * area / share
         kwargs, env = self.extract_env(kwargs)
         env["_MACRO_SPOTS"] = env["_PINS"] = ""
@@ -63,8 +62,11 @@ class Floorplan(Script, OpenROAD.Floorplan):
                     f"librelane: the flow shapes the die around the macro {outlines[0].name}. To choose "
                     "the shape, list every macro's instances under MACROS, and set DIE_AREA"
                 )
-            planner = plan_blocks if all(each.name in self.blocks() for each in outlines) else plan_floor
-            floor = planner(outlines, room, float(self.config["FP_MACRO_HORIZONTAL_HALO"]))
+            halo = float(self.config["FP_MACRO_HORIZONTAL_HALO"])
+            if all(each.name in self.blocks() for each in outlines):
+                floor = plan_blocks(outlines, room, halo, growth)
+            else:
+                floor = plan_floor(outlines, room, halo)
             env["_MACRO_SPOTS"] = " ".join(
                 f"{spot.name} {spot.x} {spot.y} {'MX' if spot.flipped else 'R0'}" for spot in floor.spots
             )

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from fftforge.flow.placer.bins import Bins
 from fftforge.flow.placer.nets import Nets
+from fftforge.flow.placer.paths import Paths
 from fftforge.flow.placer.run import crowding, place
 
 
@@ -78,3 +79,26 @@ def test_the_wire_map_holds_every_net_once(spots):
     assert (high - low)[:, 0] == pytest.approx(np.ptp(spots, axis=0), abs=1e-3)
     assert (high - low)[:, 1] == pytest.approx([spots[0][0], 0], abs=1e-3)
     assert bins.wire_density(low, high, np.array([3.0, 4.0])).sum() * bins.size.prod() == pytest.approx(7)
+
+
+def test_a_torn_path_is_seen_and_its_weights_turn_the_pull_round():
+    # The gates of one path are tied to the two ends of the band in turn, each by three wires.
+    nets, count = [((0, 10), 0), (7, (0, 40))], 8
+    nets += [(at, at + 1) for at in range(count - 1)]
+    ties = [((600 * (at % 2), 25), at) for at in range(count)] * 3
+    pins = np.array(
+        [
+            (number, *((-1, *pin) if isinstance(pin, tuple) else (pin, 0, 0)), number < len(nets) and not at)
+            for number, net in enumerate(nets + ties)
+            for at, pin in enumerate(net)
+        ],
+        dtype=float,
+    )
+    areas = np.full(count, 10.0)
+    paths, wires = Paths(pins, areas, np.zeros(count)), Nets(pins, count)
+    apart = np.array([600.0 * (np.arange(count) % 2), np.full(count, 25.0)])
+    assert paths.through(None) == pytest.approx(np.full(count + 1, count * 0.5))
+    assert paths.through(apart).max() > 4 * paths.through(None).max()
+    before = wires.gradient(apart * 0.9 + 30, 1)[0]
+    wires.weigh(np.where(np.arange(wires.count) < len(nets), 4.0, 1))
+    assert (before * wires.gradient(apart * 0.9 + 30, 1)[0] < 0)[1:].all()
