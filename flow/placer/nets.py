@@ -32,7 +32,7 @@ class Nets:
         self.weigh(np.ones(self.count))
 
     def weigh(self, weights: Floats) -> None:
-        """By the nets' numbers. One with many pins gets a tree of buffers, whose length weights do not tell."""
+        """By the nets' numbers. One with many pins gets a tree of buffers, so its weight stays."""
         self._weights = self._detours * np.where(self._sizes > _MOST_WEIGHTED_PINS, 1, weights[self._numbers])
         self.pull_on_cells = np.bincount(self._cell, self._weights[self._net], len(self.pin_counts) + 1)[:-1]
 

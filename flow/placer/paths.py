@@ -1,6 +1,6 @@
 """A rough timing of the placed logic, which tells the placer what must stay together.
 
-Few nets join the bits of an adder, so the shortest wiring may tear it apart, and its carry then crosses the die.
+Few nets join the bits of an adder, so the shortest wiring may tear it apart and send its carry far.
 """
 
 import numpy as np
@@ -40,7 +40,7 @@ class Paths:
         return reached
 
     def through(self, places: Floats | None) -> Floats:
-        """The longest path through the wire to each load, whose net is in `nets`. With no places, of gates."""
+        """The longest path through each wire of `nets`. With no places, wires take no time."""
         delays = self._own
         if places is not None:
             spots = np.where(self._cells < 0, self._fixed, places[:, self._cells])

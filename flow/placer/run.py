@@ -101,9 +101,8 @@ def _main(folder: Path) -> None:
     bins, nets, areas = Bins(rows), Nets(pins, len(cells)), cells[:, :2].prod(1)
     paths = Paths(pins, areas, cells[:, 2])
     places = place(bins, nets, areas, paths)
-    print(
-        f"Wires make the longest path {paths.through(places).max() / paths.through(None).max() - 1:.0%} longer"
-    )
+    slowdown = paths.through(places).max() / paths.through(None).max() - 1
+    print(f"Wires make the longest path {slowdown:.0%} longer")
     shares = crowding(bins, nets, places, areas)
     usual, worst = np.percentile(shares[bins.room > bins.room.max() / 2], [50, 99])
     print(f"The wires need about {usual:.0%} of the tracks, and {worst:.0%} in the fullest places")
