@@ -1,4 +1,4 @@
-# wimax2048 without its self-test
+# wimax2048 without its self-test and its savings of energy, as the baselines are
 architecture: mrmdf
 size: 2048
 min_size: 128

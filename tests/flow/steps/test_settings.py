@@ -1,6 +1,6 @@
 import pytest
 
-from fftforge.flow.steps.settings import OWN_ROUTER, SETTINGS, fitted_to_router
+from fftforge.flow.steps.settings import MAY_GROW, OWN_ROUTER, SETTINGS, fitted_to_router
 
 USUAL = SETTINGS | {"FP_CORE_UTIL": "70.0"}
 
@@ -22,4 +22,9 @@ def test_openroads_router_gets_more_room_unless_the_user_has_chosen(changes):
 
 @pytest.mark.parametrize("changes", [{}, {"MACROS": {}, OWN_ROUTER: True}])
 def test_otherwise_nothing_changes(changes):
-    assert fitted_to_router(USUAL | changes, [*changes]) == USUAL | changes
+    assert fitted_to_router(USUAL | changes, [*changes]) == USUAL | changes | {MAY_GROW: True}
+
+
+@pytest.mark.parametrize("chosen", ["FP_CORE_UTIL", "DIE_AREA"])
+def test_a_die_that_the_user_has_sized_does_not_grow(chosen):
+    assert not fitted_to_router(USUAL, [chosen])[MAY_GROW]

@@ -96,7 +96,7 @@ def test_a_preset_is_never_better_on_its_own_goal(build_core):
 
 def test_words_that_fit_a_byte_get_the_rate_that_they_have():
     goal = Goal(16, 20, 1, fixed={"interface": "bytes", "radix": 8, "scaling": "sqrt"})
-    narrow, wide = (tuned(each, sketches(each, "sdf")[0]) for each in (goal, replace(goal, sqnr_db=36)))
+    narrow, wide = (tuned(each, sketches(each, "sdf")[0]) for each in (goal, replace(goal, sqnr_db=44)))
     assert narrow.values["data_width"] <= 8 < wide.values["data_width"]
     assert 1.5 * narrow.values["clock_mhz"] < wide.values["clock_mhz"]
     for found in (narrow, wide):

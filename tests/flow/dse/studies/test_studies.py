@@ -93,7 +93,7 @@ def test_area_apart_adds_up_to_the_whole(output):
 def test_baselines_have_the_word_lengths_and_modes_of_wimax2048():
     ours, preset = load_config(str(MRMDF)).resolved(), load_config("wimax2048").spec.resolved()
     differing = {key for key in preset if preset[key] != ours[key]}
-    assert differing == {"name", "memory", "bist", "narrow_bist"}
+    assert differing == {"name", "memory", "bist", "narrow_bist", "optimize", "product_guard_bits"}
     assert [load_config(str(path)).spec.options["radix"] for path in BASELINES] == [2, 4, 8]
     for path in BASELINES:
         theirs = load_config(str(path)).resolved()
