@@ -4,6 +4,7 @@ Cells are synthesised by the flow, in runs/memory-areas. Macros need the bit cel
 """
 
 import json
+import math
 import re
 import sys
 from pathlib import Path
@@ -14,7 +15,7 @@ from fftforge.flow.config import load_config
 from fftforge.flow.harden.design import verilog_design
 from fftforge.flow.harden.run import synth
 from fftforge.flow.memories.openram import cpu_seconds
-from fftforge.flow.memories.views import macro_views
+from fftforge.flow.memories.views import outline_um
 from fftforge.hdl.emit.conversion import convert
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.emit.verilog import to_verilog
@@ -27,7 +28,7 @@ from fftforge.hdl.top import memories
 ROOT = Path(__file__).resolve().parents[1]
 RUNS = ROOT / "runs/memory-areas"
 CELL_SHAPES = [(2, 16), (4, 16), (8, 32), (16, 4), (16, 12), (32, 32), (64, 16), (256, 32)]
-MACRO_SHAPES = [(16, 4), (16, 12), (32, 32), (64, 16), (256, 32), (512, 4)]
+MACRO_SHAPES = [(16, 4), (16, 12), (32, 32), (64, 16), (256, 32)]
 TESTED_MEMORIES = [(16, 12), (256, 32), (8192, 32)]
 TESTED_CORES = [("openram_small", {"memory": "latches"}), ("wifi64", {})]
 
@@ -69,7 +70,7 @@ def measure() -> dict[str, dict[tuple[int, int], float]]:
         "flops": {shape: ram_area("flops", *shape) for shape in CELL_SHAPES},
         "latches": {shape: ram_area("latches", *shape) for shape in CELL_SHAPES},
         "latch_ring": {shape: ring_area(*shape) for shape in CELL_SHAPES if shape[0] >= 8},
-        "macro": {shape: macro_views(Macro(*shape)).area_um2 for shape in MACRO_SHAPES},
+        "macro": {shape: math.prod(outline_um(Macro(*shape))) for shape in MACRO_SHAPES},
     }
 
 
@@ -86,7 +87,7 @@ def area_table(areas: dict[str, dict[tuple[int, int], float]]) -> list[tuple[str
 def macro_table() -> list[tuple[str, ...]]:
     rows = [("Words x bits", "Outline, um", "CPU seconds to build")]
     for macro in (Macro(*shape) for shape in MACRO_SHAPES):
-        outline = " x ".join(f"{side:.0f}" for side in macro_views(macro).size_um)
+        outline = " x ".join(f"{side:.0f}" for side in outline_um(macro))
         rows.append((f"{macro.words} x {macro.width}", outline, f"{cpu_seconds(macro):.0f}"))
     return rows
 

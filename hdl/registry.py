@@ -88,7 +88,7 @@ def _check_attachment(common: Mapping[str, Any]) -> None:
     if target == "fpga" and memory in ("latches", "openram"):
         raise InputError(f"memory: an FPGA has no {memory}; `auto` gives block RAM")
     if target != "block" and memory == "openram":
-        raise InputError(f"memory: `target: {target}` takes no OpenRAM macro, whose inside is not checked")
+        raise InputError(f"memory: `target: {target}` takes no OpenRAM macro; use `memory: latches`")
     if target == "tinytapeout" and common["bist"]:
         raise InputError("bist: Tiny Tapeout has no pins left for the self-test")
 

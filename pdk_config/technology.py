@@ -107,7 +107,6 @@ class Rules:
     spacing_reach_um: float  # The widest spacing in the KLayout deck.
     block_reach_um: float  # Beyond the widest spacing on the layers that a block has.
     well: str  # Magic's name for the well that needs a tap.
-    of_top_metal: tuple[str, ...]  # How the names of the rules on that metal and the via below it start.
 
 
 @dataclass(frozen=True)

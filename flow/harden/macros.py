@@ -74,7 +74,8 @@ def adopt_openram(record: Record, macro: Macro) -> HardMacro:
     views = macro_views(macro)
     copies = {view: Path(shutil.copy(path, folder)) for view, path in views.files().items()}
     _list(record, {f"macro_{macro.name}_{view}": copies[view] for view in ("lef", "liberty", "model")})
-    return HardMacro(macro.name, copies["gds"], copies["lef"], {"*": copies["liberty"]}, outside=True)
+    libraries = {f"*_{corner}": folder / path.name for corner, path in views.libraries.items()}
+    return HardMacro(macro.name, copies["gds"], copies["lef"], libraries, outside=True)
 
 
 def block_folder(record: Record, name: str) -> Path:

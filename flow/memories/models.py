@@ -1,6 +1,6 @@
 """Simulating with OpenRAM's own model of each macro in place of ours."""
 
-from fftforge.flow.memories.views import macro_views
+from fftforge.flow.memories.views import model_text
 from fftforge.flow.tools import program
 from fftforge.hdl.core import Core
 from fftforge.hdl.memory.macro import macros_in
@@ -12,7 +12,7 @@ __all__ = ["openram_model_failures", "with_openram_models"]
 
 def with_openram_models(verilog: str) -> str:
     """Builds any macro that is not in the cache yet."""
-    return "".join(macro_views(macro).model.read_text() for macro in macros_in(verilog)) + verilog
+    return "".join(map(model_text, macros_in(verilog))) + verilog
 
 
 def openram_model_failures(core: Core, verilog: str) -> list[str]:

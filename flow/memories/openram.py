@@ -9,7 +9,7 @@ from subprocess import PIPE, STDOUT
 
 from fftforge.errors import ToolError
 from fftforge.flow.memories.bit_cells import BitCells, require_bit_cells
-from fftforge.flow.memories.wiring import wiring_faults
+from fftforge.flow.memories.layout.wiring import wiring_faults
 from fftforge.flow.tools import Wheel, cached_folder, digest, unpack_wheel
 from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.packages import install_conda, read_lock
@@ -27,6 +27,8 @@ _SETTINGS = {
     "num_rw_ports": 1,
     "num_r_ports": 1,
     "num_w_ports": 0,
+    # At the cold slow corner, a sense amplifier behind a column multiplexer never sees its bit lines.
+    "words_per_row": 1,
     "route_supplies": "ring",
     "nominal_corner_only": True,
     "uniquify": True,  # Prefixes every cell with the macro's name, so that macros can share a GDS.

@@ -14,6 +14,7 @@ from fftforge.errors import ToolError
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.gatesim.timed import Activity
 from fftforge.flow.power.blocks import GROUPS, SHARED, Place, places
+from fftforge.hdl.memory.macro import MACRO_PREFIX
 
 __all__ = ["Power", "analyse", "areas", "significant"]
 
@@ -24,8 +25,8 @@ _SCRIPT = Path(__file__).with_name("power.tcl")
 class Power:
     """`groups_mw` and `modules_mw` each add up to `cells_mw`. Only the group `leakage` holds leakage.
 
-    `annotated` is the share of nets whose activity was simulated; OpenSTA estimates the rest. A macro's
-    Liberty has no power or a placeholder, so only one with a netlist is measured. With `unmeasured_macros`,
+    `annotated` is the share of nets whose activity was simulated; OpenSTA estimates the rest. A macro is
+    measured by its netlist, or by a Liberty file that we have simulated. With `unmeasured_macros`,
     `total_mw` is None. `instances_mw` has each instance of the top, and of its hungriest block of each kind.
     """
 
@@ -63,7 +64,11 @@ def analyse(circuit: Circuit, activities: Sequence[Activity], clock_mhz: float) 
     """The power for each activity, with its cycles at this clock."""
     netlist, blocks = circuit.netlist, {block.top: block for block in circuit.blocks}
     where = {cell.name: place for cell, place in places(netlist, circuit.clock).items()}
-    macros = {cell.name: cell.module for cell in netlist.of_kind("macro")}
+    macros = {
+        cell.name: cell.module
+        for cell in netlist.of_kind("macro")
+        if not cell.module.startswith(MACRO_PREFIX)
+    }
     unmeasured = set(macros.values()) - blocks.keys()
     names, milliwatts, clock_input = _instance_powers(circuit, activities, clock_mhz)
     # Each part has its place, and its dynamic and its leakage power for each activity. Fill cells only leak.

@@ -1,5 +1,6 @@
 """The PDK: always our own kit, around the data of `PDK_ROOT`, ciel, a folder or our characterisation."""
 
+import inspect
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -58,7 +59,8 @@ def packages() -> Path:
         for wheel in _WHEELS:
             unpack_wheel(wheel, folder, kit.is_needed)
 
-    return cached_folder(f"pdk/packages-{digest(*kit.COPIES, *(wheel.sha256 for wheel in _WHEELS))}", unpack)
+    name = digest(inspect.getsource(kit.is_needed), *kit.COPIES, *(wheel.sha256 for wheel in _WHEELS))
+    return cached_folder(f"pdk/packages-{name}", unpack)
 
 
 def kit_pdk(data: ProcessData, source: str = "kit") -> Pdk:

@@ -12,7 +12,7 @@ __all__ = ["FEWEST_WORDS", "MACRO_PREFIX", "Macro", "MacroPins", "macro_for", "m
 
 MACRO_PREFIX = f"{TECHNOLOGY.name}_sram_1rw1r"
 FEWEST_WORDS = 16  # OpenRAM builds no fewer rows.
-_MOST_WORDS, _WIDEST = 512, 48
+_MOST_WORDS, _WIDEST = 256, 48
 # Widths come in steps, so that stages whose words differ by a bit or two can share a macro.
 _WIDTH_STEP = 4
 

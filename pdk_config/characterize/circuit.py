@@ -2,17 +2,19 @@
 
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from fftforge.errors import ToolError
-from fftforge.pdk_config.sky130 import kit, views
+from fftforge.pdk_config.sky130 import kit, openram, views
 
-__all__ = ["Circuit", "Corner", "build_circuit", "pins"]
+__all__ = ["Circuit", "Corner", "Transistor", "build_circuit", "model_name", "modelled", "pins"]
 
 _SUPPLIES = {"VPWR": "vdd", "VPB": "vdd", "VGND": "0", "VNB": "0", "VSUBS": "0"}
-_MICRONS = {"w": 1e-6, "l": 1e-6, "ad": 1e-12, "as": 1e-12, "pd": 1e-6, "ps": 1e-6, "sa": 1e-6, "sb": 1e-6}
+_UNITS = {"m": 1, "ad": 1e-12, "as": 1e-12} | dict.fromkeys(("w", "l", "pd", "ps", "sa", "sb"), 1e-6)
 _BIN_LIMITS = ("lmin", "lmax", "wmin", "wmax")
 
 
@@ -33,6 +35,14 @@ class Corner:
     @property
     def volts(self) -> float:
         return float(self.name.split("_")[2].replace("v", "."))
+
+
+class Transistor(NamedTuple):
+    """`nets` are the drain, the gate, the source and the body. `sizes` have SPICE's names, and are in um."""
+
+    device: str
+    nets: tuple[str, ...]
+    sizes: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -57,8 +67,7 @@ def build_circuit(packages: Path, extracted: Path, cell: str, corner: Corner) ->
     nodes = dict(_SUPPLIES)
     inputs, outputs = pins(packages, cell, "input"), pins(packages, cell, "output")
     nodes |= {pin: pin for pin in (*inputs, *outputs)}
-    models: dict[str, str] = {}
-    lines = []
+    lines, transistors = [], []
     for line in (extracted / f"{cell}.spice").read_text().replace("\n+", " ").splitlines():
         if not line.startswith(("X", "C", "D")):
             continue
@@ -75,15 +84,40 @@ def build_circuit(packages: Path, extracted: Path, cell: str, corner: Corner) ->
             joined, kind = [joined[1], "0", "0", "0"], "nfet_01v8"
             sizes = {"w": 0.36, "l": 0.15, "ad": sizes["area"] * 1e-12, "pd": sizes["perim"] * 1e-6}
         if "fet" in kind:
-            device = kind.removeprefix("sky130_fd_pr__").removeprefix("special_")
-            model = _model(packages, device, corner.process, sizes["w"], sizes["l"])
-            # The models' sheet resistance is one ohm, so a count of squares is a resistance.
-            squares = f"nrd={sizes.pop('rd', 0)} nrs={sizes.pop('rs', 0)}"
-            geometry = " ".join(f"{key}={value * _MICRONS[key]:.6g}" for key, value in sizes.items())
-            model_name = models.setdefault(model, f"fet{len(models)}")
-            lines.append(f"M{name} {' '.join(joined)} {model_name} {geometry} {squares}")
-    lines += [f".model {name} {model}" for model, name in models.items()]
-    return Circuit(cell, corner, inputs, outputs, "\n".join(lines))
+            transistors.append(Transistor(kind, tuple(joined), sizes))
+    return Circuit(
+        cell, corner, inputs, outputs, "\n".join([*lines, modelled(packages, corner, transistors)])
+    )
+
+
+def modelled(packages: Path, corner: Corner, transistors: Iterable[Transistor]) -> str:
+    """SPICE for these transistors, and their models."""
+    models: dict[str, str] = {}
+    lines = []
+    for number, (kind, nets, sizes) in enumerate(transistors):
+        model = _model(packages, model_name(kind), corner.process, sizes["w"], sizes["l"])
+        geometry = " ".join(f"{key}={sizes[key] * unit:.6g}" for key, unit in _UNITS.items() if key in sizes)
+        # The models' sheet resistance is one ohm, so a count of squares is a resistance.
+        squares = f"nrd={sizes.get('rd', 0)} nrs={sizes.get('rs', 0)}"
+        name = models.setdefault(model, f"fet{len(models)}")
+        lines.append(f"M{number} {' '.join(nets)} {name} {geometry} {squares}")
+    used, values = set(re.findall(r"sky130_\w+", "".join(models))), _parameters(packages, corner.process)
+    lines += [f".param {name}={values.get(name, 0)}" for name in sorted(used)]
+    return "\n".join([*lines, *(f".model {name} {model}" for model, name in models.items())])
+
+
+def model_name(device: str) -> str:
+    """Magic and the bit cells' netlists have other names for some devices."""
+    name = device.removeprefix("sky130_fd_pr__").replace("special_pfet_pass", "special_pfet_latch")
+    return name if name in openram.BIT_CELL_DEVICES else name.removeprefix("special_")
+
+
+@cache
+def _parameters(packages: Path, process: str) -> dict[str, str]:
+    """Those that some models leave open. The one that is missing here is 0, unless a gate is turned."""
+    files = ("parameters/lod.spice", f"corners/{process}/specialized_cells.spice")
+    text = "".join((packages / kit.TRANSISTORS / "models" / name).read_text() for name in files)
+    return dict(re.findall(r"^\+ (\w+) = (\S+)", text, re.MULTILINE))
 
 
 def _model(packages: Path, device: str, process: str, width: float, length: float) -> str:
@@ -99,8 +133,9 @@ def _model(packages: Path, device: str, process: str, width: float, length: floa
 
 @cache
 def _bins(packages: Path, device: str, process: str) -> list[tuple[str, dict[str, str]]]:
-    path = packages / kit.TRANSISTORS / "cells" / device / f"sky130_fd_pr__{device}__{process}.pm3.spice"
+    suffix = "" if device in openram.BIT_CELL_DEVICES else f"__{process}"
+    path = packages / kit.TRANSISTORS / "cells" / device / f"sky130_fd_pr__{device}{suffix}.pm3.spice"
     text = re.sub(r"^\*.*\n", "", path.read_text(), flags=re.MULTILINE)
-    text = re.sub(r"\{([^{}]*?)\+MC_MM_SWITCH[^{}]*\}", r"\1", text)  # No random mismatch.
+    text = re.sub(r"\{([^{}]*?)\+MC_MM_SWITCH[^{}]*\}", r"{\1}", text)  # No random mismatch.
     cards = re.findall(r"^\.model \S+ ([np]mos)\s*\n((?:\+.*\n)+)", text, flags=re.MULTILINE)
     return [(polarity, dict(re.findall(r"(\w+)\s*=\s*(\S+)", card))) for polarity, card in cards]

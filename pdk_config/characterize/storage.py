@@ -39,6 +39,7 @@ class Storage:
 
 _STORAGE = {
     "dfxtp": Storage("ff", "CLK", "D"),
+    "openram": Storage("ff", "CLK", "D"),
     "dfrtp": Storage("ff", "CLK", "D", force=("RESET_B", False)),
     "dfstp": Storage("ff", "CLK", "D", force=("SET_B", True)),
     "edfxtp": Storage("ff", "CLK", "(D&DE)|(IQ&!DE)"),

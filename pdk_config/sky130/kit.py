@@ -21,6 +21,7 @@ from fftforge.pdk_config.sky130.technology import LIBRARY, VARIANT
 __all__ = [
     "CELL_LIBRARY",
     "COPIES",
+    "KLAYOUT_DECK",
     "MAGIC_TECHNOLOGY",
     "PACKAGES",
     "TRANSISTORS",
@@ -39,11 +40,12 @@ PACKAGES = (
 CELL_LIBRARY = f"sky130/src/{LIBRARY}"
 TRANSISTORS = "sky130/src/sky130_fd_pr"
 MAGIC_TECHNOLOGY = "cf_precheck/be_checks/tech/sky130A/sky130A.tech"
+KLAYOUT_DECK = "cf_precheck/drc_scripts/sky130A_mr.drc"
 _HERE = Path(__file__).parent
 COPIES = {
     MAGIC_TECHNOLOGY: "magic/sky130A.tech",
     "cf_precheck/be_checks/tech/sky130A/sky130A_setup.tcl": "netgen/sky130A_setup.tcl",
-    "cf_precheck/drc_scripts/sky130A_mr.drc": "klayout/drc/sky130A_mr.drc",
+    KLAYOUT_DECK: "klayout/drc/sky130A_mr.drc",
     "cf_precheck/drc_scripts/met_min_ca_density.lydrc": "klayout/drc/density.lydrc",
     "cf_precheck/drc_scripts/zeroarea.rb.drc": "klayout/drc/zero_area.drc",
     "cf_precheck/drc_scripts/pin_label_purposes_overlapping_drawing.rb.drc": "klayout/drc/pin_label.drc",
@@ -74,7 +76,9 @@ def is_needed(member: str) -> bool:
     if member.startswith(f"{CELL_LIBRARY}/"):
         return not member.endswith((".svg", ".tsv", ".tb.v"))
     if member.startswith(f"{TRANSISTORS}/"):
-        return member.endswith(".spice") and bool(re.search("fet_01v8|diode_pw2nd|/models/", member))
+        return member.endswith(".spice") and bool(
+            re.search("fet_01v8|fet_latch|diode_pw2nd|/models/", member)
+        )
     return member in COPIES
 
 

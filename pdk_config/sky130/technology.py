@@ -96,7 +96,6 @@ SKY130 = Technology(
         spacing_reach_um=10,
         block_reach_um=2,
         well="nwell",
-        of_top_metal=("m5", "met5", "via4"),
     ),
     loads=Loads(
         usual_wire=1.6e-4,

@@ -8,8 +8,8 @@ from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import KLayout, Magic, StepError
 
+from fftforge.flow.memories.layout.rules import klayout_markers
 from fftforge.flow.steps.common.step import MagicScript, Updates
-from fftforge.flow.steps.drc import markers
 from fftforge.flow.steps.settings import OUTSIDE_MACROS
 
 __all__ = ["KLayoutDrc", "MagicDrc"]
@@ -17,14 +17,13 @@ __all__ = ["KLayoutDrc", "MagicDrc"]
 _OUTSIDE_MACROS = Variable(
     OUTSIDE_MACROS,
     Optional[list[str]],  # noqa: UP045
-    "Macros from elsewhere. The DRC markers inside them are counted apart, and fail no check.",
+    "OpenRAM's macros, in whose bit cells some rules are waived.",
 )
 
 
 class MagicDrc(MagicScript, Magic.DRC):
     id = "Fftforge.MagicDrc"
     script = Path(__file__).with_name("magic.tcl")
-    config_vars = [*Magic.DRC.config_vars, _OUTSIDE_MACROS]  # noqa: RUF012
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         views, metrics = super().run(state_in, **kwargs)
@@ -32,11 +31,6 @@ class MagicDrc(MagicScript, Magic.DRC):
         # Asked for a cell that it has not read, Magic makes an empty one and finds it clean.
         if "Magic has checked the layout" not in log or "Creating new cell" in log:
             raise StepError("Magic did not check the layout")
-        if macros := self.config[OUTSIDE_MACROS]:
-            report = Path(self.step_dir, "reports", "drc.magic.rpt")
-            inside = markers.magic_markers_inside(report, Path(str(state_in[DesignFormat.GDS])), macros)
-            metrics["magic__drc_error__count"] -= inside
-            metrics["fftforge__macro_markers"] = {"in their abstracts": inside}
         return views, metrics
 
 
@@ -55,9 +49,9 @@ class KLayoutDrc(KLayout.DRC):
         values["thr"] = self.config["KLAYOUT_DRC_THREADS"] or 1  # The deck's default of four only costs time.
         defines = (word for name, value in values.items() for word in ("-rd", f"{name}={value}"))
         self.run_subprocess(["klayout", "-b", "-zz", "-r", self.config["KLAYOUT_DRC_RUNSET"], *defines])
-        if macros := self.config[OUTSIDE_MACROS]:
-            inside, outside = markers.split_markers(report, gds, macros)
-            return {}, {"klayout__drc_error__count": outside.total(), "fftforge__macro_markers": dict(inside)}
+        if self.config[OUTSIDE_MACROS]:
+            waived, errors = klayout_markers(report, gds)
+            return {}, {"klayout__drc_error__count": errors.total(), "fftforge__macro_markers": dict(waived)}
         database = ReportDatabase("")
         database.load(str(report))
         return {}, {"klayout__drc_error__count": database.num_items()}

@@ -311,10 +311,12 @@ def test_faults_in_a_blocks_wires_are_found_only_by_looking_through_it(copy, mon
 
 @pytest.mark.long
 def test_a_pipeline_with_a_ring_hardens_and_is_no_faster_than_the_ring(tmp_path):
-    keys = {"size": 64, "data_width": 4, "stage_widths": [4] * 6, "scaling": "sqrt", "latch_macro_bits": 256}
+    keys = {"size": 64, "data_width": 6, "stage_widths": [6] * 6, "scaling": "sqrt", "latch_macro_bits": 256}
     record = fftforge.harden(fftforge.load_config("tiny8", keys | {"bist": True, "scan": True}), tmp_path)
     assert set(record.checks.values()) == {"passed"}
-    ring = fftforge.read_record(record.path.parent / record.blocks["fftforge_latch_ring_32x8"])
+    [(name, path)] = record.blocks.items()
+    assert name.startswith("fftforge_latch_ring_")
+    ring = fftforge.read_record(record.path.parent / path)
     assert (
         "dlxtp"
         not in (record.steps_folder / "timing_with_blocks/hierarchy.v").read_text().partition("endmodule")[0]

@@ -1,5 +1,4 @@
 import itertools
-from collections import Counter
 
 import klayout.db
 import klayout.rdb
@@ -9,7 +8,6 @@ from hypothesis import strategies as st
 
 import fftforge
 from fftforge.flow import tools
-from fftforge.flow.steps.drc.markers import magic_markers_inside, split_markers
 from fftforge.flow.steps.floorplan.block_plan import plan_blocks
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.flow.steps.lvs.buses import split_in_spice, split_in_verilog
@@ -77,39 +75,6 @@ def test_a_small_ram_stays_as_it_is():
     assert small.verilog() == plain.verilog()
 
 
-def test_only_a_macros_own_markers_are_excused(tmp_path):
-    layout = klayout.db.Layout()
-    top, macro, bit_cell, gate = map(layout.create_cell, ("top", "sram", "bit_cell", "gate"))
-    macro.shapes(layout.layer(68, 20)).insert(klayout.db.DBox(0, 0, 50, 50))
-    macro.insert(klayout.db.DCellInstArray(bit_cell, klayout.db.DTrans()))
-    for cell in (macro, gate):
-        top.insert(klayout.db.DCellInstArray(cell, klayout.db.DVector(100, 0)))
-    top.shapes(layout.layer(70, 20)).insert(klayout.db.DBox(90, 40, 102, 41))
-    top.shapes(layout.layer(72, 20)).insert(klayout.db.DBox(0, 9, 200, 12))
-    layout.write(str(tmp_path / "top.gds"))
-
-    database = klayout.rdb.ReportDatabase()
-    cells = {name: database.create_cell(name) for name in ("top", "bit_cell", "gate")}
-    for rule, cell, x, y in [
-        ("in_its_cell", "bit_cell", 0, 0),
-        ("under_a_strap", "top", 120, 10),
-        ("in_a_gate", "gate", 0, 0),
-        ("beside", "top", 20, 20),
-        ("across_the_edge", "top", 99.5, 20),
-        ("at_a_wire", "top", 101, 40.5),
-        ("m5.1", "top", 120, 10),
-    ]:
-        item = database.create_item(cells[cell], database.create_category(rule))
-        item.add_value(klayout.db.DPolygon(klayout.db.DBox(x, y, x + 1, y + 1)))
-    database.save(str(tmp_path / "drc.lyrdb"))
-
-    inside, outside = split_markers(tmp_path / "drc.lyrdb", tmp_path / "top.gds", ["sram"])
-    assert inside == Counter(["in_its_cell", "under_a_strap"])
-    assert outside.total() == 5
-    (tmp_path / "magic.rpt").write_text("".join(f" {x}um 1um {x + 1}um 2um\n" for x in (20, 99.5, 120)))
-    assert magic_markers_inside(tmp_path / "magic.rpt", tmp_path / "top.gds", ["sram"]) == 1
-
-
 def test_both_netlists_name_a_macros_bits_alike():
     verilog = split_in_verilog(" ram u (.en(e),\n .d({\\a[1] ,\n b}));\n other v (.d({c, d}));", ["ram"])
     assert " ".join(verilog.split()) == "ram u (.en(e), .d_0_(b ), .d_1_(\\a[1] )); other v (.d({c, d}));"
@@ -124,4 +89,6 @@ def test_an_fft_with_openram_macros_hardens(shared, monkeypatch, tmp_path):
     assert record.passed, record.failures
     assert record.file("netlist").read_text().count("sky130_sram_1rw1r") == 2
     assert record.metrics["drc_markers_in_macros"] > 0
-    assert record.metrics["power_mw"] is None
+    assert "MR_mcon.CON.10" in record.methods["drc_markers_in_macros"]
+    # Each macro draws some 10 pJ in a cycle in which it is written and read.
+    assert 0.1 < record.power[0]["groups_mw"]["memory"] < record.metrics["power_mw"] < 2

@@ -1,6 +1,7 @@
 """These run the real compiler. What they build stays in the cache."""
 
 import dataclasses
+import re
 
 import klayout.db as kdb
 import pytest
@@ -9,13 +10,15 @@ from fftforge.errors import ToolError
 from fftforge.flow.commands.memory_export import export_memory
 from fftforge.flow.memories import openram
 from fftforge.flow.memories.campaign import run_campaign
+from fftforge.flow.memories.layout.wiring import wiring_faults
 from fftforge.flow.memories.models import openram_model_failures
-from fftforge.flow.memories.views import macro_views
-from fftforge.flow.memories.wiring import wiring_faults
+from fftforge.flow.memories.timing.measure import MacroBench
+from fftforge.flow.memories.views import checked_circuit, macro_views, outline_um
 from fftforge.flow.tools import cached_folder, program
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.memory.macro import Macro
+from fftforge.pdk_config.characterize.circuit import Corner
 from fftforge.processes import run_tool
 
 pytestmark = [pytest.mark.long, pytest.mark.usefixtures("bit_cells")]
@@ -32,15 +35,44 @@ def test_the_views_agree_and_the_tools_read_them(tmp_path):
     views, layout = macro_views(MACRO), kdb.Layout()
     layout.read(str(views.gds))
     outline = layout.cell(MACRO.name).dbbox()
-    assert (outline.width(), outline.height()) == pytest.approx(views.size_um, abs=0.01)
+    assert (outline.width(), outline.height()) == pytest.approx(outline_um(MACRO), abs=0.01)
     assert f".SUBCKT {MACRO.name}\n" in views.spice.read_text()
     assert "DATABASE MICRONS 1000" in views.lef.read_text()
-    assert "internal_power" not in views.liberty.read_text()
     (tmp_path / "read.tcl").write_text(
         f"read_liberty {{{views.liberty}}}\nputs PINS=[llength [get_lib_pins {MACRO.name}/dout1*]]\n"
     )
     output = run_tool([program("sta"), "-no_splash", "-exit", "read.tcl"], tmp_path)
     assert output == "PINS=13\n"  # The bus and its bits, and no warning.
+
+
+@pytest.mark.parametrize(
+    ("layer", "box", "cause"),
+    [
+        ((69, 20), kdb.DBox(10, 10, 10.05, 12), "breaks the design rule .*met2.1"),
+        ((69, 20), kdb.DBox(112, 80, 116, 81), "transistors are not those of its SPICE"),  # Across bit lines.
+    ],
+)
+def test_a_fault_in_the_gds_is_found(layer, box, cause, tmp_path):
+    views, layout = macro_views(MACRO), kdb.Layout()
+    layout.read(str(views.gds))
+    layout.top_cell().shapes(layout.layer(*layer)).insert(box)
+    layout.write(str(tmp_path / "faulty.gds"))
+    with pytest.raises(ToolError, match=cause):
+        checked_circuit(dataclasses.replace(views, gds=tmp_path / "faulty.gds"), tmp_path)
+
+
+def test_the_corners_differ_and_a_macro_that_cannot_write_is_refused(tmp_path):
+    views = macro_views(MACRO)
+    widths = {
+        name[:2]: float(re.findall(r"min_pulse_width_low : ([\d.]+)", path.read_text())[0])
+        for name, path in views.libraries.items()
+    }
+    assert 1 < widths["ff"] < widths["tt"] < widths["ss"] < 8
+
+    circuit = checked_circuit(views, tmp_path)
+    kept = [each for each in circuit.transistors if not each.nets[1].endswith("gated_bar")]
+    with pytest.raises(ToolError, match="reads a wrong word at ff_100C_1v95"):
+        MacroBench(MACRO, dataclasses.replace(circuit, transistors=kept)).measure(Corner("ff_100C_1v95"))
 
 
 def test_a_core_works_with_openrams_own_model(build_core):

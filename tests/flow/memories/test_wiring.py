@@ -1,7 +1,7 @@
 import klayout.db as kdb
 import pytest
 
-from fftforge.flow.memories.wiring import wiring_faults
+from fftforge.flow.memories.layout.wiring import wiring_faults
 
 LI1, CONTACT, MET1 = (67, 20), (67, 44), (68, 20)
 # Each net runs along a row: from a pin on met1, down to li1 inside a cell.

@@ -1,0 +1,1 @@
+"""A macro's delays and energies, from ngspice."""
