@@ -1,11 +1,13 @@
 # Lists the placed design and its timing for placed.py, and makes the changes that come back.
 namespace eval tuner {}
 
+# Each question about an arrival walks over all levels of the design, so few are asked.
 proc tuner::arrival {pin is_clock} {
-    set times {}
-    foreach {edge clock_edge} [expr {$is_clock ? {rise rise} : {rise rise fall rise rise fall fall fall}}] {
-        lappend times {*}[[lindex [$pin vertices] 0] arrivals_clk_delays $edge [lindex [all_clocks] 0] $clock_edge 3]
+    set vertex [lindex [$pin vertices] 0]
+    if {!$is_clock} {
+        return [expr {max(0, 1e9 * [$vertex arrival max])}]
     }
+    set times [$vertex arrivals_clk_delays rise [lindex [all_clocks] 0] rise 3]
     tcl::mathfunc::max 0 {*}[lsearch -all -inline -not $times *INF]
 }
 
@@ -18,7 +20,11 @@ proc tuner::write_pin {file name net is_output place timed} {
         lappend nets $net
     }
     set is_clock [expr {[$net getSigType] eq "CLOCK"}]
-    set timing [expr {$timed eq "" ? "" : "[get_property $timed slack_max] [arrival $timed $is_clock]"}]
+    set timing {}
+    if {$timed ne ""} {
+        lappend timing [expr {$is_output ? "INF" : [get_property $timed slack_max]}]
+        lappend timing [expr {$is_output || $is_clock ? [arrival $timed $is_clock] : 0}]
+    }
     puts $file "pin $name $numbers($net) $is_output $is_clock $place $timing"
 }
 
