@@ -11,7 +11,7 @@ __all__ = ["forecast"]
 
 # To update these, divide the CPU time in a record's `steps` by its `cell_count`.
 _SECONDS_PER_RUN = 40
-_BLOCK_SECONDS_PER_CELL = 0.06
+_BLOCK_SECONDS_PER_CELL = 0.03
 _TOP_SECONDS_PER_CELL = 0.11
 _BUSY_CORES = 1.7  # Up to routing, the top's steps use one core.
 

@@ -19,6 +19,7 @@ from openram.router.supply_router import supply_router
 __all__ = ["install"]
 
 Shape = Any
+_FEW_TARGETS = 8
 
 
 def _corners(shape: Shape) -> tuple[float, float, float, float]:
@@ -152,6 +153,33 @@ def _find_graph_vias(self: Any, region: Shape) -> None:
     _add_touching(self.graph_vias, self.router.vias, region)
 
 
+class _Targets:
+    """The many points of a long pin. To the search's estimate they look like one, which is the nearest."""
+
+    def __init__(self, nodes: list[_Node]) -> None:
+        self._nodes, self.center = set(nodes), self
+        self._xs, self._ys = np.array([(node.center.x, node.center.y) for node in nodes]).T
+        self.z = nodes[0].center.z
+
+    def __contains__(self, node: _Node) -> bool:
+        return node in self._nodes
+
+    def __iter__(self) -> Iterator["_Targets"]:
+        yield self
+
+    def distance(self, point: Any) -> float:
+        return float((abs(self._xs - point.x) + abs(self._ys - point.y)).min())
+
+
+def _with_one_target(search: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def quick(self: Any) -> Any:
+        if len(self.target_nodes) > _FEW_TARGETS:
+            self.target_nodes = _Targets(self.target_nodes)
+        return search(self)
+
+    return quick
+
+
 def _spanning_tree(self: Any, pins: list[Shape]) -> list[tuple[Shape, Shape]]:
     """Prim's algorithm, with ties going to the lowest pair of indices."""
     fake = [pin in self.fake_pins for pin in pins]
@@ -216,6 +244,7 @@ def install() -> None:
     graph.build_bbox_trees = _build_bbox_trees
     graph.find_graph_blockages = _find_graph_blockages
     graph.find_graph_vias = _find_graph_vias
+    graph.find_shortest_path = _with_one_target(graph.find_shortest_path)
     supply_router.get_mst_pairs = _spanning_tree
     router.merge_shapes = _merge_shapes
     graph_shape.core_contained_by_any = _only_touching(graph_shape.core_contained_by_any)

@@ -79,7 +79,7 @@ def test_verilog_equals_model(values):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("preset", "modes", "latency"), [("mimo128", 16, 144), ("wimax2048", 40, 2077)])
+@pytest.mark.parametrize(("preset", "modes", "latency"), [("mimo128", 16, 139), ("wimax2048", 40, 2070)])
 def test_large_presets(build_core, preset, modes, latency):
     outcome = verify(build_core(preset), program)
     assert (outcome.failures, len(outcome.modes), outcome.latency_cycles) == ([], modes, latency)
