@@ -45,7 +45,7 @@ proc repair_setup {} {
         if {[set after [worst_slack -max]] < 0.7 * $before || $after > -0.01 * $::env(CLOCK_PERIOD)} break
     }
     puts "The least slack is [worst_slack -max]"
-    if {$::env(FFTFORGE_TUNER) && !$::has_blocks} return
+    if {$::env(FFTFORGE_TUNER) && (!$::has_blocks || [worst_slack -max] >= 0)} return
     log_cmd repair_timing -verbose -setup {*}[options {
         -setup_margin PL_RESIZER_SETUP_SLACK_MARGIN  -max_buffer_percent PL_RESIZER_SETUP_MAX_BUFFER_PCT
         -repair_tns PL_RESIZER_SETUP_REPAIR_TNS_PCT  -max_utilization PL_RESIZER_SETUP_MAX_UTIL_PCT
