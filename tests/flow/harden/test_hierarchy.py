@@ -284,12 +284,13 @@ def test_faults_in_a_blocks_wires_are_found_only_by_looking_through_it(copy, mon
         nets[read] = re.sub(r"(\*CAP\n1 \S+) \S+", r"\1 20", nets[read])
         del nets[lost]
         (faulty := copy / "faulty.spef").write_text("*D_NET ".join([head, *nets]))
-        # A long wire from one of the block's pins.
+        # A long wire from one of the block's pins. On a lower metal, it might not yet reach a gate.
         text, start = (
             macro.layout.read_text(),
             read_routed(macro.layout).ports["write_data[0]"].partition(" RECT")[0],
         )
-        longer = rf"\g<0>{start} ( * 3000000 ) NEW "
+        spot = start.removeprefix("met2")
+        longer = rf"\g<0>met2{spot} M2M3_PR NEW met3{spot} M3M4_PR NEW met4{spot} ( * 3000000 ) NEW "
         (layout := copy / "faulty.def").write_text(
             re.sub(r"\( PIN write_data\[0\] \)[^;]*?ROUTED ", longer, text)
         )
