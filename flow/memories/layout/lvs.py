@@ -24,7 +24,7 @@ class _Transistors(db.NetlistSpiceReaderDelegate):
     def wants_subcircuit(self, name: str) -> bool:
         return "FET_" in name
 
-    def element(  # type: ignore[override]
+    def element(
         self, circuit: Any, _kind: str, name: str, model: str, _value: float, nets: Sequence[Any], sizes: Any
     ) -> bool:
         netlist, device = circuit.netlist(), model_name(model.lower())

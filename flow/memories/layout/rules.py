@@ -30,7 +30,7 @@ class Markers(NamedTuple):
 def bit_cell_area(cell: db.Cell) -> db.Region:
     area = db.Region(cell.bbox()) if fnmatchcase(cell.name, openram.BIT_CELLS) else db.Region()
     found = cell.begin_instances_rec()
-    found.targets = openram.BIT_CELLS
+    found.targets = [each.cell_index() for each in cell.layout().cells(openram.BIT_CELLS)]
     for each in found.each():
         area.insert(each.inst_cell().bbox().transformed(each.trans() * each.inst_trans()))
     return area.merged()

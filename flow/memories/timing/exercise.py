@@ -8,7 +8,7 @@ from fftforge.hdl.signals import bits_for
 from fftforge.pdk_config.characterize.checks import CHECK_SLEWS
 from fftforge.pdk_config.characterize.transient import Change
 
-__all__ = ["CYCLES", "END", "PORTS", "Cycle", "bit_roles", "changes", "input_nodes"]
+__all__ = ["CYCLES", "END", "PORTS", "Cycle", "bit_roles", "changes", "input_nodes", "steps"]
 
 PORTS = (0, 1)
 _BEFORE_EDGE, _PHASE = 4.0, 30.0
@@ -73,6 +73,14 @@ def input_nodes(macro: Macro, roles: Mapping[int, str]) -> dict[str, str]:
     nodes = {pin: pin for pin in ("clk0", "clk1", "csb0", "csb1", "web0")}
     nodes |= {f"addr{port}[{bit}]": f"addr{port}" for port in PORTS for bit in range(bits_for(macro.words))}
     return nodes | {f"din0[{bit}]": f"din_{role}" for bit, role in roles.items()}
+
+
+def steps(macro: Macro, port: int, bit: int) -> list[str]:
+    """The nets of OpenRAM's schematic that must have switched before a phase of this port's clock ends."""
+    rows, cells = (0, macro.words - 1), "bank0.bitcell_array.replica_bitcell_array.bitcell_array"
+    nets = [f"p_en_bar{port}", f"s_en{port}", f"control{port}.rbl_bl_delay"]
+    nets += [f"bank0.port_address{port}.dec_out_{row}" for row in rows]
+    return nets + ["w_en0", *(f"{cells}.bit_r{row}_c{bit}.q" for row in rows)] * (port == 0)
 
 
 def changes() -> Iterator[Change]:

@@ -24,7 +24,6 @@ __all__ = ["MOST_LOAD", "MacroBench"]
 MOST_LOAD = 0.03
 # On every time, for what is not simulated: the wires' resistance, and transistors that differ by chance.
 _MARGIN = 1.15
-_SETTLED = 0.98  # A phase is over once it has drawn this share of its charge.
 _WATCHED = ("far", "near")
 
 
@@ -41,6 +40,10 @@ class MacroBench:
             for bit, role in roles.items()
             if role in _WATCHED
         }
+        far = next(bit for bit, role in roles.items() if role == "far")
+        for port in PORTS:
+            steps = exercise.steps(macro, port, far)
+            self.probes |= {net: f"step{port}_{number}" for number, net in enumerate(steps)}
         self._lumped, self._register = lump(circuit, self.inputs, self.probes), register(circuit)
 
     def output_wires(self, port: int) -> list[float]:
@@ -101,12 +104,9 @@ class _Waves:
     def _drawn(self, start: float, end: float) -> float:
         return self.trace.charge(SUPPLY, start, end) - self._leakage() * (end - start)
 
-    def _settling(self, start: float, end: float) -> float:
-        times = np.linspace(start, end, 600)
-        drawn = np.interp(times, self.trace.time, self.trace.charges[SUPPLY])
-        # Cells that are being read draw a steady current.
-        drawn -= (drawn[-1] - drawn[-41]) / 40 * np.arange(len(times)) + drawn[0]
-        return float(times[np.argmax(drawn >= _SETTLED * drawn[-1])] - start)
+    def _settling(self, port: int, start: float, end: float) -> float:
+        probes = (probe for probe in self.trace.levels if probe.partition("_")[0].endswith(str(port)))
+        return max(time for probe in probes for time in self._after(start, end, probe))
 
     def _clock_delays(self, port: int, is_rising: bool) -> list[float]:
         """From the pin to the registers, for each of CHECK_SLEWS."""
@@ -142,8 +142,8 @@ class _Waves:
             "delay": table(delay, max(wires), _MARGIN, self._clock_delays(port, False)),
             "slew": table(slew, max(wires), 1, [0, 0]),
             "kept": table(kept, min(wires), 1 / _MARGIN, self._clock_delays(port, True)),
-            "high": _MARGIN * max(self._settling(each.rise, each.fall) for each in used),
-            "low": _MARGIN * max(self._settling(each.fall, each.end) for each in used),
+            "high": _MARGIN * max(self._settling(port, each.rise, each.fall) for each in used),
+            "low": _MARGIN * max(self._settling(port, each.fall, each.end) for each in used),
         }
 
     def constraints(self, port: int, checks: list[dict[str, Any]]) -> dict[str, Any]:
