@@ -21,7 +21,7 @@ def test_what_synthesis_sees_keeps_the_contract(kind, depth, width):
     assert failures(SingleMemory("ram", depth, width, kind)) == []
 
 
-@pytest.mark.parametrize(("depth", "width", "count"), [(16, 1, 1), (100, 49, 2), (1025, 5, 3), (600, 100, 6)])
+@pytest.mark.parametrize(("depth", "width", "count"), [(16, 1, 1), (100, 49, 2), (1025, 5, 5), (600, 100, 9)])
 def test_banks_and_slices_of_one_macro_keep_the_contract(depth, width, count):
     memory = SingleMemory("ram", depth, width, "openram")
     (macro,) = macros_in(memory.verilog())
