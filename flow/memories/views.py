@@ -91,7 +91,10 @@ def macro_views(macro: Macro) -> MacroViews:
 def _write_views(macro: Macro, source: Path, folder: Path) -> None:
     """`source` holds what OpenRAM wrote."""
     views = MacroViews.at(macro, folder)
-    write_mended(source / views.gds.name, views.gds, views.lef)
+    abstract = _replaced(
+        (source / views.lef.name).read_text(), "DATABASE MICRONS 2000", "DATABASE MICRONS 1000"
+    )
+    write_mended(source / views.gds.name, abstract, views.gds, views.lef)
     shutil.copyfile(source / f"{macro.name}.lvs.sp", views.spice)
     views.model.write_text(model_text(macro))
     views.black_box.write_text(_black_box(macro))

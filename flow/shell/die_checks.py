@@ -15,6 +15,7 @@ from fftforge.flow.netlist.model import Port
 from fftforge.flow.shell import geometry
 from fftforge.flow.shell.chip import ChipPlan
 from fftforge.flow.shell.verilog import wrapper
+from fftforge.flow.tools.decks import deck_arguments
 from fftforge.flow.tools.pdk import find_pdk
 from fftforge.pdk_config import pads
 from fftforge.processes import run
@@ -28,8 +29,7 @@ def die_markers(plan: ChipPlan, gds: Path, report: Path) -> tuple[Counter[str], 
     """By rule: those in the foundry's ring of pads, where we draw nothing, and all others."""
     values = {"input": gds, "top_cell": plan.top, "report": report, "thr": 2}
     values |= dict.fromkeys(("feol", "beol", "offgrid", "seal"), "true") | {"floating_met": "false"}
-    defines = (word for name, value in values.items() for word in ("-rd", f"{name}={value}"))
-    if (done := run([tools.program("klayout"), "-b", "-zz", "-r", find_pdk().drc_deck, *defines])).status:
+    if (done := run([tools.program("klayout"), *deck_arguments(find_pdk().drc_deck, values)])).status:
         raise done.failure()
     layout, database = geometry.read(gds), rdb.ReportDatabase("drc")
     database.load(str(report))

@@ -24,26 +24,26 @@ def _backed_off(corners: str, outline: db.DBox) -> str:
     return f"RECT {' '.join(moved)} "
 
 
-def write_mended(source: Path, gds: Path, lef: Path) -> None:
-    """`source` is OpenRAM's GDS, with its LEF beside it."""
+def write_mended(source: Path, abstract: str, gds: Path, lef: Path) -> None:
+    """`source` is OpenRAM's GDS, and `abstract` the text of its LEF."""
     layout = db.Layout()
     layout.read(str(source))
     top = layout.top_cell()
-    outline = top.dbbox()
+    outline, bit_cells = top.dbbox(), bit_cell_area(top)
 
     def shapes(layer: tuple[int, int]) -> db.Region:
         return db.Region(top.begin_shapes_rec(layout.layer(*layer))).merged()
 
     deep, implant = shapes(openram.DEEP_WELL), shapes(openram.IMPLANT)
     top.shapes(layout.layer(*openram.WELL)).insert(deep - deep.sized(-openram.DEEP_WELL_OVERLAP_NM))
-    gaps = implant.space_check(openram.IMPLANT_SPACING_NM).polygons().outside(bit_cell_area(top))
+    gaps = implant.space_check(openram.IMPLANT_SPACING_NM).polygons().outside(bit_cells)
     # A patch between two corners must not be too narrow itself.
     patches = gaps.extents(openram.IMPLANT_SPACING_NM // 3).snapped(5, 5)
     top.shapes(layout.layer(*openram.IMPLANT)).insert(patches)
     # A slit between two nets would become a short, which LVS finds.
     layer, spacing = openram.SLIT_METAL
     slits = shapes(layer).space_check(spacing, metrics=db.Metrics.Projection).polygons()
-    top.shapes(layout.layer(*layer)).insert(slits.outside(bit_cell_area(top)))
+    top.shapes(layout.layer(*layer)).insert(slits.outside(bit_cells))
 
     def deepened(pin: re.Match[str]) -> str:
         """Magic sees the abstract, where an output that nothing uses would be a speck of metal."""
@@ -55,8 +55,7 @@ def write_mended(source: Path, gds: Path, lef: Path) -> None:
         top.shapes(layout.layer(number, openram.DRAWING)).insert(box)
         return f"{pin[1]} {box.left:.3f} {box.bottom:.3f} {box.right:.3f} {box.top:.3f} "
 
-    text = source.with_suffix(".lef").read_text().replace("DATABASE MICRONS 2000", "DATABASE MICRONS 1000")
-    pins, _, blockages = text.partition("   OBS")
+    pins, _, blockages = abstract.partition("   OBS")
     backed_off = _RECTANGLE.sub(lambda found: _backed_off(found[1], outline), blockages)
     lef.write_text(f"{_OUTPUT_PIN.sub(deepened, pins)}   OBS{backed_off}")
     options = db.SaveLayoutOptions()

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from klayout import db, rdb
 
 from fftforge.flow.tools import program
+from fftforge.flow.tools.decks import deck_arguments
 from fftforge.flow.tools.pdk import packages
 from fftforge.pdk_config import kit, openram
 from fftforge.processes import run_tool
@@ -76,8 +77,7 @@ def rule_faults(gds: Path, folder: Path) -> list[str]:
     """What either tool finds in a macro's own GDS. The reports go to `folder`."""
     values = {"input": gds, "report": folder / "drc.lyrdb", "thr": 1}
     values |= dict.fromkeys(("feol", "beol", "offgrid"), "true")
-    defines = (word for name, value in values.items() for word in ("-rd", f"{name}={value}"))
-    run_tool([program("klayout"), "-b", "-zz", "-r", packages() / kit.KLAYOUT_DECK, *defines], folder)
+    run_tool([program("klayout"), *deck_arguments(packages() / kit.KLAYOUT_DECK, values)], folder)
     run_magic("drc.tcl", gds, folder)
     cell, *lines = (folder / "drc.txt").read_text().splitlines()
     markers = (

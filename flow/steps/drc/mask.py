@@ -10,6 +10,7 @@ from librelane.state import DesignFormat, State
 from librelane.steps import KLayout
 
 from fftforge.flow.steps.common.step import Updates
+from fftforge.flow.tools.decks import deck_arguments
 
 __all__ = ["MaskChecks"]
 
@@ -29,8 +30,7 @@ class MaskChecks(KLayout.KLayoutStep):
             report = reports / f"{name}.lyrdb"
             values = {"input": state_in[DesignFormat.GDS], "report": report, "threads": 1}
             values |= {"top_cell": top, "top_cell_name": top}
-            defines = (word for key, value in values.items() for word in ("-rd", f"{key}={value}"))
-            command = ["klayout", "-b", "-zz", "-r", deck, *defines]
+            command = ["klayout", *deck_arguments(deck, values)]
             done = self.run_subprocess(command, log_to=Path(self.step_dir, f"{name}.log"), check=False)
             database = ReportDatabase("")
             database.load(str(report))

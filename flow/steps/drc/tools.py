@@ -11,6 +11,7 @@ from librelane.steps import KLayout, Magic, StepError
 from fftforge.flow.memories.layout.rules import klayout_markers
 from fftforge.flow.steps.common.step import MagicScript, Updates
 from fftforge.flow.steps.settings import OUTSIDE_MACROS
+from fftforge.flow.tools.decks import deck_arguments
 
 __all__ = ["KLayoutDrc", "MagicDrc"]
 
@@ -47,8 +48,7 @@ class KLayoutDrc(KLayout.DRC):
         }
         values |= {"input": gds, "topcell": self.config["DESIGN_NAME"], "report": report}
         values["thr"] = self.config["KLAYOUT_DRC_THREADS"] or 1  # The deck's default of four only costs time.
-        defines = (word for name, value in values.items() for word in ("-rd", f"{name}={value}"))
-        self.run_subprocess(["klayout", "-b", "-zz", "-r", self.config["KLAYOUT_DRC_RUNSET"], *defines])
+        self.run_subprocess(["klayout", *deck_arguments(self.config["KLAYOUT_DRC_RUNSET"], values)])
         if self.config[OUTSIDE_MACROS]:
             waived, errors = klayout_markers(report, gds)
             return {}, {"klayout__drc_error__count": errors.total(), "fftforge__macro_markers": dict(waived)}
