@@ -50,6 +50,6 @@ test: lint
 	$(BIN)/pytest --numprocesses 2 --dist worksteal --durations 15
 
 test-long: .venv/.test-installed
-	$(BIN)/pytest -m long
+	$(BIN)/pytest -m long --numprocesses 2 --dist worksteal --durations 15
 
 include $(wildcard make/*.mk)
