@@ -107,7 +107,8 @@ SKY130 = Technology(
         most_slew_ns=1.5,
         delay_ns=(0.9, 1.8),
         drivers={
-            f"{LIBRARY}__clkbuf_8": (0.004, 0.16, 0.3, 2.9),
+            f"{LIBRARY}__clkbuf_8": (0.004, 0.16, 0.18, 4.3),
+            f"{LIBRARY}__clkbuf_16": (0.008, 0.3, 0.19, 2.3),
             f"{LIBRARY}__buf_4": (0.0025, 0.14, 0.25, 4.9),
             f"{LIBRARY}__buf_8": (0.008, 0.34, 0.25, 2.6),
             f"{LIBRARY}__dlclkp_4": (0.005, 0.15, 0.42, 4.6),

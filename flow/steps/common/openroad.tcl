@@ -26,6 +26,10 @@ proc switches {table} {
     }
 }
 
+proc is_clocked {instance} {
+    expr {[$instance findITerm [input_of flip_flop]] ne "NULL" || [$instance findITerm [input_of latch]] ne "NULL"}
+}
+
 proc clock_net {} {
     [$::block findBTerm $::env(CLOCK_PORT)] getNet
 }

@@ -121,6 +121,12 @@ proc trees::add_buffer {kind nodes goal type} {
     list {*}$spot $input [expr {[total $nodes 3] / [llength $nodes] + $delay + $slope * $load}] [$buffer findITerm [input_of $kind]]
 }
 
+# Over such distances the largest buffer halves a clock's stages, and with them what derating makes of its skew.
+proc trees::is_spread {nodes} {
+    lassign [bounds $nodes] x0 y0 x1 y1
+    expr {$x1 - $x0 + $y1 - $y0 > 1200}
+}
+
 # Buffers the earliest nodes until all are in step and one driver can take them. `source` is its place, if fixed.
 proc trees::reduce {net nodes kind most source balanced} {
     variable window
@@ -140,8 +146,13 @@ proc trees::reduce {net nodes kind most source balanced} {
             return $nodes
         }
         set early [lmap node $nodes {expr {[lindex $node 3] <= $until ? $node : [continue]}}]
-        set added [lmap cluster [clusters $early [lindex [driver $kind] 1]] {
-            add_buffer $kind $cluster $goal [$net getSigType]
+        set is_far [expr {$balanced && [is_spread [concat $nodes $root]]}]
+        # Branches that set out one by one for a far source would share none of the way.
+        set way [expr {$is_far && [llength $nodes] > 1 ? [middle $nodes] : $goal}]
+        set largest [expr {$is_far && $rounds ? {clock_buffers 16} : $kind}]
+        set added [lmap cluster [clusters $early [lindex [driver $largest] 1]] {
+            set is_light [expr {[load_of [linsert $cluster end [list {*}$way 0]]] <= [lindex [driver $kind] 1]}]
+            add_buffer [expr {$is_light ? $kind : $largest}] $cluster $way [$net getSigType]
         }]
         set nodes [concat $waiting $added]
     }

@@ -1,15 +1,19 @@
 # Delay cells for hold, many at a time.
 
-# How many delay cells this pin's or port's hold needs and its setup allows, after the `earlier` ones before it.
-proc delays_for {point {earlier 0}} {
+# How many delay cells this pin's or port's hold needs.
+proc delays_needed {point} {
     set lack [expr {$::env(PL_RESIZER_HOLD_SLACK_MARGIN) - [get_property $point slack_min]}]
-    if {$lack <= 0} {
+    # A small design is timed quickly, so it gets too few, and further rounds.
+    expr {$lack > 0 ? int(ceil($lack / [lindex [process loads delay_ns] [expr {!$::is_large}]])) : 0}
+}
+
+# How many of those its setup allows, after the `earlier` ones before it.
+proc delays_for {point {earlier 0}} {
+    if {![set count [delays_needed $point]]} {
         return 0
     }
-    lassign [process loads delay_ns] least most
-    # A small design is timed quickly, so it gets too few, and further rounds.
-    set count [expr {ceil($lack / ($::is_large ? $least : $most))}]
-    expr {int(max(0, min($count, floor([get_property $point slack_max] / $most)) - $earlier))}
+    set allowed [expr {floor([get_property $point slack_max] / [lindex [process loads delay_ns] 1])}]
+    expr {int(max(0, min($count, $allowed) - $earlier))}
 }
 
 # Pairs of some pins and the delay cells to put before them. What setup forbids at the root of a buffer tree, a branch
@@ -49,13 +53,33 @@ proc delay_inputs {} {
     }
 }
 
+# The inputs of the gate that drives this pin, unless a port, a register or a macro does.
+proc pins_before {pin} {
+    if {$pin eq "NULL" || [set driver [[$pin getNet] getFirstOutput]] eq "NULL"} return
+    set gate [$driver getInst]
+    if {[[$gate getMaster] isBlock] || [is_clocked $gate]} return
+    lmap each [$gate getITerms] {expr {[$each isInputSignal] ? $each : [continue]}}
+}
+
+# Where an end is also reached by a late path, its delay goes further back, on the early paths alone.
 proc delay_ends {} {
-    set pins [lmap path [find_timing_paths -path_delay min -group_path_count 1000000 \
+    set waiting [lmap path [find_timing_paths -path_delay min -group_path_count 1000000 \
         -slack_max $::env(PL_RESIZER_HOLD_SLACK_MARGIN)] {$path pin}]
-    set counts [lmap pin [lsort -unique $pins] {list [get_full_name $pin] [sta::sta_to_db_pin $pin] [delays_for $pin]}]
-    puts "[llength $counts] pins miss their hold time"
-    foreach {name pin count} [concat {*}[lsort -index 0 $counts]] {
-        for {} {$count && $pin ne "NULL"} {incr count -1} {
+    puts "[llength [set waiting [lsort -unique $waiting]]] pins miss their hold time"
+    set counts {}
+    for {set at 0} {$at < [llength $waiting]} {incr at} {
+        set point [lindex $waiting $at]
+        if {[dict exists $counts [set name [get_full_name $point]]]} continue
+        set pin [sta::sta_to_db_pin $point]
+        set count [delays_for $point]
+        if {$count < [delays_needed $point] && [llength [set before [pins_before $pin]]]} {
+            lappend waiting {*}[lmap each $before {get_pins [$each getName]}]
+            set count 0
+        }
+        dict set counts $name [list $pin $count]
+    }
+    foreach name [lsort [dict keys $counts]] {
+        for {lassign [dict get $counts $name] pin count} {$count && $pin ne "NULL"} {incr count -1} {
             trees::insert_before [list $pin] delay hold_delay {*}[lrange [trees::node_of $pin] 0 1]
         }
     }

@@ -27,7 +27,10 @@ proc repair_limits {} {
     foreach net $far_nets {
         $net setDoNotTouch 1
     }
+    # It times the whole design first, but rough slacks serve it. Finding each path's shared clock buffers is most of that.
+    set ::sta_crpr_enabled 0
     log_cmd repair_design -verbose {*}$margins {*}[options {-max_wire_length DESIGN_REPAIR_MAX_WIRE_LENGTH}]
+    set ::sta_crpr_enabled 1
     foreach net $far_nets {
         $net setDoNotTouch 0
     }

@@ -12,10 +12,6 @@ proc is_wide {net} {
     expr {$net ne "NULL" && [$net getITermCount] > 48 && ![$net isSpecial] && ![is_clock $net]}
 }
 
-proc is_clocked {instance} {
-    expr {[$instance findITerm [input_of flip_flop]] ne "NULL" || [$instance findITerm [input_of latch]] ne "NULL"}
-}
-
 # Whether a wide net follows within `depth` gates.
 proc leads_to_wide_net {pin depth} {
     set instance [$pin getInst]

@@ -10,11 +10,11 @@ set has_blocks [expr {[llength $::env(_BLOCKS)] > 0}]
 # as they do most between blocks. What that does to a slack grows with the delays in it, so the margin is a derating. A
 # fixed one could never be met by a latch that borrows time.
 proc add_margin {} {
-    set more [expr {0.02 * $::has_blocks}]
-    set_timing_derate -clock -early [expr {0.86 - $more}]
-    set_timing_derate -clock -late [expr {1.17 + $more}]
+    # Between blocks, most of the clock's delay is in its trunk, which the router keeps clear of other wires.
+    set_timing_derate -clock -early [expr {$::has_blocks ? 0.89 : 0.86}]
+    set_timing_derate -clock -late [expr {$::has_blocks ? 1.12 : 1.17}]
     # A wider margin on the clock would put the enables of its gates beyond repair.
-    set more [expr {$more + 0.04 * $::env(FFTFORGE_RETRIES)}]
+    set more [expr {0.02 * $::has_blocks + 0.04 * $::env(FFTFORGE_RETRIES)}]
     set_timing_derate -data -early [expr {0.9 - $more}]
     set_timing_derate -data -late [expr {1.05 + $more}]
     if {$::has_blocks} {
@@ -29,9 +29,15 @@ proc add_delays {} {
     foreach mend [expr {$::is_large ? {delay_inputs delay_ends delay_ends} : {delay_inputs delay_inputs delay_inputs}}] {
         set cells $::trees::count
         $mend
-        if {$::trees::count == $cells && !$::is_large} break
-        estimate_parasitics -placement
+        if {$::trees::count > $cells} {
+            estimate_parasitics -placement
+        }
     }
+}
+
+# The margin covers what little is left.
+proc is_met {slack} {
+    expr {$slack > -0.01 * $::env(CLOCK_PERIOD)}
 }
 
 # OpenROAD's repair takes minutes and gains less than the tuner. But only it puts buffers along a long wire.
@@ -41,11 +47,10 @@ proc repair_setup {} {
         tuner::tune $::env(STEP_DIR) [expr {0.035 * $::env(CLOCK_PERIOD)}]
         legalise
         estimate_parasitics -placement
-        # The margin covers what little is left.
-        if {[set after [worst_slack -max]] < 0.7 * $before || $after > -0.01 * $::env(CLOCK_PERIOD)} break
+        if {[set after [worst_slack -max]] < 0.7 * $before || [is_met $after]} break
     }
     puts "The least slack is [worst_slack -max]"
-    if {$::env(FFTFORGE_TUNER) && (!$::has_blocks || [worst_slack -max] >= 0)} return
+    if {$::env(FFTFORGE_TUNER) && (!$::has_blocks || [is_met [worst_slack -max]])} return
     log_cmd repair_timing -verbose -setup {*}[options {
         -setup_margin PL_RESIZER_SETUP_SLACK_MARGIN  -max_buffer_percent PL_RESIZER_SETUP_MAX_BUFFER_PCT
         -repair_tns PL_RESIZER_SETUP_REPAIR_TNS_PCT  -max_utilization PL_RESIZER_SETUP_MAX_UTIL_PCT
@@ -58,12 +63,19 @@ proc repair_setup {} {
 # It underrates what its buffers cost in setup, so at first it must leave a `share` of the period.
 proc repair_hold {{share 0.06}} {
     add_delays
+    if {[worst_slack -min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
     set margin [expr {$::env(PL_RESIZER_SETUP_SLACK_MARGIN) + $share * $::env(CLOCK_PERIOD)}]
     log_cmd repair_timing -verbose -hold -setup_margin $margin {*}[options {
         -hold_margin PL_RESIZER_HOLD_SLACK_MARGIN
         -max_buffer_percent PL_RESIZER_HOLD_MAX_BUFFER_PCT
         -repair_tns PL_RESIZER_HOLD_REPAIR_TNS_PCT  -max_utilization PL_RESIZER_HOLD_MAX_UTIL_PCT
     }] {*}[switches {-allow_setup_violations PL_RESIZER_ALLOW_SETUP_VIOS}]
+}
+
+# Whether every limit holds, with hardly more cells than there were.
+proc has_settled {cells} {
+    set over [expr {[sta::max_slew_violation_count] + [sta::max_capacitance_violation_count]}]
+    expr {!$over && [llength [$::block getInsts]] < $cells + 10}
 }
 
 read_current_odb
@@ -80,19 +92,20 @@ legalise
 
 # New cells push others aside, whose wires then grow. Less moves in each round.
 choose_buffers
-foreach round {1 2 3} {
+foreach round {1 2 3 4} {
     set cells [llength [$::block getInsts]]
     repair_limits
     legalise
     estimate_parasitics -placement
+    # A large design takes long to time, so its hold waits for the last round.
+    if {$is_large && $round < 3 && ![has_settled $cells]} continue
     if {[worst_slack -min] < $::env(PL_RESIZER_HOLD_SLACK_MARGIN) / 2} {
         unset_dont_use [cell delay]
         repair_hold 0
         choose_buffers
         legalise
     }
-    set over [expr {[sta::max_slew_violation_count] + [sta::max_capacitance_violation_count]}]
-    if {!$over && [llength [$::block getInsts]] < $cells + 10} break
+    if {[has_settled $cells]} break
 }
 unset_dont_touch_objects
 write_views
