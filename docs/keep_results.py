@@ -15,23 +15,26 @@ from fftforge.errors import FftforgeError
 
 RESULTS = Path(__file__).with_name("results")
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
+PUBLISHED = (
+    *("mdc64", "wlan64", "mimo128", "sdf1024", "lte2048", "multistream2048", "inplace8192", "fewbins8192"),
+)
 SIXTEEN = {"size": 16, "stage_widths": [6] * 4, "scaling": "sqrt"}
+LATCH_MACROS = {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True}
 DESIGNS = {
     "wifi64": ("wifi64", {}),
     "wifi64_scan": ("wifi64", {"scan": True, "bist": True}),
     "openram_small": ("openram_small", {}),
     "latch_small": ("openram_small", {"memory": "latches"}),
-    "latch_macros": (
-        "openram_small",
-        {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True},
-    ),
+    "latch_macros": ("openram_small", LATCH_MACROS),
     **{name: (name, {}) for name in ("tiny8", "sdf64", "parallel64", "wifi256")},
     **{name: (name, {}) for name in ("tinytapeout64", "caravel256", "wifi64_chip")},
     "real_small": ("tiny8", SIXTEEN | {"real": True, "scan": True, "bist": True}),
     "thirds_small": ("tiny8", {"size": 12, "scaling": "sqrt", "scan": True, "bist": True}),
     "sdf64_125mhz": ("sdf64", {"clock_mhz": 125}),
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
-    "wimax2048": ("wimax2048", {}),
+    "latch_macros_chip": ("openram_small", LATCH_MACROS | {"target": "chip", "interface": "bytes"}),
+    **{name: (name, {"scan": True, "bist": True}) for name in PUBLISHED},
+    **{name: (name, {}) for name in ("wimax2048", "wimax2048_chip")},
 }
 PICTURE_PIXELS = 720
 SHOWN = (
@@ -68,10 +71,22 @@ def row(record: fftforge.Record) -> str:
     )
 
 
-def rewrite_table() -> None:
+def beside_publication(row: re.Match[str]) -> str:
+    """The row's last three cells are ours."""
+    path, figures = RESULTS / f"{row[2]}.json", "Not laid out | | |"
+    if path.exists():
+        record = fftforge.read_record(path)
+        area, clock, power = (record.metrics[name] for name in ("die_area_um2", "fmax_mhz", "power_mw"))
+        figures = f"{area / 1e6:.2f} | {clock:.1f} | {power:.1f} at {record.config['clock_mhz']:g} MHz"
+        figures += " (no sign-off)" * bool(record.notice) + " |"
+    return f"{row[1]} {figures}"
+
+
+def rewrite_tables() -> None:
     page = RESULTS.with_name("layouts.md")
     rows = "".join(row(fftforge.read_record(path)) for path in sorted(RESULTS.glob("*.json")))
-    page.write_text(re.sub(r"(?m)(^\| \[.*\n)+", lambda _: rows, page.read_text(), count=1))
+    text = re.sub(r"(?m)(^\| \[.*\n)+", lambda _: rows, page.read_text(), count=1)
+    page.write_text(re.sub(r"(?m)^(\| `(\w+)` (?:\|[^|]*){5}\|).*", beside_publication, text))
 
 
 def harden(name: str) -> fftforge.Record:
@@ -88,7 +103,7 @@ def main() -> None:
             keep(record_of(name))
         except FftforgeError as error:  # One design must not cost the hours that the others take.
             problems.append(f"{name} was not kept: {error}")
-    rewrite_table()
+    rewrite_tables()
     if problems:
         sys.exit("\n".join(problems))
 

@@ -82,7 +82,7 @@ def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool) -> Cont
     spec, testing = core.spec, bit() if core.spec.bist else None
     memory = "block" if spec.target == "fpga" and spec.memory == "auto" else spec.memory
     ctx = Context(ports["clk"], ports.get("rst", bit()), memory, for_verilog, testing, spec.optimize)
-    if spec.clock_mhz <= _FASTEST_BLOCK_MHZ and spec.target == "block":
+    if spec.clock_mhz <= _FASTEST_BLOCK_MHZ and spec.target in ("block", "chip"):
         ctx = replace(ctx, latch_macro_bits=spec.latch_macro_bits)
     return replace(ctx, pace=spec.pace, gates_clocks=spec.target != "fpga")
 

@@ -43,9 +43,10 @@ proc placer::write_design {folder scan_input buffer_input} {
                 puts $pins "$number $numbers($instance) 0 0 [$pin isOutputSignal]"
             }
         }
-        # A port will be on the left edge, at whatever height suits its cells.
+        # A port that no shell has placed will be on the left edge, at whatever height suits its cells.
         foreach port [lrange [$net getBTerms] 0 0] {
-            puts $pins "$number -1 0 nan [expr {[$port getIoType] eq "INPUT"}]"
+            lassign [$port getFirstPinLocation] is_placed x y
+            puts $pins "$number -1 [expr {$is_placed ? [microns $x $y] : {0 nan}}] [expr {[$port getIoType] eq "INPUT"}]"
         }
     }
     foreach file [list $rows $cells $pins] {

@@ -10,7 +10,7 @@ from klayout import db
 
 from fftforge.flow.netlist.model import Port
 from fftforge.flow.shell.geometry import Probe
-from fftforge.flow.shell.plan import Plan, Shape
+from fftforge.flow.shell.plan import Needs, Plan, Shape
 
 __all__ = ["Drawn", "Shell", "probe"]
 
@@ -40,11 +40,8 @@ class Shell(ABC):
         self.name = name
 
     @abstractmethod
-    def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> Plan:
-        """`room_um2` is the area of rows that the flow would choose. `tries` have had too little.
-
-        It is asked again after routing, with the ports in another order, and must give the same plan.
-        """
+    def plan(self, ports: Mapping[str, Port], needs: Needs) -> Plan:
+        """It is asked again after routing, with the ports in another order, and must give the same plan."""
 
     @abstractmethod
     def draw(self, plan: Plan, gds: Path) -> Drawn:

@@ -12,7 +12,20 @@ from fftforge.flow.netlist.model import Port
 from fftforge.flow.shell import geometry
 from fftforge.flow.shell.base import Drawn, Shell, probe
 from fftforge.flow.shell.data import caravel_file
-from fftforge.flow.shell.plan import ROW, SITE, Pin, Plan, Rect, Shape, bits, core_for, ties, via, wire_up
+from fftforge.flow.shell.plan import (
+    ROW,
+    SITE,
+    Needs,
+    Pin,
+    Plan,
+    Rect,
+    Shape,
+    bits,
+    core_for,
+    ties,
+    via,
+    wire_up,
+)
 from fftforge.pdk_config import TECHNOLOGY, shuttles
 
 __all__ = ["FIRST_FREE_GPIO", "GPIOS", "ROOM_UM2", "Caravel", "gpio_of"]
@@ -75,9 +88,11 @@ class Caravel(Shell):
                     label.text_string, Shape(metal, geometry.rect_of(box)), axis
                 )
 
-    def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> Plan:
+    def plan(self, ports: Mapping[str, Port], needs: Needs) -> Plan:
         names = self._pin_names(ports)
-        width, height = core_for(max(_LEAST_ROOM_UM2, room_um2) * 1.2 ** (2 + tries), _LEAST_HEIGHT)
+        width, height = core_for(
+            max(_LEAST_ROOM_UM2, needs.room_um2) * 1.2 ** (2 + needs.tries), _LEAST_HEIGHT
+        )
         core = Rect(0, 0, width, height).moved(_ORIGIN[0] + _MARGIN[0], _ORIGIN[1] + _MARGIN[1])
         # A long wire to an input would be an antenna, so the block reaches every input but the clock.
         inputs = [self._pins[name] for name in names.values() if _PORTS[name.partition("[")[0]][0] == "input"]
@@ -88,9 +103,10 @@ class Caravel(Shell):
             + _MARGIN[1]
         )
         if right > self._die.right - _MARGIN[0] or top > self._die.top - _MARGIN[1]:
-            room = cells_um2 / room_um2 * (self._die.right - 3 * _MARGIN[0]) ** 2 / 1e6
+            room = needs.cells_um2 / needs.room_um2 * (self._die.right - 3 * _MARGIN[0]) ** 2 / 1e6
             raise InputError(
-                f"target: {self.name} has {cells_um2:,.0f} um2 of cells, and Caravel has room for {room:,.0f}"
+                f"target: {self.name} has {needs.cells_um2:,.0f} um2 of cells, "
+                f"and Caravel has room for {room:,.0f}"
             )
         block = Rect(*_ORIGIN, right // SITE * SITE, top // ROW * ROW)
         links = wire_up(block, {port: self._pins[name] for port, name in names.items()})

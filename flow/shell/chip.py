@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, isqrt
 from pathlib import Path
 
 from klayout import db
@@ -15,7 +15,20 @@ from fftforge.flow.shell.base import Drawn, Shell, probe
 from fftforge.flow.shell.data import caravel_file, pad_files
 from fftforge.flow.shell.finishing import add_fill, add_seal_ring
 from fftforge.flow.shell.package import package_for
-from fftforge.flow.shell.plan import ROW, SITE, Pin, Plan, Rect, Shape, bits, core_for, edge_pin, via, wire_up
+from fftforge.flow.shell.plan import (
+    ROW,
+    SITE,
+    Needs,
+    Pin,
+    Plan,
+    Rect,
+    Shape,
+    bits,
+    core_for,
+    edge_pin,
+    via,
+    wire_up,
+)
 from fftforge.flow.shell.ring import Ring, Seat, make_ring
 from fftforge.pdk_config import TECHNOLOGY, pads
 
@@ -25,6 +38,7 @@ _UNBONDED = ("bist_error_map", "bist_failed_memories")
 _TOP_METAL = len(TECHNOLOGY.metals)
 _CHANNEL, _RAIL, _RAIL_PITCH, _FIRST_RAIL, _CORE_MARGIN = 46_000, 12_000, 15_000, 13_000, 12_000
 _MORE_ROOM = 1.2  # For the cells that drive the wires to the pads.
+_FILLED = 3  # No fill lies over the core, so the least densities need this many times its area.
 _UM2_PER_SUPPLY_PAIR = 400_000
 _BOND_OHMS, _RAIL_OHMS_PER_SQUARE = 0.2, 0.3 * TECHNOLOGY.metals[-2].ohms_per_um
 # Where the two wires lie that tie a pad's controls low and high.
@@ -51,11 +65,12 @@ class Chip(Shell):
         super().__init__(name)
         self.files, self._seal_ring = pad_files(), caravel_file(*pads.SEAL_RING)
 
-    def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> ChipPlan:
-        width, height = core_for(_MORE_ROOM ** (1 + tries) * room_um2, 200_000)
+    def plan(self, ports: Mapping[str, Port], needs: Needs) -> ChipPlan:
+        width, height = needs.floor or core_for(_MORE_ROOM ** (1 + needs.tries) * needs.room_um2, 200_000)
         bonded = {name: port for name, port in sorted(ports.items()) if name not in _UNBONDED}
-        pairs = max(2, ceil(cells_um2 / _UM2_PER_SUPPLY_PAIR))
-        ring = make_ring(bits(ports, *bonded), pairs, max(width, height) + 2 * (_CHANNEL + _CORE_MARGIN))
+        pairs = max(2, ceil(needs.cells_um2 / _UM2_PER_SUPPLY_PAIR))
+        inside = max(max(width, height) + 2 * (_CHANNEL + _CORE_MARGIN), isqrt(_FILLED * width * height))
+        ring = make_ring(bits(ports, *bonded), pairs, inside, sideways=bool(needs.floor))
         if not package_for(ring):
             raise InputError(
                 f"target: {self.name} needs {len(ring.pads)} pads on {ring.size / 1e6:.1f} mm, more than any "
@@ -119,7 +134,7 @@ class Chip(Shell):
             nets[net] += [probe(Shape(_TOP_METAL, rect)) for rect in straps]
         add_seal_ring(top, ring.size, self._seal_ring)
         inside = ring.inner_edge + 12_000
-        add_fill(top, Rect(inside, inside, ring.size - inside, ring.size - inside), plan.core)
+        add_fill(top, plan.die, Rect(inside, inside, ring.size - inside, ring.size - inside), plan.core)
         return Drawn(layout, top, nets)
 
     def _add_pad(self, top: db.Cell, plan: Plan, seat: Seat, nets: dict[str, list[geometry.Probe]]) -> None:

@@ -23,15 +23,31 @@ from fftforge.processes import run
 __all__ = ["die_markers", "pad_slacks"]
 
 _SCRIPT = Path(__file__).with_name("pad_timing.tcl")
+_CUT_REACH = 1500  # Of the markers that emptying the rows may cause. The shell's fill lies further out.
 
 
-def die_markers(plan: ChipPlan, gds: Path, report: Path) -> tuple[Counter[str], Counter[str]]:
+def _write_hollow(top: db.Cell, block: str, rows: db.Box, path: Path) -> None:
+    """The block has been checked by itself, and the shell adds nothing within its `rows`."""
+    placed = next(each for each in top.each_inst() if each.cell.name == block)
+    rows = placed.trans.inverted() * rows
+    for part in list(placed.cell.each_touching_inst(rows)):
+        part.delete()
+    for shapes in map(placed.cell.shapes, top.layout().layer_indexes()):
+        for shape in [shape for shape in shapes.each() if shape.bbox().inside(rows)]:
+            shapes.erase(shape)
+    placed.flatten()
+    geometry.write(top, path)
+
+
+def die_markers(plan: ChipPlan, block: str, gds: Path, report: Path) -> tuple[Counter[str], Counter[str]]:
     """By rule: those in the foundry's ring of pads, where we draw nothing, and all others."""
-    values = {"input": gds, "top_cell": plan.top, "report": report, "thr": 2}
-    values |= dict.fromkeys(("feol", "beol", "offgrid", "seal"), "true") | {"floating_met": "false"}
-    if (done := run([tools.program("klayout"), *deck_arguments(find_pdk().drc_deck, values)])).status:
-        raise done.failure()
     layout, database = geometry.read(gds), rdb.ReportDatabase("drc")
+    with tempfile.TemporaryDirectory(prefix="fftforge-") as scratch:
+        _write_hollow(layout.cell(plan.top), block, db.Box(*plan.core), hollow := Path(scratch, "hollow.gds"))
+        values = {"input": hollow, "top_cell": plan.top, "report": report, "thr": 2}
+        values |= dict.fromkeys(("feol", "beol", "offgrid", "seal"), "true") | {"floating_met": "false"}
+        if (done := run([tools.program("klayout"), *deck_arguments(find_pdk().drc_deck, values)])).status:
+            raise done.failure()
     database.load(str(report))
     theirs = {layout.cell(seat.cell).cell_index() for seat in plan.ring.seats}
     theirs |= {index for cell in theirs for index in layout.cell(cell).called_cells()}
@@ -39,9 +55,12 @@ def die_markers(plan: ChipPlan, gds: Path, report: Path) -> tuple[Counter[str], 
         db.Box(*plan.die).enlarged(-edge).to_dtype(layout.dbu)
         for edge in (pads.SEAL_WIDTH, plan.ring.inner_edge)
     )
+    emptied = db.Box(*plan.core).enlarged(_CUT_REACH).to_dtype(layout.dbu)
     found = Counter[str](), Counter[str]()
     for item in database.each_item():
         cell, box = layout.cell(database.cell_by_id(item.cell_id()).name()), geometry.extent(item)
+        if cell.name == plan.top and box.inside(emptied):
+            continue
         is_theirs = cell.cell_index() in theirs or (
             cell.name == plan.top and box.inside(outer) and not box.overlaps(inner)
         )

@@ -1,6 +1,8 @@
 """A die's seal ring and metal fill."""
 
+from math import sqrt
 from pathlib import Path
+from statistics import fmean
 
 from klayout import db
 
@@ -42,17 +44,20 @@ def add_seal_ring(top: db.Cell, size: int, template: Path) -> None:
     top.insert(db.CellInstArray(ring.cell_index(), db.Trans()))
 
 
-def add_fill(top: db.Cell, inside: Rect, rows: Rect) -> None:
-    """Squares wherever `inside` is empty. None lies over the block's `rows`, so its timing holds."""
-    layout, room = (
-        top.layout(),
-        db.Region(db.Box(*inside)) - db.Region(db.Box(*rows).enlarged(_FILL_CLEARANCE)),
-    )
+def add_fill(top: db.Cell, die: Rect, inside: Rect, rows: Rect) -> None:
+    """Squares where `inside` is empty, as close as each metal's density needs them.
+
+    None lies over the block's `rows`, so its timing holds.
+    """
+    layout, covered = top.layout(), densities(top, die)
+    room = db.Region(db.Box(*inside)) - db.Region(db.Box(*rows).enlarged(_FILL_CLEARANCE))
     for metal, (layer, side, gap) in enumerate(pads.FILL, 1):
         wires = db.Region(db.RecursiveShapeIterator(layout, top, geometry.layer_of(layout, metal), room))
         square = layout.create_cell(f"fill_{TECHNOLOGY.layers[metal].name}")
         square.shapes(layout.layer(*layer)).insert(db.Box(side, side))
-        free, pitch = room - wires.sized(_FILL_CLEARANCE), side + gap
+        free = room - wires.sized(_FILL_CLEARANCE)
+        lacking = (fmean(pads.DENSITIES[metal - 1]) - covered[metal - 1]) * db.Box(*die).area()
+        pitch = max(side + gap, int(side * sqrt(free.area() / max(lacking, free.area() / 4))) // 10 * 10)
         top.fill_region(
             free, square.cell_index(), square.bbox(), db.Vector(pitch, 0), db.Vector(0, pitch), db.Point()
         )

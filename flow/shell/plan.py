@@ -12,6 +12,7 @@ __all__ = [
     "ROW",
     "SITE",
     "Link",
+    "Needs",
     "Pin",
     "Plan",
     "Rect",
@@ -43,6 +44,17 @@ class Rect(NamedTuple):
 
     def __and__(self, other: "Rect") -> "Rect":
         return Rect(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+
+class Needs(NamedTuple):
+    """What a block asks of its shell. `room_um2` is the area of rows that the flow would choose, and `tries`
+    have had too little. With blocks inside it, it has the width and the height of its `floor`.
+    """
+
+    cells_um2: float
+    room_um2: float
+    tries: int = 0
+    floor: Sequence[int] | None = None
 
 
 class Shape(NamedTuple):

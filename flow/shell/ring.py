@@ -42,18 +42,26 @@ class Ring:
         return [seat for seat in self.seats if seat.net]
 
 
-def make_ring(signals: Sequence[str], supply_pairs: int, least_inside: int) -> Ring:
-    """The core's supplies are in the middle of the left and right sides, which its straps reach."""
+def make_ring(
+    signals: Sequence[str], supply_pairs: int, least_inside: int, *, sideways: bool = False
+) -> Ring:
+    """The core's supplies are in the middle of the left and right sides, which its straps reach.
+
+    With `sideways`, those two also take as many signals as they have room for.
+    """
     power, ground, own_power, own_ground = pads.SUPPLIES
-    middles = [[own_power, own_ground], [], [own_power, own_ground], []]
+    sides = [[own_power, own_ground], [], [own_power, own_ground], []]
     for pair in range(supply_pairs):
-        middles[1 + 2 * (pair % 2)] += [power, ground]
-    most = ceil((len(signals) + sum(map(len, middles))) / 4)
-    remaining, sides = list(signals), []
-    for middle in middles:
-        count = max(0, most - len(middle))
+        sides[1 + 2 * (pair % 2)] += [power, ground]
+    most = [ceil((len(signals) + sum(map(len, sides))) / 4)] * 4
+    if sideways:
+        half = min(ceil(len(signals) / 2) + supply_pairs, least_inside // (pads.SIGNAL_WIDTH + _SPACER))
+        most[1] = most[3] = max(most[0], half)
+    remaining = list(signals)
+    for side in (1, 3, 0, 2) if sideways else range(4):
+        count = max(0, most[side] - len(sides[side]))
         taken, remaining = remaining[:count], remaining[count:]
-        sides.append([*taken[: len(taken) // 2], *middle, *taken[len(taken) // 2 :]])
+        sides[side] = [*taken[: len(taken) // 2], *sides[side], *taken[len(taken) // 2 :]]
     rows = [list(_cells(nets, with_slices=not side)) for side, nets in enumerate(sides)]
     corners = sum(pads.CORNER_SIZE)
     longest = max(sum(width for _, width, _ in row) for row in rows) + 2 * _END

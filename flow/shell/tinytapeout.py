@@ -10,7 +10,7 @@ from fftforge.errors import InputError
 from fftforge.flow.netlist.model import Port
 from fftforge.flow.shell import geometry
 from fftforge.flow.shell.base import Drawn, Shell, probe
-from fftforge.flow.shell.plan import ROW, SITE, Pin, Plan, Rect, Shape, bits, edge_pin, ties, wire_up
+from fftforge.flow.shell.plan import ROW, SITE, Needs, Pin, Plan, Rect, Shape, bits, edge_pin, ties, wire_up
 from fftforge.pdk_config import TECHNOLOGY, shuttles
 
 __all__ = ["METAL", "PORTS", "TinyTapeout", "room_um2", "tile_count", "tile_pins", "tiles_of"]
@@ -64,12 +64,14 @@ class TinyTapeout(Shell):
     settings = shuttles.BLOCK_SETTINGS
     supplies = (TECHNOLOGY.supplies.power, TECHNOLOGY.supplies.ground)
 
-    def plan(self, ports: Mapping[str, Port], cells_um2: float, room_um2: float, tries: int) -> Plan:
-        sizes = [size for size in shuttles.TILES.values() if cells_um2 <= _room_um2(size)][tries:]
+    def plan(self, ports: Mapping[str, Port], needs: Needs) -> Plan:
+        sizes = [size for size in shuttles.TILES.values() if needs.cells_um2 <= _room_um2(size)][
+            needs.tries :
+        ]
         if not sizes:
             tiles, size = list(shuttles.TILES.items())[-1]
             raise InputError(
-                f"target: {self.name} has {cells_um2:,.0f} um2 of cells, and the most tiles, {tiles}, "
+                f"target: {self.name} has {needs.cells_um2:,.0f} um2 of cells, and the most tiles, {tiles}, "
                 f"have room for {_room_um2(size):,.0f}. Lower size or data_width, or use `target: caravel`"
             )
         die, pins = Rect(0, 0, *sizes[0]), tile_pins(sizes[0][1])

@@ -88,13 +88,13 @@ SEAL_RING = (
     "9ecb39f582ef63fabef72b1e055b7d6e0d44c77c07e1f339c34b79f62576ea0e",
 )
 SEAL_WIDTH = 6_000
-# For each metal: its fill's GDS layer and datatype, the side of a square, and the gap between two.
+# For each metal: its fill's GDS layer and datatype, the side of a square, and the least gap between two.
 FILL = (
-    ((36, 28), 2_000, 700),
-    ((41, 28), 2_000, 700),
-    ((34, 28), 2_000, 700),
-    ((51, 28), 2_000, 700),
-    ((59, 28), 5_000, 1_600),
+    ((36, 28), 5_000, 700),
+    ((41, 28), 5_000, 700),
+    ((34, 28), 5_000, 700),
+    ((51, 28), 5_000, 700),
+    ((59, 28), 15_000, 1_600),
 )
 DENSITIES = (
     *[(0.35, 0.60)] * 4,

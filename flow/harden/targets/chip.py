@@ -112,12 +112,14 @@ def _check_rules(run: ShellRun, plan: ChipPlan) -> None:
     record = run.record
 
     def check() -> dict[str, Any]:
-        theirs, ours = die_markers(plan, record.file("gds"), record.steps_folder / f"{_DRC.name}.lyrdb")
+        theirs, ours = die_markers(
+            plan, run.config.name, record.file("gds"), record.steps_folder / f"{_DRC.name}.lyrdb"
+        )
         return {"failures": [f"{count} markers of {rule}" for rule, count in ours.items()], "in_pads": theirs}
 
     in_pads = _DRC.run(record, run.progress, [record.file("gds"), record.tools], check).get("in_pads", {})
     record.metrics["drc_markers_in_pads"] = sum(in_pads.values())
-    record.methods[_DRC.name] = "KLayout's deck on the whole GDS"
+    record.methods[_DRC.name] = "KLayout's deck on the die, but for the block's rows, which `drc` covers"
     if in_pads:
         rules = ", ".join(f"{count} {rule}" for rule, count in sorted(in_pads.items()))
         record.warnings.append(f"{_DRC.title}: markers inside the foundry's pads ({rules})")

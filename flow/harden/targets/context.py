@@ -14,7 +14,7 @@ from fftforge.flow.record import Record
 from fftforge.flow.runtime.job import StepResult
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.shell.base import Shell
-from fftforge.flow.shell.plan import Plan
+from fftforge.flow.shell.plan import Needs, Plan
 from fftforge.flow.shell.verilog import bench_shell, wrapper
 from fftforge.flow.steps.settings import SHELL_NEEDS
 from fftforge.hdl.registry import make_core
@@ -47,7 +47,7 @@ class ShellRun:
             record,
             config,
             shell,
-            shell.plan(own, *json.loads(floorplan.metrics[SHELL_NEEDS])),
+            shell.plan(own, Needs(*json.loads(floorplan.metrics[SHELL_NEEDS]))),
             ports,
             progress,
         )

@@ -11,12 +11,13 @@ from librelane.state import DesignFormat, State
 from librelane.steps import OpenROAD
 
 from fftforge.errors import InputError
-from fftforge.flow.shell.plan import Plan
+from fftforge.flow.shell.plan import Needs, Plan
 from fftforge.flow.shell.targets import SHELLS
 from fftforge.flow.steps.common.latch_array import ARRAY_ROWS, PORT_ROWS
 from fftforge.flow.steps.common.step import BLOCKS, MISSED, Script, Updates
+from fftforge.flow.steps.floorplan import macro_plan
 from fftforge.flow.steps.floorplan.block_plan import plan_blocks
-from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
+from fftforge.flow.steps.floorplan.macro_plan import Outline
 from fftforge.flow.steps.scan.steps import netlist_in
 from fftforge.flow.steps.settings import CROWDED, MAY_GROW, SHELL_NEEDS, TARGET
 from fftforge.pdk_config import TECHNOLOGY
@@ -46,30 +47,23 @@ class Floorplan(Script, OpenROAD.Floorplan):
 
     def run(self, state_in: State, **kwargs: Any) -> Updates:
         area = float(state_in.metrics["design__instance__area"])
-        growth = 1 if self.config[TARGET] else _LESS_CROWDED ** self.config[CROWDED]  # A shell has its own.
+        target, outlines = self.config[TARGET], self._unplaced_macros(state_in)
+        # A shell makes more room by itself, but not between blocks.
+        growth = 1 if target and not outlines else _LESS_CROWDED ** self.config[CROWDED]
         share = float(self.config["FP_CORE_UTIL"]) / growth
         room = 100 * area / share
+        floor = self._around_macros(outlines, room, growth) if outlines else None
         kwargs, env = self.extract_env(kwargs)
-        env["_MACRO_SPOTS"] = env["_PINS"] = ""
+        env["_PINS"] = ""
         planned: dict[str, Any] = {}
-        if target := self.config[TARGET]:
-            planned[SHELL_NEEDS] = needs = area, room, self.config[CROWDED]
-            plan = SHELLS[target](self.config["DESIGN_NAME"]).plan(netlist_in(self, state_in).ports, *needs)
+        left = bottom = 0.0
+        if target:
+            size = (round(1000 * floor.width), round(1000 * floor.height)) if floor else None
+            planned[SHELL_NEEDS] = needs = Needs(area, room, self.config[CROWDED], size)
+            plan = SHELLS[target](self.config["DESIGN_NAME"]).plan(netlist_in(self, state_in).ports, needs)
             env["_PINS"] = self._fit_shell(plan)
-        elif outlines := self._unplaced_macros(state_in):
-            if self.config["DIE_AREA"] or self.config["FP_ASPECT_RATIO"] != 1:
-                raise InputError(
-                    f"librelane: the flow shapes the die around the macro {outlines[0].name}. To choose "
-                    "the shape, list every macro's instances under MACROS, and set DIE_AREA"
-                )
-            halo = float(self.config["FP_MACRO_HORIZONTAL_HALO"])
-            if all(each.name in self.blocks() for each in outlines):
-                floor = plan_blocks(outlines, room, halo, growth)
-            else:
-                floor = plan_floor(outlines, room, halo)
-            env["_MACRO_SPOTS"] = " ".join(
-                f"{spot.name} {spot.x} {spot.y} {'MX' if spot.flipped else 'R0'}" for spot in floor.spots
-            )
+            left, bottom = map(float, self.config["CORE_AREA"][:2])
+        elif floor:
             self._size_die(floor.width, floor.height)
         elif rows := self.config[ARRAY_ROWS.name]:
             room *= _MORE_ROOM ** self.config[MISSED.name]
@@ -82,8 +76,23 @@ class Floorplan(Script, OpenROAD.Floorplan):
         else:
             share = min(share, 100 * area / _SMALLEST_CORE_UM2)
             self.config = self.config.copy(FP_CORE_UTIL=Decimal(f"{share:.3f}"))
+        env["_MACRO_SPOTS"] = " ".join(
+            f"{spot.name} {left + spot.x:.3f} {bottom + spot.y:.3f} {'MX' if spot.flipped else 'R0'}"
+            for spot in (floor.spots if floor else ())
+        )
         views, metrics = super().run(state_in, env=env, **kwargs)
         return views, metrics | {name: json.dumps(value) for name, value in planned.items()}
+
+    def _around_macros(self, outlines: list[Outline], room: float, growth: float) -> macro_plan.Plan:
+        if self.config["DIE_AREA"] or self.config["FP_ASPECT_RATIO"] != 1:
+            raise InputError(
+                f"librelane: the flow shapes the die around the macro {outlines[0].name}. To choose "
+                "the shape, list every macro's instances under MACROS, and set DIE_AREA"
+            )
+        halo = float(self.config["FP_MACRO_HORIZONTAL_HALO"])
+        if all(each.name in self.blocks() for each in outlines):
+            return plan_blocks(outlines, room, halo, growth)
+        return macro_plan.plan_floor(outlines, room, halo)
 
     def _fit_shell(self, plan: Plan) -> str:
         """Gives each pin's name, layer and corners."""

@@ -10,7 +10,7 @@ from fftforge.flow.netlist.model import Port
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.shell import geometry
-from fftforge.flow.shell.plan import Rect, Shape, via
+from fftforge.flow.shell.plan import Needs, Rect, Shape, via
 from fftforge.flow.shell.targets import SHELLS
 from fftforge.hdl.emit.verilog import to_verilog
 from fftforge.hdl.registry import make_core
@@ -49,14 +49,14 @@ def draw_block(plan, name, path, metal):
 def shelled(tmp_path_factory):
     """`shelled(target)` plans that shell for tiny8, and draws a hollow block for it."""
 
-    def plan_for(target, cells_um2=9000, **values):
+    def plan_for(target, cells_um2=9000, floor=None, **values):
         config = load_config("tiny8", {"target": target} | values)
         ports = {
             port.name: Port(port.direction, [0] * port.width, (port.width - 1, 0) if port.width > 1 else None)
             for port in port_list(make_core(config.spec))
         }
         shell, gds = SHELLS[target](config.name), tmp_path_factory.mktemp(target) / "tiny8.gds"
-        plan = shell.plan(ports, cells_um2, cells_um2 / 0.7, 0)
+        plan = shell.plan(ports, Needs(cells_um2, cells_um2 / 0.7, floor=floor))
         draw_block(plan, config.name, gds, 5 if target == "chip" else 4)
         return SimpleNamespace(config=config, ports=ports, shell=shell, plan=plan, gds=gds)
 

@@ -34,9 +34,11 @@ def test_cf_precheck_passes_a_project_and_catches_faults(shelled, finished, tmp_
 def test_a_fault_in_the_die_is_told_from_those_in_the_pads(shelled, tmp_path):
     made = shelled("chip", interface="bytes")
     drawn = made.shell.draw(made.plan, made.gds)
-    drawn.top.shapes(geometry.layer_of(drawn.layout, 1)).insert(db.Box(50, 2000).moved(*made.plan.core[:2]))
+    drawn.top.shapes(geometry.layer_of(drawn.layout, 1)).insert(
+        db.Box(50, 2000).moved(*made.plan.core[:2]).moved(-1600, 0)
+    )
     geometry.write(drawn.top, tmp_path / "chip.gds")
-    theirs, ours = die_markers(made.plan, tmp_path / "chip.gds", tmp_path / "markers.lyrdb")
+    theirs, ours = die_markers(made.plan, "tiny8", tmp_path / "chip.gds", tmp_path / "markers.lyrdb")
     assert theirs and ours and all("m1" in rule or "met1" in rule for rule in ours)
 
 

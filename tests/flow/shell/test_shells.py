@@ -15,6 +15,7 @@ from fftforge.flow.harden.targets.finish import shell_misconnections
 from fftforge.flow.shell import geometry
 from fftforge.flow.shell.finishing import densities
 from fftforge.flow.shell.package import package_for, pin_list
+from fftforge.flow.shell.plan import Needs
 from fftforge.flow.shell.ring import make_ring
 
 
@@ -45,7 +46,7 @@ def test_a_block_whose_pins_have_changed_places_is_found(shelled):
 @pytest.mark.parametrize("target", ["caravel", "chip"])
 def test_the_order_of_the_ports_does_not_change_the_plan(foundry_data, shelled, target):
     made = shelled(target, bist=True)
-    assert made.shell.plan(dict(reversed(made.ports.items())), 9000, 9000 / 0.7, 0) == made.plan
+    assert made.shell.plan(dict(reversed(made.ports.items())), Needs(9000, 9000 / 0.7)) == made.plan
 
 
 def test_fill_brings_a_die_to_its_densities(foundry_data, shelled):
@@ -58,6 +59,15 @@ def test_fill_brings_a_die_to_its_densities(foundry_data, shelled):
     assert problems() == []
     drawn.top.shapes(geometry.layer_of(drawn.layout, 2)).insert(db.Box(*made.plan.die))
     assert len(problems()) == 1 and len(density_problems(dict.fromkeys(range(5), 0.1))) == 5
+
+
+def test_a_large_core_with_blocks_has_room_for_fill_and_faces_its_pads(foundry_data, shelled):
+    made = shelled("chip", interface="bytes", floor=(920 * 1300, 2720 * 440))
+    left, bottom, right, top = made.plan.core
+    assert (right - left, top - bottom) == (920 * 1300, 2720 * 440)
+    assert all(link.pin.axis == 0 for link in made.plan.links)
+    drawn = made.shell.draw(made.plan, made.gds)
+    assert density_problems(dict(enumerate(densities(drawn.top, made.plan.die), 1))) == []
 
 
 @pytest.mark.parametrize(("signals", "name"), [(16, "QFN-24"), (53, "QFN-64"), (175, "QFP-208")])
