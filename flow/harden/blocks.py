@@ -14,7 +14,7 @@ from fftforge.flow.record import LAST_TRY, RECORD_NAME, Record, parse_record
 from fftforge.flow.runtime.cluster import Workers
 from fftforge.flow.runtime.pool import Pool, Task
 from fftforge.flow.runtime.progress import Progress
-from fftforge.flow.runtime.staleness import code_digest, is_kept
+from fftforge.flow.staleness import code_digest, is_kept
 
 __all__ = ["BlockRun", "covered", "harden_blocks", "take_blocks_timing"]
 

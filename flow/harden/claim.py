@@ -19,7 +19,7 @@ from fftforge.files import write_text
 from fftforge.flow.harden.folder import FINAL
 from fftforge.flow.record import LAST_TRY, RECORD_NAME, STEPS, Depth, Record, parse_record
 from fftforge.flow.runtime.job import FLOW_LOG
-from fftforge.flow.runtime.staleness import content_digest
+from fftforge.flow.staleness import content_digest
 from fftforge.flow.tools.cache import tell
 
 __all__ = ["Claim", "claimed"]

@@ -32,9 +32,9 @@ from fftforge.flow.record import CHECKS, LAST_TRY, RECORD_NAME, STEPS, Depth, Re
 from fftforge.flow.runtime.job import Job, Outcome, run_job
 from fftforge.flow.runtime.memory_use import MemoryWatch
 from fftforge.flow.runtime.progress import Progress, Stopwatch
-from fftforge.flow.runtime.staleness import code_digest
 from fftforge.flow.shell.base import Shell
 from fftforge.flow.shell.targets import SHELLS
+from fftforge.flow.staleness import code_digest
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.flow.steps.overrides import among
 from fftforge.flow.steps.settings import (

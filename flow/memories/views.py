@@ -14,11 +14,12 @@ from fftforge.flow.memories.layout.rules import rule_faults
 from fftforge.flow.memories.openram import compiled
 from fftforge.flow.memories.timing.liberty import liberty_text
 from fftforge.flow.memories.timing.measure import MacroBench
+from fftforge.flow.staleness import code_digest
 from fftforge.flow.tools import cached_folder, digest, versions
 from fftforge.flow.tools.cache import tell
 from fftforge.hdl.memory.macro import Macro, MacroPins
 from fftforge.hdl.signals import bits_for
-from fftforge.pdk_config import TECHNOLOGY, characterize, openram
+from fftforge.pdk_config import TECHNOLOGY, openram
 from fftforge.pdk_config.characterize.circuit import Corner
 from fftforge.pdk_config.formats.lef import macro_sizes
 
@@ -78,12 +79,8 @@ def model_text(macro: Macro) -> str:
 
 def macro_views(macro: Macro) -> MacroViews:
     """From the cache. The first time, the macro is built, checked and simulated."""
-    source, here = compiled(macro), Path(__file__).parent
-    code = [*here.glob("layout/*.*"), *here.glob("timing/*.*"), *Path(characterize.__path__[0]).glob("*.py")]
-    recipe = digest(
-        *(path.read_bytes() for path in sorted([*code, Path(__file__), Path(openram.__file__)])),
-        repr(versions("magic", "klayout", "ngspice")),
-    )
+    source = compiled(macro)
+    recipe = digest(code_digest(__name__), repr(versions("magic", "klayout", "ngspice")))
     folder = cached_folder(f"macros/{source.name}-views-{recipe}", lambda to: _write_views(macro, source, to))
     return MacroViews.at(macro, folder)
 

@@ -13,7 +13,7 @@ from fftforge.flow import tools
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.advice import advice_for, cause_of, failure_text
 from fftforge.flow.runtime.progress import Progress, Stopwatch
-from fftforge.flow.runtime.staleness import code_digest, content_digest
+from fftforge.flow.staleness import code_digest, content_digest
 
 __all__ = ["Check"]
 

@@ -28,8 +28,8 @@ from fftforge.flow.runtime.job import Job, Started, StepResult
 from fftforge.flow.runtime.paths import Aliases
 from fftforge.flow.runtime.progress import Stopwatch
 from fftforge.flow.runtime.stage import Stage
-from fftforge.flow.runtime.staleness import STAMP, code_digest, content_digest
 from fftforge.flow.runtime.watched import watched
+from fftforge.flow.staleness import STAMP, code_digest, content_digest
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["Pending", "Runner", "StepFailed"]

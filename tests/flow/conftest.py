@@ -12,7 +12,7 @@ from fftforge.flow.harden.run import synth
 from fftforge.flow.netlist.cell_models import whole_library
 from fftforge.flow.netlist.reader import read_netlist
 from fftforge.flow.record import read_record
-from fftforge.flow.runtime.staleness import content_digest
+from fftforge.flow.staleness import content_digest
 from fftforge.flow.tools.pdk import find_pdk
 from fftforge.processes import run_tool
 

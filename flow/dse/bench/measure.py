@@ -19,7 +19,7 @@ from fftforge.flow.dse.sweep.point import toolchain
 from fftforge.flow.gatesim.circuit import Circuit
 from fftforge.flow.harden.design import VerilogDesign, verilog_design
 from fftforge.flow.power.analysis import analyse, significant
-from fftforge.flow.runtime.staleness import code_digest
+from fftforge.flow.staleness import code_digest
 from fftforge.flow.tools.cache import tell
 from fftforge.flow.tools.pdk import find_pdk
 

@@ -13,7 +13,7 @@ from fftforge.flow import tools
 from fftforge.flow.config import config_from_values
 from fftforge.flow.dse.compare.text import plain
 from fftforge.flow.record import Depth, Record, parse_record
-from fftforge.flow.runtime.staleness import code_digest
+from fftforge.flow.staleness import code_digest
 
 __all__ = ["Invalid", "Point", "earlier_result", "is_verdict", "run_point", "toolchain"]
 

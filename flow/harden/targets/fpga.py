@@ -16,7 +16,7 @@ from fftforge.flow.harden.folder import FINAL
 from fftforge.flow.record import CHECKS, RECORD_NAME, Depth, Record
 from fftforge.flow.runtime.progress import Progress
 from fftforge.flow.runtime.reuse import Check
-from fftforge.flow.runtime.staleness import code_digest
+from fftforge.flow.staleness import code_digest
 from fftforge.hdl.registry import make_core
 
 __all__ = ["synth_for_fpga"]

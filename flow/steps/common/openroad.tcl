@@ -30,6 +30,11 @@ proc is_clocked {instance} {
     expr {[$instance findITerm [input_of flip_flop]] ne "NULL" || [$instance findITerm [input_of latch]] ne "NULL"}
 }
 
+# The slowest edge at a pin, in ns.
+proc edge_at {pin} {
+    expr {max([get_property $pin slew_max_rise], [get_property $pin slew_max_fall])}
+}
+
 proc clock_net {} {
     [$::block findBTerm $::env(CLOCK_PORT)] getNet
 }

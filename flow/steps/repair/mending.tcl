@@ -10,6 +10,14 @@ proc nets_over_limits {} {
     lmap name [lsort -unique $names] {$::block findNet $name}
 }
 
+# Wires that give way to the changed ones grow, and would bring these over in turn.
+proc nets_near_limits {} {
+    lmap net [$::block getNets] {
+        if {[$net getSigType] ne "SIGNAL" || [llength [$net getBTerms]] || [set driver [$net getFirstOutput]] eq "NULL"} continue
+        expr {[edge_at [get_pins [$driver getName]]] > 0.85 * [process loads most_slew_ns] ? $net : [continue]}
+    }
+}
+
 # The load of each net's wire, in pF. One `over` a limit, which may be at another corner than the tuner's, counts double.
 proc routed_wires {over} {
     set corner [sta::find_corner [lindex $::env(RSZ_CORNERS) 0]]
@@ -62,6 +70,9 @@ foreach corner $::env(RSZ_CORNERS) {
 puts "The least slack is [set slack [worst_slack -max]]"
 puts "[llength [set over [nets_over_limits]]] nets are over a limit"
 set wires [routed_wires $over]
+if {[llength $over]} {
+    lappend over {*}[lmap net [nets_near_limits] {expr {$net in $over ? [continue] : $net}}]
+}
 delay_inputs
 delay_ends
 # The tuner changes much else, which may bring other nets over their limits.

@@ -15,7 +15,7 @@ proc paths_to_outputs {} {
 proc slow_gates {} {
     set gates {}
     foreach pin [concat {*}[lmap path [paths_to_outputs] {lmap point [get_property $path points] {$point pin}}]] {
-        set edge [expr {max([get_property $pin slew_max_rise], [get_property $pin slew_max_fall])}]
+        set edge [edge_at $pin]
         if {![$pin is_top_level_port] && [$pin is_driver] && $edge > $::slow_edge} {
             dict set gates [[[sta::sta_to_db_pin $pin] getInst] getName] $edge
         }

@@ -25,8 +25,9 @@ proc add_margin {} {
 
 # Hold repair times the design again after each cell that it adds, which may take a second. These add most of them
 # at once. Inputs come first, since they arrive long before a deep clock tree does, and reach many registers.
-proc add_delays {} {
-    foreach mend [expr {$::is_large ? {delay_inputs delay_ends delay_ends} : {delay_inputs delay_inputs delay_inputs}}] {
+proc add_delays {is_first} {
+    set mends [expr {$is_first ? {delay_inputs delay_ends delay_ends} : {delay_ends delay_ends}}]
+    foreach mend [expr {$::is_large ? $mends : {delay_inputs delay_inputs delay_inputs}}] {
         set cells $::trees::count
         $mend
         if {$::trees::count > $cells} {
@@ -62,7 +63,7 @@ proc repair_setup {} {
 
 # It underrates what its buffers cost in setup, so at first it must leave a `share` of the period.
 proc repair_hold {{share 0.06}} {
-    add_delays
+    add_delays [expr {$share > 0}]
     if {[worst_slack -min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
     set margin [expr {$::env(PL_RESIZER_SETUP_SLACK_MARGIN) + $share * $::env(CLOCK_PERIOD)}]
     log_cmd repair_timing -verbose -hold -setup_margin $margin {*}[options {

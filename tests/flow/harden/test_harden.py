@@ -24,7 +24,7 @@ from fftforge.flow.harden.run import harden, synth
 from fftforge.flow.netlist.routed import read_routed
 from fftforge.flow.record import read_record
 from fftforge.flow.runtime.progress import Progress
-from fftforge.flow.runtime.staleness import content_digest
+from fftforge.flow.staleness import content_digest
 from fftforge.flow.steps.constraints import sdc_text
 from fftforge.pdk_config import TECHNOLOGY
 from fftforge.processes import run_tool

@@ -20,7 +20,7 @@ from fftforge.flow.harden.forecast import forecast
 from fftforge.flow.netlist.routed import read_routed
 from fftforge.flow.record import Record
 from fftforge.flow.runtime.progress import Progress
-from fftforge.flow.runtime.staleness import code_digest
+from fftforge.flow.staleness import code_digest
 from fftforge.flow.steps.drc.block_edges import trim_blocks
 from fftforge.flow.steps.drc.tile_reports import join_klayout, join_magic
 from fftforge.flow.steps.drc.tiles import read_layout, write_tiles

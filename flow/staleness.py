@@ -15,7 +15,7 @@ from fftforge.flow.tools.cache import digest
 __all__ = ["STAMP", "code_digest", "content_digest", "is_kept"]
 
 STAMP = "done.json"
-_ROOT = Path(__file__).parents[2]
+_ROOT = Path(__file__).parents[1]
 _TOP = __name__.partition(".")[0]
 _PRESETS = "configs"  # They are inputs: a change to one shows in the design that it gives.
 

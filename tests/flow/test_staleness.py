@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from fftforge.flow.runtime import staleness
+from fftforge.flow import staleness
 
 FLOW = "fftforge.flow.harden.run"
 
@@ -41,6 +41,10 @@ def test_the_report_the_command_line_and_the_presets_make_no_layout_stale(source
     files = [path for name in ("flow/dse", "scripts", "configs") for path in (source / name).rglob("*.*")]
     assert len(files) > 40
     assert not is_stale_after(FLOW, *files)
+
+
+def test_the_kit_makes_a_macros_checks_stale(source):
+    assert is_stale_after("fftforge.flow.memories.views", source / "pdk_config/sky130/kit.py")
 
 
 def test_every_other_folder_makes_a_layout_stale(source):
