@@ -25,6 +25,7 @@ _BEYOND_RIPPLES = 2.2  # No tuning makes ripple adders so much faster.
 _MOST_LAYOUTS = 3
 _MOST_MENDINGS = 5
 _MOST_GROWTHS = 2
+_MOST_CROWDING = 0.95  # Of the tracks, by the placer's estimate. Routing would tell only after timing repair.
 _MOST_STEPS_AT_ONCE = 4  # Each holds the whole design in memory.
 
 
@@ -61,7 +62,8 @@ def _lay_out(runner: Runner, retries: int, crowded: int) -> bool:
             if may_grow and "the cells do not fit" in str(failure):
                 return False
             raise
-        if may_grow and stage.name == "routing" and runner.metrics.get("route__drc_errors"):
+        is_crowded = runner.metrics.get("fftforge__crowding", 0) > _MOST_CROWDING
+        if may_grow and (is_crowded or (stage.name == "routing" and runner.metrics.get("route__drc_errors"))):
             return False
     return True
 

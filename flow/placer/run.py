@@ -106,6 +106,7 @@ def _main(folder: Path) -> None:
     shares = crowding(bins, nets, places, areas)
     usual, worst = np.percentile(shares[bins.room > bins.room.max() / 2], [50, 99])
     print(f"The wires need about {usual:.0%} of the tracks, and {worst:.0%} in the fullest places")
+    (folder / "crowding.txt").write_text(f"{worst:.3f}")
     np.savetxt(folder / "places.txt", places.T - cells[:, :2] / 2, fmt="%.3f")
 
 

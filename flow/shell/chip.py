@@ -48,6 +48,8 @@ _CONSTRAINTS = f"""
 # A pad drives the long wire to the core, and an input may pass its pad sooner than the clock does.
 set_driving_cell -lib_cell {_DRIVER.name} -pin {_DRIVER.output} $data_inputs
 set_input_delay -clock clk -min -1.5 $data_inputs
+# A path from an input to an output passes two pads, so it may take only 10 ns here.
+set_max_delay -from $data_inputs -to [all_outputs] [expr {{min($clock_period, 0.4 * $clock_period + 10)}}]
 """
 
 

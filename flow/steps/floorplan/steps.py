@@ -27,6 +27,7 @@ __all__ = ["Floorplan", "RowsAroundMacros"]
 
 _MORE_ROOM = 1.06  # For an array that has missed, whose buffers must then lie nearer their gates.
 _LESS_CROWDED = 1.2
+_MORE_WIRE_ROOM = 1.35  # Between blocks, where a wider band also makes the wires across it longer.
 _SMALLEST_CORE_UM2 = 60 * 60  # Room for one pair of power straps each way.
 
 
@@ -52,7 +53,7 @@ class Floorplan(Script, OpenROAD.Floorplan):
         growth = 1 if target and not outlines else _LESS_CROWDED ** self.config[CROWDED]
         share = float(self.config["FP_CORE_UTIL"]) / growth
         room = 100 * area / share
-        floor = self._around_macros(outlines, room, growth) if outlines else None
+        floor = self._around_macros(outlines, room) if outlines else None
         kwargs, env = self.extract_env(kwargs)
         env["_PINS"] = ""
         planned: dict[str, Any] = {}
@@ -83,7 +84,7 @@ class Floorplan(Script, OpenROAD.Floorplan):
         views, metrics = super().run(state_in, env=env, **kwargs)
         return views, metrics | {name: json.dumps(value) for name, value in planned.items()}
 
-    def _around_macros(self, outlines: list[Outline], room: float, growth: float) -> macro_plan.Plan:
+    def _around_macros(self, outlines: list[Outline], room: float) -> macro_plan.Plan:
         if self.config["DIE_AREA"] or self.config["FP_ASPECT_RATIO"] != 1:
             raise InputError(
                 f"librelane: the flow shapes the die around the macro {outlines[0].name}. To choose "
@@ -91,7 +92,7 @@ class Floorplan(Script, OpenROAD.Floorplan):
             )
         halo = float(self.config["FP_MACRO_HORIZONTAL_HALO"])
         if all(each.name in self.blocks() for each in outlines):
-            return plan_blocks(outlines, room, halo, growth)
+            return plan_blocks(outlines, room, halo, _MORE_WIRE_ROOM ** self.config[CROWDED])
         return macro_plan.plan_floor(outlines, room, halo)
 
     def _fit_shell(self, plan: Plan) -> str:
