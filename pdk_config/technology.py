@@ -120,7 +120,8 @@ class Loads:
     pin: float
     output: float  # What the constraints hang on each output.
     most_slew_ns: float
-    delay_ns: tuple[float, float]  # The least and the most that the delay cell takes at the slow corner.
+    # What the delay cell takes at the `fast` corner, and the `least` and the `most` at the slow one.
+    delay_ns: dict[str, float]
     # For the cells of a buffer tree, at the slow corner: the input's load, the most that it is given, its own
     # delay, and the delay for each pF. That includes what a slower edge costs the next cell.
     drivers: dict[str, tuple[float, float, float, float]]

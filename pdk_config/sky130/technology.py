@@ -105,7 +105,7 @@ SKY130 = Technology(
         pin=0.002,
         output=0.0334,
         most_slew_ns=1.5,
-        delay_ns=(0.9, 1.8),
+        delay_ns={"fast": 0.33, "least": 0.9, "most": 1.8},
         drivers={
             f"{LIBRARY}__clkbuf_8": (0.004, 0.16, 0.18, 4.3),
             f"{LIBRARY}__clkbuf_16": (0.008, 0.3, 0.19, 2.3),

@@ -99,7 +99,10 @@ static void mark_shape(int index, const Mark *mark) {
 
 void fix_shape(Rect rect, int layer, int net) {
     bool wide = MIN(rect.x1 - rect.x0, rect.y1 - rect.y0) > WIDE_METAL;
-    mark_shape(layer, &(Mark){rect, wide ? board.layers[layer].wide_spacing : board.layers[layer].spacing, 0, net});
+    /* Magic's spacing to wide metal has square corners. */
+    int reach = wide ? board.layers[layer].wide_spacing - 1 : 0;
+    Rect around = {rect.x0 - reach, rect.y0 - reach, rect.x1 + reach, rect.y1 + reach};
+    mark_shape(layer, &(Mark){around, wide ? 1 : board.layers[layer].spacing, 0, net});
 }
 
 void cover_with(const Net *net, int change) {

@@ -1,10 +1,12 @@
 # Delay cells for hold, many at a time.
 
+# The entry of `delay_ns` that each cell is taken to give.
+set reckoned least
+
 # How many delay cells this pin's or port's hold needs.
 proc delays_needed {point} {
     set lack [expr {$::env(PL_RESIZER_HOLD_SLACK_MARGIN) - [get_property $point slack_min]}]
-    # A small design is timed quickly, so it gets too few, and further rounds.
-    expr {$lack > 0 ? int(ceil($lack / [lindex [process loads delay_ns] [expr {!$::is_large}]])) : 0}
+    expr {$lack > 0 ? int(ceil($lack / [process loads delay_ns $::reckoned])) : 0}
 }
 
 # How many of those its setup allows, after the `earlier` ones before it.
@@ -12,7 +14,7 @@ proc delays_for {point {earlier 0}} {
     if {![set count [delays_needed $point]]} {
         return 0
     }
-    set allowed [expr {floor([get_property $point slack_max] / [lindex [process loads delay_ns] 1])}]
+    set allowed [expr {floor([get_property $point slack_max] / [process loads delay_ns most])}]
     expr {int(max(0, min($count, $allowed) - $earlier))}
 }
 

@@ -56,7 +56,6 @@ proc legalise_gently {} {
 
 read_current_odb
 remove_fillers
-set is_large 1
 set_propagated_clock [all_clocks]
 set_dont_touch_objects
 foreach corner $::env(RSZ_CORNERS) {

@@ -26,10 +26,15 @@ proc add_margin {} {
 # Hold repair times the design again after each cell that it adds, which may take a second. These add most of them
 # at once. Inputs come first, since they arrive long before a deep clock tree does, and reach many registers.
 proc add_delays {is_first} {
-    set mends [expr {$is_first ? {delay_inputs delay_ends delay_ends} : {delay_ends delay_ends}}]
-    foreach mend [expr {$::is_large ? $mends : {delay_inputs delay_inputs delay_inputs}}] {
+    # A small design is timed quickly, so it gets too few, and further rounds. In a large one, what the first round
+    # leaves is missed at the fast corner.
+    set rounds {inputs most inputs most inputs most}
+    if {$::is_large} {
+        set rounds [concat [expr {$is_first ? {inputs least inputs fast} : {}}] {ends least ends fast}]
+    }
+    foreach {points ::reckoned} $rounds {
         set cells $::trees::count
-        $mend
+        delay_$points
         if {$::trees::count > $cells} {
             estimate_parasitics -placement
         }

@@ -28,7 +28,6 @@ foreach name {first gate second} {place_inst -name $name -origin [list 10 [incr 
 create_clock -name clk -period 20 clk
 set_clock_latency 2 second/CLK
 set_input_delay -clock clk $::env(ARRIVAL) late
-set is_large 1
 puts "slacks [worst_slack -min] [worst_slack -max]"
 delay_ends
 puts "slacks [worst_slack -min] [worst_slack -max]"
