@@ -171,16 +171,18 @@ def test_its_own_plan_sends_wires_through_a_far_gap_when_the_near_one_is_full(tm
     assert 6 <= sum(any(item[3] > 110_000 for item in items) for items in routes) < len(nets)
 
 
-@pytest.mark.parametrize("shift", range(0, 460, 50))
-def test_wires_keep_clear_of_wide_metal_with_square_corners(tmp_path, shift):
-    block = db.Box(8000, 4000, 13_000, 12_000).enlarged(shift, shift * 3 // 4)
-    slabs = [(layer, block.left, block.bottom, block.right, block.top) for layer in (1, 2)]
-    places, nets = [(2300, 8160), (16_100, 8160)], [[(0, pin), (1, pin)] for pin in range(4)]
-    routes = routed(tmp_path, places, nets, obstacles=slabs, top="met2")
-    assert faults(routes, places, nets) == []
-    assert all(
-        (layer & db.Region(block.enlarged(280))).is_empty() for items in routes for layer in metal(items)
-    )
+def test_a_pin_in_the_square_corner_beside_wide_metal_is_out_of_reach(tmp_path):
+    def reach(gap):
+        # The port's own wire ends this far, each way, from the corner of a slab.
+        x, y = 230 + 20 * 460, 170 + 30 * 340
+        slab = (2, x + 70 + gap, y + 70 + gap, x + 5000, y + 5000)
+        port = f"port\nport_shape met2 {x - 70} {y - 70} {x + 70} {y + 70}"
+        (items,) = routed(tmp_path, [(2300, 2720)], [[(0, 0)]], obstacles=[slab], top="met2", more=[port])
+        return not (metal(items)[1] & db.Region(db.Box(x, y, x, y).enlarged(70))).is_empty()
+
+    assert reach(400)
+    with pytest.raises(Unsuitable, match="no path reaches"):
+        reach(240)
 
 
 def test_the_judge_sees_planted_faults(tmp_path):
