@@ -35,7 +35,8 @@ proc add_delays {is_first} {
     foreach {points ::reckoned} $rounds {
         set cells $::trees::count
         delay_$points
-        if {$::trees::count > $cells} {
+        # A new estimate discards all timing. A few cells change too few wires to be worth that in a large design.
+        if {$::trees::count > $cells + 100 * $::is_large} {
             estimate_parasitics -placement
         }
     }
@@ -98,7 +99,7 @@ legalise
 
 # New cells push others aside, whose wires then grow. Less moves in each round.
 choose_buffers
-foreach round {1 2 3 4} {
+foreach round {1 2 3} {
     set cells [llength [$::block getInsts]]
     repair_limits
     legalise
@@ -111,7 +112,7 @@ foreach round {1 2 3 4} {
         choose_buffers
         legalise
     }
-    if {[has_settled $cells]} break
+    if {$is_large || [has_settled $cells]} break
 }
 unset_dont_touch_objects
 write_views
