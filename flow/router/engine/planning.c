@@ -15,6 +15,8 @@
 static const float pin_toll[2] = {0.42f, 0.36f};
 /* Beyond this share of the free tracks, detailed routing gets hard. */
 #define FULL 0.72f
+#define CORNER_REACH 16
+#define CORNER_TOLL 0.5f
 
 /* Each of the two entries is for the crossing to the east and to the north. */
 typedef struct { float room[2], used[2], history[2]; int cost, search, in_tree, came; } Tile;
@@ -50,12 +52,43 @@ static float free_tracks(int column, int row, int axis) {
     return room;
 }
 
+static bool is_covered(int column, int row) {
+    if (column < 0 || column >= across || row < 0 || row >= up) return true;
+    return tiles[row * across + column].room[0] + tiles[row * across + column].room[1] < 1;
+}
+
+/* Whether open space lies this way, and not just the gap to the next block. */
+static bool is_open(int column, int row, int east, int north) {
+    for (int step = 2; step <= CORNER_REACH; step++)
+        if (is_covered(column + step * east, row + step * north)) return false;
+    return true;
+}
+
+/* Every wire that goes round a block would pass its very corner, and bend there, which takes more room. */
+static void spare_corners(void) {
+    float *lost = zeroed((size_t)across * up, sizeof *lost);
+    for (int row = 0; row < up; row++)
+        for (int column = 0; column < across; column++) {
+            if (!is_covered(column, row) || !(is_open(column, row, 1, 0) || is_open(column, row, -1, 0))) continue;
+            if (!is_open(column, row, 0, 1) && !is_open(column, row, 0, -1)) continue;
+            for (int y = MAX(0, row - CORNER_REACH); y <= MIN(up - 1, row + CORNER_REACH); y++)
+                for (int x = MAX(0, column - CORNER_REACH); x <= MIN(across - 1, column + CORNER_REACH); x++) {
+                    float nearness = 1 - (float)MAX(abs(x - column), abs(y - row)) / CORNER_REACH;
+                    lost[y * across + x] = MAX(lost[y * across + x], CORNER_TOLL * nearness);
+                }
+        }
+    for (int tile = 0; tile < across * up; tile++)
+        for (int axis = 0; axis < 2; axis++) tiles[tile].room[axis] *= 1 - lost[tile];
+    free(lost);
+}
+
 static void measure_room(void) {
     for (int row = 0; row < up; row++)
         for (int column = 0; column < across; column++) {
             if (column + 1 < across) tiles[row * across + column].room[0] = free_tracks(column, row, 0);
             if (row + 1 < up) tiles[row * across + column].room[1] = free_tracks(column, row, 1);
         }
+    spare_corners();
     EACH(pin, board.pins) {
         int tile = pin_tile(pin);
         for (int axis = 0; axis < 2; axis++) {
