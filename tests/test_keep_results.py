@@ -37,7 +37,7 @@ def test_a_design_that_cannot_be_kept_stops_no_other(script, tmp_path, monkeypat
     ):
         script.main()
     kept = {path.stem for path in script.RESULTS.glob("*.json")}
-    assert kept == set(script.DESIGNS) - {"openram_small", "tiny8"}
+    assert kept == {path.stem for path in DOCS.glob("results/*.json")} - {"openram_small", "tiny8"}
     assert len((tmp_path / "layouts.md").read_text().splitlines()) == len(kept)
 
 
@@ -45,3 +45,17 @@ def test_a_missing_run_is_named_without_a_traceback(script, tmp_path, monkeypatc
     monkeypatch.setattr(sys, "argv", ["keep_results.py", str(tmp_path / "absent")])
     with pytest.raises(SystemExit, match="absent was not kept"):
         script.main()
+
+
+def test_a_publication_gets_our_figures_or_says_that_there_are_none(script, tmp_path):
+    rows = [
+        f"| `{name}` | [A paper](paper.md) | 0.18 um | 25 | 40 | | 1 | 2 | 3 |"
+        for name in ("wlan64", "absent")
+    ]
+    (tmp_path / "layouts.md").write_text("\n".join(rows))
+    script.keep(record := fftforge.read_record(DOCS / "results/wlan64.json"))
+    script.rewrite_tables()
+    ours, none = (row.split("|")[4:-1] for row in (tmp_path / "layouts.md").read_text().splitlines())
+    assert [cell.strip() for cell in none] == ["25", "40", "", "Not laid out", "", ""]
+    assert float(ours[3]) == pytest.approx(record.metrics["die_area_um2"] / 1e6, abs=0.005)
+    assert float(ours[4]) == pytest.approx(record.metrics["fmax_mhz"], abs=0.05)
