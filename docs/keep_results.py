@@ -15,9 +15,7 @@ from fftforge.errors import FftforgeError
 
 RESULTS = Path(__file__).with_name("results")
 SMALL = ("mdc", "mrmdf", "banked", "multistream", "inplace", "fewbins")
-PUBLISHED = (
-    *("mdc64", "wlan64", "mimo128", "sdf1024", "lte2048", "multistream2048", "inplace8192", "fewbins8192"),
-)
+PUBLISHED = "mdc64 wlan64 mimo128 sdf1024 lte2048 multistream2048 inplace8192 fewbins8192"
 SIXTEEN = {"size": 16, "stage_widths": [6] * 4, "scaling": "sqrt"}
 LATCH_MACROS = {"size": 64, "memory": "latches", "latch_macro_bits": 256, "scan": True}
 DESIGNS = {
@@ -33,7 +31,7 @@ DESIGNS = {
     "sdf64_125mhz": ("sdf64", {"clock_mhz": 125}),
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
     "latch_macros_chip": ("openram_small", LATCH_MACROS | {"target": "chip", "interface": "bytes"}),
-    **{name: (name, {"scan": True, "bist": True}) for name in PUBLISHED},
+    **{name: (name, {"scan": True, "bist": True}) for name in PUBLISHED.split()},
     **{name: (name, {}) for name in ("wimax2048", "wimax2048_chip")},
 }
 PICTURE_PIXELS = 720

@@ -35,7 +35,7 @@ from fftforge.flow.runtime.progress import Progress, Stopwatch
 from fftforge.flow.shell.base import Shell
 from fftforge.flow.shell.targets import SHELLS
 from fftforge.flow.staleness import code_digest
-from fftforge.flow.steps.constraints import sdc_text
+from fftforge.flow.steps.constraints import STEADY_SCAN_MODE, sdc_text
 from fftforge.flow.steps.overrides import among
 from fftforge.flow.steps.settings import (
     DEFAULT_UTILIZATION,
@@ -209,7 +209,8 @@ def _sources(record: Record, design: Design, module: Module | None, shell: Shell
         top, clock, files, included = design.name, "clk", (final / f"{design.name}.v",), []
         write_text(files[0], module.verilog())
         record.files["verilog"] = f"{FINAL}/{top}.v"
-    write_text(final / f"{top}.sdc", sdc_text(clock, design.clock_mhz) + (shell.constraints if shell else ""))
+    constraints = sdc_text(clock, design.clock_mhz) + STEADY_SCAN_MODE * design.scan
+    write_text(final / f"{top}.sdc", constraints + (shell.constraints if shell else ""))
     record.files["sdc"] = f"{FINAL}/{top}.sdc"
     variables = SETTINGS | {
         "DESIGN_NAME": top,

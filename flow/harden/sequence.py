@@ -37,11 +37,11 @@ from fftforge.flow.steps.settings import (
 )
 from fftforge.flow.steps.synthesis.recipe import WORDS
 from fftforge.flow.steps.synthesis.step import Synthesis
-from fftforge.flow.steps.timing.steps import Estimate, Signoff
+from fftforge.flow.steps.timing.steps import Estimate, Models, Signoff
 from fftforge.flow.steps.timing.with_blocks import TimingWithBlocks
 from fftforge.flow.steps.views.steps import MagicLef, OpenRoadLef, Render
 
-__all__ = ["LAYOUT", "MENDING", "SIGNOFF", "SYNTHESIS", "check_overrides", "variables"]
+__all__ = ["LAYOUT", "MENDING", "MODELS", "SIGNOFF", "SYNTHESIS", "check_overrides", "variables"]
 
 
 _DATABASE = ("*.odb", "*.def")
@@ -59,7 +59,7 @@ _WIRING = (
     Stage("routing", "Detailed routing by OpenROAD", OpenRoadRouting, _DATABASE, not_with=(OWN_ROUTER,)),
     Stage("fill", "Fill cells", OpenROAD.FillInsertion, (*_DATABASE, "*.nl.v", "*.pnl.v")),
     Stage("parasitics", "Parasitic extraction", OpenROAD.RCX, ("*/*.spef",)),
-    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf")),
+    Stage("timing", "Final timing", Signoff, ("*/critical.rpt", "*/*.sdf"), not_with=(BLOCK_NETLISTS,)),
     Stage(
         "timing_with_blocks",
         "Timing through the blocks",
@@ -68,6 +68,9 @@ _WIRING = (
         BLOCK_NETLISTS,
     ),
 )
+
+# Timing through the blocks gives no files for a simulator or a parent. Only the last layout needs them.
+MODELS = Stage("timing", "Delays and timing models", Models, ("*/*.sdf",), BLOCK_NETLISTS)
 
 # These change no layout, and run side by side. Those that take one core start first, and the last fill all.
 SIGNOFF = (

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fftforge.errors import InputError
-from fftforge.flow.harden.sequence import LAYOUT, MENDING, SIGNOFF, SYNTHESIS, variables
+from fftforge.flow.harden.sequence import LAYOUT, MENDING, MODELS, SIGNOFF, SYNTHESIS, variables
 from fftforge.flow.runtime.job import Failure, Job, Restarted, Synthesised, Timed
 from fftforge.flow.runtime.runner import Runner, StepFailed
 from fftforge.flow.runtime.side_by_side import run_side_by_side
@@ -72,9 +72,8 @@ def _mend(runner: Runner, layout: int) -> set[str]:
     """Mends a layout that just misses its timing. Gives what is left for another layout to put right."""
     period = float(runner.config["CLOCK_PERIOD"])
     missed = near_misses(runner.metrics, period)
-    may_tune = (
-        runner.config[OWN_TUNER] or runner.config[ARRAY_ROWS.name]
-    )  # An array bears only gentle tuning.
+    # An array bears only gentle tuning.
+    may_tune = runner.config[OWN_TUNER] or runner.config[ARRAY_ROWS.name]
     if not (missed and runner.wants(MENDING[0]) and may_tune):
         return missed
     for mending in range(1, _MOST_MENDINGS + 1):
@@ -113,6 +112,7 @@ def _work(job: Job, scratch: Path, send: Callable[[object], None]) -> None:
         if tries == 1 or not (missed := _mend(runner, retries + crowded)):
             break
         efforts = efforts[efforts.index(effort) + ("setup" in missed and effort != efforts[-1]) :]
+    runner.run(MODELS)
     send(Timed())
     run_side_by_side(runner, SIGNOFF, min(int(os.environ["_OPENLANE_MAX_CORES"]), _MOST_STEPS_AT_ONCE), send)
 

@@ -26,12 +26,11 @@ proc placer::write_design {folder scan_input buffer_input} {
         puts $rows [microns [$box xMin] [$box yMin] [$box xMax] [$box yMax]]
     }
     set movable [lmap instance [$block getInsts] {expr {[$instance isFixed] ? [continue] : $instance}}]
-    lassign [list [input_of flip_flop] [input_of latch] -1] clock gate count
+    set count -1
     foreach instance $movable {
         set numbers($instance) [incr count]
         set master [$instance getMaster]
-        set stores [expr {[$instance findITerm $clock] ne "NULL" || [$instance findITerm $gate] ne "NULL"}]
-        puts $cells "[microns [$master getWidth] [$master getHeight]] $stores"
+        puts $cells "[microns [$master getWidth] [$master getHeight]] [is_clocked $instance]"
     }
     foreach net [$block getNets] {
         if {[$net isSpecial]} continue

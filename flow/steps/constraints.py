@@ -3,9 +3,10 @@
 import re
 
 from fftforge.errors import InputError
+from fftforge.flow.dft.chains import MODE
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["sdc_text"]
+__all__ = ["STEADY_SCAN_MODE", "sdc_text"]
 
 # timing/measures.tcl finds the fastest clock by running again every line that reads $clock_period.
 _SDC = """\
@@ -30,6 +31,10 @@ set_driving_cell -lib_cell {driver.name} -pin {driver.output} $data_inputs
 set_driving_cell -lib_cell {clock_driver.name} -pin {clock_driver.output} $clock_port
 set_load {loads.output} [all_outputs]
 set_max_transition {loads.most_slew_ns} [current_design]
+"""
+STEADY_SCAN_MODE = f"""
+# {MODE} changes only while the clock is still. Not every netlist has it.
+foreach port [get_ports -quiet {MODE}] {{set_false_path -from $port}}
 """
 
 

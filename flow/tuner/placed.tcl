@@ -28,6 +28,15 @@ proc tuner::write_pin {file name net is_output place timed} {
     puts $file "pin $name $numbers($net) $is_output $is_clock $place $timing"
 }
 
+# The buffers that this net leads to.
+proc tuner::buffers_after {net} {
+    concat {*}[lmap pin [trees::loads_of $net] {
+        set cell [$pin getInst]
+        if {[llength [inputs_of $cell]] > 1 || [set output [$cell getFirstOutput]] eq "NULL" || [$output getNet] eq "NULL"} continue
+        list $cell {*}[buffers_after [$output getNet]]
+    }]
+}
+
 # A line for each cell or port, and one for each of its pins.
 proc tuner::write_design {path instances wires} {
     variable nets {}
@@ -38,12 +47,19 @@ proc tuner::write_design {path instances wires} {
     foreach name $::env(_TUNER_GATES) {
         set gates($name) 1
     }
+    # The tuner would count the delay after a port that is not timed, and take real paths to have that long.
+    foreach port [all_inputs -no_clocks] {
+        if {[get_property $port slack_max] < 1e20} continue
+        foreach cell [buffers_after [[sta::sta_to_db_port $port] getNet]] {
+            set untimed($cell) 1
+        }
+    }
     set file [open $path w]
     foreach instance $instances {
         set master [$instance getMaster]
         # The tuner knows nothing of hold, and would take a routed design's delay cells away.
         set is_for_hold [expr {[dict size $wires] && [$master getName] eq [cell delay]}]
-        set is_kept [expr {[$instance isDoNotTouch] || [$instance isFixed] || $is_for_hold}]
+        set is_kept [expr {[$instance isDoNotTouch] || [$instance isFixed] || $is_for_hold || [info exists untimed($instance)]}]
         set pins [lmap pin [$instance getITerms] {
             if {[set net [$pin getNet]] eq "NULL" || [$net isSpecial]} continue
             set is_kept [expr {$is_kept || [$net isDoNotTouch]}]

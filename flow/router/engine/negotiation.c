@@ -18,6 +18,8 @@
 #define MOST_ROUNDS 2000
 /* Moving a trunk of the clock would shift the slacks that mending went by, so for these rounds the others give way. */
 #define CLOCK_STANDS 40
+/* Where too many nets insist on a direct way, some must go round after all. Each gives in a little after so many rounds. */
+#define INSISTS 30
 /* Repair has left each driver a margin for its wire, which a longer detour would use up. */
 #define LONGEST(direct) ((direct) * 17 / 16 + 12000)
 #define MOST_PINS_WATCHED 32
@@ -183,6 +185,7 @@ int negotiate(int first_round) {
             if (round) find_trouble(net, &trouble, 0);
             if (round && !trouble.count) continue;
             if (net->is_clock && net->resumed_length && round < CLOCK_STANDS) continue;
+            if (net->precedence && round % INSISTS == 0) net->precedence--;
             if (round || !net->is_clock) reroute(net, round ? &trouble : NULL);
             net->reroutes += round > 0;
             net->troubled = true;

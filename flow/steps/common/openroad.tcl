@@ -30,6 +30,10 @@ proc is_clocked {instance} {
     expr {[$instance findITerm [input_of flip_flop]] ne "NULL" || [$instance findITerm [input_of latch]] ne "NULL"}
 }
 
+proc inputs_of {instance} {
+    lmap pin [$instance getITerms] {expr {[$pin isInputSignal] ? $pin : [continue]}}
+}
+
 # The slowest edge at a pin, in ns.
 proc edge_at {pin} {
     expr {max([get_property $pin slew_max_rise], [get_property $pin slew_max_fall])}

@@ -1,17 +1,14 @@
-# Delay cells for hold, many at a time.
-
-# The entry of `delay_ns` that each cell is taken to give.
-set reckoned least
+# Delay cells for hold, many at a time. `reckoned` is the entry of `delay_ns` that each is taken to give.
 
 # How many delay cells this pin's or port's hold needs.
-proc delays_needed {point} {
+proc delays_needed {reckoned point} {
     set lack [expr {$::env(PL_RESIZER_HOLD_SLACK_MARGIN) - [get_property $point slack_min]}]
-    expr {$lack > 0 ? int(ceil($lack / [process loads delay_ns $::reckoned])) : 0}
+    expr {$lack > 0 ? int(ceil($lack / [process loads delay_ns $reckoned])) : 0}
 }
 
 # How many of those its setup allows, after the `earlier` ones before it.
-proc delays_for {point {earlier 0}} {
-    if {![set count [delays_needed $point]]} {
+proc delays_for {reckoned point {earlier 0}} {
+    if {![set count [delays_needed $reckoned $point]]} {
         return 0
     }
     set allowed [expr {floor([get_property $point slack_max] / [process loads delay_ns most])}]
@@ -20,25 +17,24 @@ proc delays_for {point {earlier 0}} {
 
 # Pairs of some pins and the delay cells to put before them. What setup forbids at the root of a buffer tree, a branch
 # may allow, or some of the loads on one.
-proc tree_delays {point net earlier} {
+proc tree_delays {reckoned point net earlier} {
     if {[get_property $point slack_min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
-    set found [list [trees::loads_of $net] [set count [delays_for $point $earlier]]]
+    set found [list [trees::loads_of $net] [set count [delays_for $reckoned $point $earlier]]]
     incr earlier $count
     set groups {}
     foreach load [trees::loads_of $net] {
         set cell [$load getInst]
-        set inputs [lmap pin [$cell getITerms] {expr {[$pin isInputSignal] ? $pin : [continue]}}]
-        if {[llength $inputs] > 1} {
-            dict lappend groups [delays_for [get_pins [$load getName]] $earlier] $load
+        if {[llength [inputs_of $cell]] > 1} {
+            dict lappend groups [delays_for $reckoned [get_pins [$load getName]] $earlier] $load
         } elseif {[set output [$cell getFirstOutput]] ne "NULL" && [$output getNet] ne "NULL"} {
-            lappend found {*}[tree_delays [get_pins [$output getName]] [$output getNet] $earlier]
+            lappend found {*}[tree_delays $reckoned [get_pins [$output getName]] [$output getNet] $earlier]
         }
     }
     concat $found [lreverse $groups]
 }
 
-proc delay_inputs {} {
-    set counts [lmap port [all_inputs -no_clocks] {tree_delays $port [[sta::sta_to_db_port $port] getNet] 0}]
+proc delay_inputs {{reckoned least}} {
+    set counts [lmap port [all_inputs -no_clocks] {tree_delays $reckoned $port [[sta::sta_to_db_port $port] getNet] 0}]
     foreach {pins count} [concat {*}$counts] {
         if {!$count} continue
         set nodes [lmap pin $pins {trees::node_of $pin}]
@@ -60,11 +56,11 @@ proc pins_before {pin} {
     if {$pin eq "NULL" || [set driver [[$pin getNet] getFirstOutput]] eq "NULL"} return
     set gate [$driver getInst]
     if {[[$gate getMaster] isBlock] || [is_clocked $gate]} return
-    lmap each [$gate getITerms] {expr {[$each isInputSignal] ? $each : [continue]}}
+    inputs_of $gate
 }
 
 # Where an end is also reached by a late path, its delay goes further back, on the early paths alone.
-proc delay_ends {} {
+proc delay_ends {{reckoned least}} {
     set waiting [lmap path [find_timing_paths -path_delay min -group_path_count 1000000 \
         -slack_max $::env(PL_RESIZER_HOLD_SLACK_MARGIN)] {$path pin}]
     puts "[llength [set waiting [lsort -unique $waiting]]] pins miss their hold time"
@@ -73,8 +69,8 @@ proc delay_ends {} {
         set point [lindex $waiting $at]
         if {[dict exists $counts [set name [get_full_name $point]]]} continue
         set pin [sta::sta_to_db_pin $point]
-        set count [delays_for $point]
-        if {$count < [delays_needed $point] && [llength [set before [pins_before $pin]]]} {
+        set count [delays_for $reckoned $point]
+        if {$count < [delays_needed $reckoned $point] && [llength [set before [pins_before $pin]]]} {
             lappend waiting {*}[lmap each $before {get_pins [$each getName]}]
             set count 0
         }

@@ -69,7 +69,7 @@ foreach corner $::env(RSZ_CORNERS) {
 puts "The least slack is [set slack [worst_slack -max]]"
 puts "[llength [set over [nets_over_limits]]] nets are over a limit"
 set wires [routed_wires $over]
-if {[llength $over]} {
+if {[llength $over] && $slack >= 0} {
     lappend over {*}[lmap net [nets_near_limits] {expr {$net in $over ? [continue] : $net}}]
 }
 delay_inputs

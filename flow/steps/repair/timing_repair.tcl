@@ -32,9 +32,10 @@ proc add_delays {is_first} {
     if {$::is_large} {
         set rounds [concat [expr {$is_first ? {inputs least inputs fast} : {}}] {ends least ends fast}]
     }
-    foreach {points ::reckoned} $rounds {
+    foreach {points reckoned} $rounds {
         set cells $::trees::count
-        delay_$points
+        delay_$points $reckoned
+        if {!$::is_large && $::trees::count == $cells} break
         # A new estimate discards all timing. A few cells change too few wires to be worth that in a large design.
         if {$::trees::count > $cells + 100 * $::is_large} {
             estimate_parasitics -placement

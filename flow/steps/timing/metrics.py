@@ -9,7 +9,7 @@ from fftforge.pdk_config import TECHNOLOGY
 __all__ = ["by_corner", "failing_corners", "near_misses", "shortest_period", "slowest"]
 
 # What mending, or another layout with wider margins, may still put right.
-_LONGEST_PERIOD, _LEAST_HOLD_NS = 1.2, -0.4
+_LONGEST_PERIOD, _LEAST_HOLD_NS = 1.2, -0.8
 
 
 def slowest(corners: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from fftforge.flow import gatesim
 from fftforge.flow.steps.common.step import BLOCKS, Script, Updates
 from fftforge.flow.steps.timing.metrics import slowest
 
-__all__ = ["Estimate", "Signoff", "Timing"]
+__all__ = ["Estimate", "Models", "Signoff", "Timing"]
 
 
 class Timing(Script, OpenROAD.MultiCornerSTA):
@@ -48,13 +48,15 @@ class Estimate(Timing, OpenROAD.STAPrePNR):
 
 
 class Signoff(Timing, OpenROAD.STAPostPNR):
-    """Blocks are their models here. Another step then times their cells, and finds the fastest clock."""
-
     id = "Fftforge.Signoff"
     config_vars = [*OpenROAD.STAPostPNR.config_vars, BLOCKS]  # noqa: RUF012
 
-    def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
-        return super().prepare_env(env, state) | ({"_SLOW_CORNERS": ""} if self.blocks() else {})
-
     def filter_unannotated_report(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
         return {}  # The script counts the nets without wires itself.
+
+
+class Models(Signoff):
+    """Only writes the SDF and the Liberty. Blocks are their own models here."""
+
+    id = "Fftforge.Models"
+    script = Path(__file__).with_name("models.tcl")

@@ -3,6 +3,7 @@
 import re
 import shutil
 from pathlib import Path
+from threading import Lock
 from typing import Any, Optional
 
 from librelane.common import Path as LibreLanePath
@@ -62,7 +63,13 @@ class TimingWithBlocks(Timing):
             MACROS={name: macro for name, macro in self.config["MACROS"].items() if name not in blocks},
             STA_THREADS=self.config["STA_THREADS"] or _CORNERS_AT_ONCE,
         )
-        views, metrics = super().run(state_in, **kwargs)
+        self._joined: dict[str, Path] = {}
+        self._joining = Lock()
+        try:
+            views, metrics = super().run(state_in, **kwargs)
+        finally:
+            for folder in self._joined.values():
+                shutil.rmtree(folder)
         return views, metrics | {"fftforge__blocks": len(self._instances)}
 
     def prepare_env(self, env: dict[str, Any], state: State) -> dict[str, Any]:
@@ -71,14 +78,19 @@ class TimingWithBlocks(Timing):
         return env | {"_SDC_IN": str(sdc), "OPENLANE_SDC_IDEAL_CLOCKS": "0"}
 
     def run_corner(self, state_in: State, current_env: dict[str, Any], corner: str, corner_dir: str) -> Any:
+        top = str(current_env["_CURRENT_SPEF_BY_CORNER"])
+        with self._joining:  # Several corners have the same wires.
+            if top not in self._joined:
+                self._joined[top] = Path(corner_dir, "parasitics")
+                self._join(Path(top), corner, self._joined[top])
+        environment = current_env | {"_SPEFS": str(self._joined[top])}
+        return super().run_corner(state_in, environment, corner, corner_dir)
+
+    def _join(self, top: Path, corner: str, folder: Path) -> None:
         blocks = {
             name: Path(str(self.toolbox.filter_views(self.config, files, corner)[0]))
             for name, files in self.config[BLOCK_PARASITICS].items()
         }
-        top, folder = Path(current_env["_CURRENT_SPEF_BY_CORNER"]), Path(corner_dir, "parasitics")
         for side, miller in zip(("min", "max"), TECHNOLOGY.corners.miller_factors, strict=True):
             (folder / side).mkdir(parents=True)
             spef.write_joined(top, blocks, self._instances, folder / side, miller, self._left_out)
-        metrics = super().run_corner(state_in, current_env | {"_SPEFS": str(folder)}, corner, corner_dir)
-        shutil.rmtree(folder)
-        return metrics

@@ -1,0 +1,3 @@
+source [file dirname [info script]]/load.tcl
+write_sdfs
+write_libs
