@@ -11,8 +11,12 @@ from fftforge.flow.tools.pdk import find_pdk
 def openroad(tmp_path):
     """`openroad(script, **variables)` is what it prints, run in `tmp_path` with LEFS and LIBERTY set."""
     pdk = find_pdk()
+    (common := tmp_path / "openroad/common").mkdir(parents=True)
+    for name in ("io", "resizer"):  # LibreLane's own need all its variables.
+        (common / f"{name}.tcl").touch()
     environment = tools.environment("openroad") | {
         **script_variables(),
+        "SCRIPTS_DIR": str(tmp_path),
         "STEP_DIR": str(tmp_path),
         "LEFS": " ".join(map(str, [pdk.technology_lef, *pdk.cell_lefs])),
         "LIBERTY": str(pdk.liberty(next(corner for corner in pdk.corners if "_ss_" in corner))),

@@ -39,12 +39,8 @@ write_verilog delayed.v
 def test_the_delay_goes_where_it_makes_no_path_late(openroad, tmp_path, arrival, delayed):
     (tmp_path / "top.v").write_text(NETLIST)
     (tmp_path / "run.tcl").write_text(SCRIPT)
-    (common := tmp_path / "openroad/common").mkdir(parents=True)
-    for name in ("io", "resizer"):
-        (common / f"{name}.tcl").touch()
     printed = openroad(
         "run.tcl",
-        SCRIPTS_DIR=str(tmp_path),
         DELAYS=str(TimingRepair.script.with_name("delays.tcl")),
         ARRIVAL=str(arrival),
         PL_RESIZER_HOLD_SLACK_MARGIN="0.05",

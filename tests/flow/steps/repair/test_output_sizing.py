@@ -47,12 +47,10 @@ COMMON = {
 @pytest.mark.parametrize(("excluded", "inverter"), [("none", "inv_2"), ("sky130_fd_sc_hd__inv_2", "inv_1")])
 def test_only_slow_gates_on_tight_paths_are_helped(openroad, tmp_path, excluded, inverter):
     (tmp_path / "top.v").write_text(NETLIST)
-    (common := tmp_path / "openroad/common").mkdir(parents=True)
     for name, text in COMMON.items():
-        (common / f"{name}.tcl").write_text(text)
+        (tmp_path / f"openroad/common/{name}.tcl").write_text(text)
     printed = openroad(
         OutputSizing.script,
-        SCRIPTS_DIR=str(tmp_path),
         CLOCK_PERIOD="10",
         _PNR_EXCLUDED_CELLS=f"sky130_fd_sc_hd__nor4_2 {excluded}",
     )
