@@ -32,7 +32,8 @@ DESIGNS = {
     **{f"{kind}_small": (f"{kind}_small", {}) for kind in SMALL},
     "latch_macros_chip": ("openram_small", LATCH_MACROS | {"target": "chip", "interface": "bytes"}),
     **{name: (name, {"scan": True, "bist": True}) for name in PUBLISHED.split()},
-    **{name: (name, {}) for name in ("wimax2048", "wimax2048_chip")},
+    "wimax2048": ("wimax2048", {"clock_mhz": 42}),
+    "wimax2048_chip": ("wimax2048_chip", {}),
 }
 PICTURE_PIXELS = 720
 SHOWN = (

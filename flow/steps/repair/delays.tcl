@@ -1,5 +1,12 @@
 # Delay cells for hold, many at a time. `reckoned` is the entry of `delay_ns` that each is taken to give.
 
+# A block's Liberty has only the latest time of each output. By derating and crosstalk, a ring's earliest is 0.7 of that.
+proc hasten_blocks {} {
+    foreach name $::env(_BLOCKS) {
+        set_timing_derate -early -cell_delay 0.65 [get_cells -filter "ref_name == $name"]
+    }
+}
+
 # How many delay cells this pin's or port's hold needs.
 proc delays_needed {reckoned point} {
     set lack [expr {$::env(PL_RESIZER_HOLD_SLACK_MARGIN) - [get_property $point slack_min]}]

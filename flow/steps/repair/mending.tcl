@@ -10,12 +10,17 @@ proc nets_over_limits {} {
     lmap name [lsort -unique $names] {$::block findNet $name}
 }
 
-# Wires that give way to the changed ones grow, and would bring these over in turn.
-proc nets_near_limits {} {
-    lmap net [$::block getNets] {
+# Wires that give way to the changed ones grow, and would bring these over in turn. But each change moves more wires,
+# so only the `most` nearest count, and only where there is time for a buffer.
+proc nets_near_limits {over most} {
+    set limit [process loads most_slew_ns]
+    set near [lmap net [$::block getNets] {
         if {[$net getSigType] ne "SIGNAL" || [llength [$net getBTerms]] || [set driver [$net getFirstOutput]] eq "NULL"} continue
-        expr {[edge_at [get_pins [$driver getName]]] > 0.85 * [process loads most_slew_ns] ? $net : [continue]}
-    }
+        set edge [edge_at [set pin [get_pins [$driver getName]]]]
+        if {$edge < 0.85 * $limit || $net in $over || [get_property $pin slack_max] < $limit} continue
+        list $edge $net
+    }]
+    lmap each [lrange [lsort -real -decreasing -index 0 $near] 0 $most-1] {lindex $each 1}
 }
 
 # The load of each net's wire, in pF. One `over` a limit, which may be at another corner than the tuner's, counts double.
@@ -58,6 +63,7 @@ read_current_odb
 remove_fillers
 set_propagated_clock [all_clocks]
 set_dont_touch_objects
+hasten_blocks
 foreach corner $::env(RSZ_CORNERS) {
     dict for {corners spef} $::env(CURRENT_SPEF) {
         if {![string match $corners $corner]} continue
@@ -70,7 +76,7 @@ puts "The least slack is [set slack [worst_slack -max]]"
 puts "[llength [set over [nets_over_limits]]] nets are over a limit"
 set wires [routed_wires $over]
 if {[llength $over] && $slack >= 0} {
-    lappend over {*}[lmap net [nets_near_limits] {expr {$net in $over ? [continue] : $net}}]
+    lappend over {*}[nets_near_limits $over [expr {20 + [llength $over]}]]
 }
 delay_inputs
 delay_ends

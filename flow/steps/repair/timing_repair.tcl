@@ -17,6 +17,7 @@ proc add_margin {} {
     set more [expr {0.02 * $::has_blocks + 0.04 * $::env(FFTFORGE_RETRIES)}]
     set_timing_derate -data -early [expr {0.9 - $more}]
     set_timing_derate -data -late [expr {1.05 + $more}]
+    hasten_blocks
     if {$::has_blocks} {
         # At an output, no error in the clock tree cancels out. More load calls for a stronger buffer there.
         set_load [expr {2.1 * [process loads output]}] [all_outputs]
