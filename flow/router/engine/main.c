@@ -101,7 +101,11 @@ int main(int count, char **arguments) {
     bool is_clean = !negotiate(resume());
     if (is_clean) shorten();
     write_routes(arguments[2]);
-    /* If the other nets cannot make way, the last clean result stands. */
-    for (int pass = 0; is_clean && pass < STRAIGHTENINGS && straighten() && !negotiate(1); pass++) write_routes(arguments[2]);
+    /* If the other nets cannot make way, or only by worse detours of their own, the last result stands. */
+    double least = is_clean ? harm_of_detours() : 0, harm;
+    for (int pass = 0; least && pass < STRAIGHTENINGS && straighten() && !negotiate(1) && (harm = harm_of_detours()) < least; pass++) {
+        least = harm;
+        write_routes(arguments[2]);
+    }
     return 0;
 }

@@ -244,6 +244,23 @@ static int64_t direct_length(const Net *net) {
     return length;
 }
 
+/* By how much the net is longer than its driver was chosen for. */
+static int64_t excess_of(const Net *net) {
+    if (net->pin_count > MOST_PINS_WATCHED) return 0;
+    return MAX(0, length_of(net) - MAX(LONGEST(net->resumed_length), LONGEST(direct_length(net)) + 2500 * net->pin_count));
+}
+
+/* One long detour does more harm than several short ones. */
+double harm_of_detours(void) {
+    double harm = 0;
+    EACH(net, board.nets) {
+        double excess = excess_of(net) / 1000.0;
+        harm += excess * excess;
+    }
+    printf("The squares of the detours add up to %.0f um2\n", harm);
+    return harm;
+}
+
 /* A net that has gone far round takes a direct way, and minds conflicts less than those that must now give way. */
 int straighten(void) {
     int count = 0;
@@ -251,8 +268,7 @@ int straighten(void) {
     board.heed_history = false;
     EACH(net, board.nets) {
         net->troubled = true; /* Any may now be in the way. */
-        if (length_of(net) <= LONGEST(net->resumed_length)) continue; /* Its driver was chosen for that. */
-        if (net->pin_count > MOST_PINS_WATCHED || length_of(net) <= LONGEST(direct_length(net)) + 2500 * net->pin_count) continue;
+        if (!excess_of(net)) continue;
         net->precedence += 1 + !net->precedence, count++;
         reroute(net, NULL);
     }

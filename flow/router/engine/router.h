@@ -171,6 +171,7 @@ void guide_between_pins(Net *net);
 bool resume(void);
 int negotiate(int first_round);
 void shorten(void);
+double harm_of_detours(void);
 int straighten(void);
 void find_trouble(Net *net, Points *trouble, int blame);
 
