@@ -57,3 +57,11 @@ void guide_between_pins(Net *net) {
     }
     PUSH(net->guides, box);
 }
+
+/* A fresh plan may lead another way, and a small gap in the wire could then be closed only by going all of it. */
+void guide_along_earlier(Net *net) {
+    EACH(piece, net->earlier) {
+        Rect ends = piece->rect;
+        PUSH(net->guides, (Rect){MIN(ends.x0, ends.x1), MIN(ends.y0, ends.y1), MAX(ends.x0, ends.x1), MAX(ends.y0, ends.y1)});
+    }
+}

@@ -2,6 +2,7 @@
 #include "router.h"
 
 #define STRAIGHTENINGS 3
+#define HARMLESS 100 /* One detour of 10 um. */
 
 static FILE *file;
 
@@ -102,8 +103,11 @@ int main(int count, char **arguments) {
     if (is_clean) shorten();
     write_routes(arguments[2]);
     /* If the other nets cannot make way, or only by worse detours of their own, the last result stands. */
-    double least = is_clean ? harm_of_detours() : 0, harm;
-    for (int pass = 0; least && pass < STRAIGHTENINGS && straighten() && !negotiate(1) && (harm = harm_of_detours()) < least; pass++) {
+    double least = is_clean ? harm_of_detours() : 0;
+    for (int pass = 0; pass < STRAIGHTENINGS && least > HARMLESS; pass++) {
+        straighten();
+        double harm = negotiate(1) ? least : harm_of_detours();
+        if (harm >= least) break;
         least = harm;
         write_routes(arguments[2]);
     }

@@ -111,10 +111,17 @@ static void complete(Net *net) {
     commit(net);
 }
 
+/* Two wires that cross where only one metal is free would just push the crossing along. So at times far more of a
+ * stubborn net is taken up. */
+static int reach_of(const Net *net) {
+    int reach = 2000 + random_below(3000 + 500 * stubbornness(net));
+    return net->reroutes > 32 ? reach << random_below(MIN(net->reroutes / 16, 8)) : reach;
+}
+
 static void reroute(Net *net, const Points *trouble) {
     bool whole = !trouble || net->antenna || net->links.count < SMALL_NET || trouble->count > MOST_TROUBLE;
     cover_with(net, -1);
-    load(net, whole ? NULL : trouble, 2000 + random_below(3000 + 500 * stubbornness(net)));
+    load(net, whole ? NULL : trouble, reach_of(net));
     complete(net);
 }
 
@@ -133,6 +140,7 @@ bool resume(void) {
     EACH(net, board.nets) {
         bool is_whole = restore(net);
         if (!is_whole || !net->guides.count) guide_between_pins(net);
+        guide_along_earlier(net);
         if (is_whole) complete(net);
     }
     EACH(net, board.nets) {
@@ -246,8 +254,9 @@ static int64_t direct_length(const Net *net) {
 
 /* By how much the net is longer than its driver was chosen for. */
 static int64_t excess_of(const Net *net) {
-    if (net->pin_count > MOST_PINS_WATCHED) return 0;
-    return MAX(0, length_of(net) - MAX(LONGEST(net->resumed_length), LONGEST(direct_length(net)) + 2500 * net->pin_count));
+    int64_t length = length_of(net), before = LONGEST(net->resumed_length);
+    if (net->pin_count > MOST_PINS_WATCHED || length <= before) return 0;
+    return MAX(0, length - MAX(before, LONGEST(direct_length(net)) + 2500 * net->pin_count));
 }
 
 /* One long detour does more harm than several short ones. */
@@ -262,7 +271,7 @@ double harm_of_detours(void) {
 }
 
 /* A net that has gone far round takes a direct way, and minds conflicts less than those that must now give way. */
-int straighten(void) {
+void straighten(void) {
     int count = 0;
     board.overlap_price = LAST_PRICE;
     board.heed_history = false;
@@ -273,5 +282,4 @@ int straighten(void) {
         reroute(net, NULL);
     }
     printf("%d nets had gone far round\n", count);
-    return count;
 }

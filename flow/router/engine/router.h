@@ -166,13 +166,14 @@ bool mend_antennas(Net *net);
 void add_earlier(Net *net, int layer, Rect ends);
 bool restore(Net *net);
 void guide_between_pins(Net *net);
+void guide_along_earlier(Net *net);
 
 /* negotiation.c */
 bool resume(void);
 int negotiate(int first_round);
 void shorten(void);
 double harm_of_detours(void);
-int straighten(void);
+void straighten(void);
 void find_trouble(Net *net, Points *trouble, int blame);
 
 /* output.c */

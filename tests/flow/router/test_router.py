@@ -2,7 +2,7 @@
 
 import random
 import re
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import klayout.db as db
 import pytest
@@ -158,6 +158,44 @@ def test_earlier_wires_stay_but_for_those_that_a_change_touches(tmp_path, seed):
         True,
         False,
     ]
+
+
+def test_a_gap_in_an_earlier_wire_is_closed_where_it_is(tmp_path):
+    places, nets, die = [(2300, 2720), (200_100, 2720)], [[(0, 0), (1, 1)]], (210_000, 210_000)
+    wall = [(layer, 20_000, 0, 180_000, 190_000) for layer in (1, 2)]
+    (first,) = routed(tmp_path, places, nets, die, wall, top="met2", guided=False)
+    (tmp_path / "earlier.def").write_text(as_def([first]))
+    _, _, x, y, *_ = max((item for item in first if item[0] == "wire"), key=lambda wire: wire[4] - wire[2])
+    pebble = [(layer, x + 50_000, y - 100, x + 51_000, y + 100) for layer in (1, 2)]
+    (second,) = routed(tmp_path, places, nets, die, pebble, top="met2", guided=False)
+    assert faults([second], places, nets) == []
+    kept = sum((one & other).area() for one, other in zip(metal(first), metal(second), strict=True))
+    assert kept > 0.95 * sum(layer.area() for layer in metal(first))
+
+
+def test_wires_that_cross_in_a_long_gap_of_one_metal_are_parted(tmp_path):
+    places = [(x, y) for x in (2300, 400_200) for y in (2720, 10_880)]
+    nets, die = [[(0, 1), (3, 1)], [(1, 1), (2, 1)]], (410_000, 16_320)
+    ways = [
+        [(3450, 3910), (200_330, 3910), (200_330, 12_070), (400_890, 12_070)],
+        [
+            (3450, 12_070),
+            (100_050, 12_070),
+            (100_050, 7990),
+            (300_150, 7990),
+            (300_150, 3910),
+            (400_890, 3910),
+        ],
+    ]
+    crossing = [
+        [("wire", 0, *start, *end) for start, end in pairwise(way)]
+        + [("via", -1, 3300, way[0][1]), ("via", -1, 401_000, way[-1][1])]
+        for way in ways
+    ]
+    (tmp_path / "earlier.def").write_text(as_def(crossing))
+    routes = routed(tmp_path, places, nets, die, [(2, 10_000, 0, 395_000, 16_320)], top="met2")
+    assert not any(item[0] == "trouble" for items in routes for item in items)
+    assert faults(routes, places, nets) == []
 
 
 def test_its_own_plan_sends_wires_through_a_far_gap_when_the_near_one_is_full(tmp_path):
