@@ -6,4 +6,4 @@ import fftforge
 def test_a_core_with_such_rams_is_proved(tmp_path):
     record = fftforge.synth(fftforge.load_config("fewbins_small"), tmp_path)
     assert record.checks["rtl_equivalence"] == "passed"
-    assert "ram_read_register" in record.file("synth_netlist").read_text()
+    assert "made_register" in record.file("synth_netlist").read_text()
