@@ -17,6 +17,7 @@ from fftforge.flow.steps.drc.mask import MaskChecks
 from fftforge.flow.steps.drc.steps import TiledKLayoutDrc, TiledMagicDrc
 from fftforge.flow.steps.floorplan.steps import Floorplan, RowsAroundMacros
 from fftforge.flow.steps.lvs.steps import Extraction, Lvs
+from fftforge.flow.steps.mending.step import Mending
 from fftforge.flow.steps.overrides import refuse_idle
 from fftforge.flow.steps.placement.steps import (
     ArrayPlacement,
@@ -24,7 +25,7 @@ from fftforge.flow.steps.placement.steps import (
     PlacementBetweenBlocks,
     RoughPlacement,
 )
-from fftforge.flow.steps.repair.steps import Buffering, Mending, OutputSizing, TimingRepair
+from fftforge.flow.steps.repair.steps import Buffering, OutputSizing, TimingRepair
 from fftforge.flow.steps.routing.steps import GridRouting, OpenRoadRouting
 from fftforge.flow.steps.scan.steps import SCAN, ScanInsertion, ScanOrder
 from fftforge.flow.steps.settings import (

@@ -30,10 +30,9 @@ proc tuner::write_pin {file name net is_output place timed} {
 
 # The buffers that this net leads to.
 proc tuner::buffers_after {net} {
-    concat {*}[lmap pin [trees::loads_of $net] {
-        set cell [$pin getInst]
-        if {[llength [inputs_of $cell]] > 1 || [set output [$cell getFirstOutput]] eq "NULL" || [$output getNet] eq "NULL"} continue
-        list $cell {*}[buffers_after [$output getNet]]
+    concat {*}[lmap pin [inputs_of $net] {
+        if {[set output [buffer_output [$pin getInst]]] eq ""} continue
+        list [$pin getInst] {*}[buffers_after [$output getNet]]
     }]
 }
 

@@ -30,8 +30,22 @@ proc is_clocked {instance} {
     expr {[$instance findITerm [input_of flip_flop]] ne "NULL" || [$instance findITerm [input_of latch]] ne "NULL"}
 }
 
-proc inputs_of {instance} {
-    lmap pin [$instance getITerms] {expr {[$pin isInputSignal] ? $pin : [continue]}}
+# Of a cell, or on a net.
+proc inputs_of {owner} {
+    lmap pin [$owner getITerms] {expr {[$pin isInputSignal] ? $pin : [continue]}}
+}
+
+# The output pin of a cell with one input and a load; empty for any other.
+proc buffer_output {instance} {
+    set output [$instance getFirstOutput]
+    expr {[llength [inputs_of $instance]] > 1 || $output eq "NULL" || [$output getNet] eq "NULL" ? "" : $output}
+}
+
+# The same cell at twice the strength; empty if there is none that it may become.
+proc stronger_kind {instance} {
+    if {[$instance isBlock] || [$instance isDoNotTouch] || ![regexp [process cells strength] [kind_of $instance] drive]} return
+    set kind [regsub [process cells strength] [kind_of $instance] [expr {max(1, 2 * $drive)}]]
+    expr {[llength [get_lib_cells -quiet */$kind]] && $kind ni $::env(_PNR_EXCLUDED_CELLS) ? $kind : ""}
 }
 
 # The slowest edge at a pin, in ns.

@@ -164,10 +164,6 @@ proc trees::node_of {pin {load {}} {latency 0}} {
     list {*}[lmap length [lrange [$pin getAvgXY] 1 2] {ord::dbu_to_microns $length}] $load $latency $pin
 }
 
-proc trees::loads_of {net} {
-    lmap pin [$net getITerms] {expr {[$pin isInputSignal] ? $pin : [continue]}}
-}
-
 proc trees::source_of {net} {
     if {[set pin [$net getFirstOutput]] ne "NULL"} {
         return [lrange [node_of $pin] 0 1]
@@ -193,10 +189,10 @@ proc trees::reach_enables {gate} {
 # The nodes on a clock net, each gate with its own tree built. `blocks` has the load and latency of each, by master.
 proc trees::clock_nodes {net blocks} {
     $net setSigType CLOCK
-    lmap pin [loads_of $net] {
+    lmap pin [inputs_of $net] {
         set instance [$pin getInst]
         set master [kind_of $instance]
-        if {![is_clock_gate $instance] || ![llength [loads_of [set gated [[$instance getFirstOutput] getNet]]]]} {
+        if {![is_clock_gate $instance] || ![llength [inputs_of [set gated [[$instance getFirstOutput] getNet]]]]} {
             node_of $pin {*}[expr {[dict exists $blocks $master] ? [dict get $blocks $master] : {}}]
         } else {
             set nodes [reduce $gated [clock_nodes $gated $blocks] {clock_buffers 8} [lindex [driver {clock_gates 4}] 1] "" 1]

@@ -26,14 +26,14 @@ proc delays_for {reckoned point {earlier 0}} {
 # may allow, or some of the loads on one.
 proc tree_delays {reckoned point net earlier} {
     if {[get_property $point slack_min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
-    set found [list [trees::loads_of $net] [set count [delays_for $reckoned $point $earlier]]]
+    set found [list [inputs_of $net] [set count [delays_for $reckoned $point $earlier]]]
     incr earlier $count
     set groups {}
-    foreach load [trees::loads_of $net] {
+    foreach load [inputs_of $net] {
         set cell [$load getInst]
         if {[llength [inputs_of $cell]] > 1} {
             dict lappend groups [delays_for $reckoned [get_pins [$load getName]] $earlier] $load
-        } elseif {[set output [$cell getFirstOutput]] ne "NULL" && [$output getNet] ne "NULL"} {
+        } elseif {[set output [buffer_output $cell]] ne ""} {
             lappend found {*}[tree_delays $reckoned [get_pins [$output getName]] [$output getNet] $earlier]
         }
     }

@@ -21,7 +21,7 @@ proc leads_to_wide_net {pin depth} {
     if {[set net [[$instance getFirstOutput] getNet]] eq "NULL" || [is_wide $net]} {
         return [is_wide $net]
     }
-    foreach next [expr {$depth > 1 ? [trees::loads_of $net] : {}}] {
+    foreach next [expr {$depth > 1 ? [inputs_of $net] : {}}] {
         if {[leads_to_wide_net $next [expr {$depth - 1}]]} {
             return 1
         }
@@ -35,7 +35,7 @@ proc buffer_wide_nets {} {
     set leaves {}
     foreach net [[ord::get_db_block] getNets] {
         if {[is_wide $net]} {
-            dict set leaves $net [lmap pin [trees::loads_of $net] {
+            dict set leaves $net [lmap pin [inputs_of $net] {
                 expr {[leads_to_wide_net $pin 2] ? [continue] : [trees::node_of $pin]}
             }]
         }
@@ -62,6 +62,6 @@ proc strengthen_long_nets {} {
         if {$load < 0.05 || [llength [$net getBTerms]] || [is_clock $net]} continue
         if {[kind_of [$driver getInst]] in $strong} continue
         set kind [list buffers [expr {$load < 0.09 ? 2 : 4}]]
-        trees::insert_before [trees::loads_of $net] $kind long_wire {*}[trees::source_of $net]
+        trees::insert_before [inputs_of $net] $kind long_wire {*}[trees::source_of $net]
     }
 }

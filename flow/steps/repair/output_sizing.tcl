@@ -26,14 +26,13 @@ proc slow_gates {} {
 # Some slow gates come in one size only.
 proc strengthen {gate edge} {
     if {![regexp [process cells strength] [kind_of $gate] drive] || $drive > 2 || [$gate isDoNotTouch]} return
-    set stronger [regsub [process cells strength] [kind_of $gate] [expr {max(1, 2 * $drive)}]]
     set net [[set driver [$gate getFirstOutput]] getNet]
-    if {[llength [get_lib_cells -quiet */$stronger]] && $stronger ni $::env(_PNR_EXCLUDED_CELLS)} {
+    if {[set stronger [stronger_kind $gate]] ne ""} {
         puts "[$gate getName] becomes $stronger"
         change_to $gate $stronger
     } elseif {$edge > $::edge_worth_a_buffer && ![llength [$net getBTerms]]} {
         puts "[$gate getName] gets a buffer"
-        trees::insert_before [trees::loads_of $net] {buffers 2} slow_edge {*}[lrange [trees::node_of $driver] 0 1]
+        trees::insert_before [inputs_of $net] {buffers 2} slow_edge {*}[lrange [trees::node_of $driver] 0 1]
     }
 }
 

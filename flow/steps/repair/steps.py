@@ -5,7 +5,7 @@ from typing import Any
 
 from librelane.common import process_list_file
 from librelane.config import Variable
-from librelane.state import DesignFormat, State
+from librelane.state import State
 from librelane.steps import OpenROAD
 
 from fftforge.flow import tuner
@@ -16,7 +16,7 @@ from fftforge.flow.steps.settings import OWN_TUNER, SETTINGS
 from fftforge.flow.steps.timing.metrics import slowest
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["Buffering", "Mending", "OutputSizing", "TimingRepair"]
+__all__ = ["Buffering", "OutputSizing", "TimingRepair"]
 
 _HEAVY_OUTPUTS = Variable("FFTFORGE_HEAVY_OUTPUTS", bool, "Each output gets a strong buffer.", default=False)
 
@@ -71,11 +71,3 @@ class OutputSizing(TimingRepair):
 
     id = "Fftforge.OutputSizing"
     script = Path(__file__).with_name("output_sizing.tcl")
-
-
-class Mending(TimingRepair):
-    """Repairs a routed design by its extracted wires. The first of `RSZ_CORNERS` is the tuner's."""
-
-    id = "Fftforge.Mending"
-    script = Path(__file__).with_name("mending.tcl")
-    inputs = [*TimingRepair.inputs, DesignFormat.SPEF]  # noqa: RUF012

@@ -49,7 +49,6 @@ class Estimate(Timing, OpenROAD.STAPrePNR):
 
 class Signoff(Timing, OpenROAD.STAPostPNR):
     id = "Fftforge.Signoff"
-    config_vars = [*OpenROAD.STAPostPNR.config_vars, BLOCKS]  # noqa: RUF012
 
     def filter_unannotated_report(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
         return {}  # The script counts the nets without wires itself.

@@ -18,7 +18,7 @@ initialize_floorplan -die_area {0 0 1420 420} -core_area {5 5 1415 415} -site un
 make_tracks
 place_pin -pin_name clk -layer met3 -location {1 200} -pin_size {1 1}
 source places.tcl
-source $::env(_COMMON)/process.tcl
+source $::env(_COMMON)/openroad.tcl
 source $::env(_COMMON)/trees.tcl
 set trees::window [expr $::env(WINDOW)]
 set block [ord::get_db_block]
