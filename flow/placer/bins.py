@@ -14,11 +14,12 @@ _NARROWEST_ROW = 99.0
 class Bins:
     """`rows` are boxes. `room` is their area in each bin; maps are indexed by x, then y."""
 
-    def __init__(self, rows: Floats) -> None:
+    def __init__(self, rows: Floats, coarseness: float = 1.0) -> None:
         widths = rows[:, 2] - rows[:, 0]
         rows = rows[widths >= min(_NARROWEST_ROW, widths.max())]  # Not the strip beside the blocks.
         self.low, self.high = rows[:, :2].min(0)[:, None], rows[:, 2:].max(0)[:, None]
-        self.shape = tuple(int(count) for count in np.ceil((self.high - self.low)[:, 0] / _SIZE).clip(2))
+        counts = np.ceil((self.high - self.low)[:, 0] / (coarseness * _SIZE))
+        self.shape = tuple(int(count) for count in counts.clip(2))
         self.size = (self.high - self.low) / np.array(self.shape)[:, None]
         edges = [self.low[axis] + self.size[axis] * np.arange(self.shape[axis] + 1) for axis in (0, 1)]
         x, y = (np.diff(edges[axis].clip(rows[:, [axis]], rows[:, [2 + axis]])) for axis in (0, 1))

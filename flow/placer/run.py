@@ -15,11 +15,13 @@ from fftforge.flow.placer.nets import Floats, Nets
 from fftforge.flow.placer.paths import Paths
 from fftforge.pdk_config import TECHNOLOGY
 
-__all__ = ["crowding", "place"]
+__all__ = ["crowding", "place", "place_in_rows"]
 
 _PRICES = np.array([[1.6], [1.0]])
 _GROWTH = 1.025
 _MOST_STEPS = 1500
+_RUNS_AWAY = 0.1  # So much more uneven than it has been.
+_COARSER, _MOST_GRIDS = 1.6, 8
 _EVEN_ENOUGH, _SWELL_BELOW, _REVISE_EVERY, _SWELLING = 0.13, 0.5, 8, 0.3
 _PIN_AREA = 1.25  # Small gates need room for their pins, too.
 _DENSEST = 0.75
@@ -46,8 +48,8 @@ def _scaled(sizes: Floats, least: Floats, total: float) -> Floats:
     return np.asarray(sizes * total / sizes.sum())
 
 
-def place(bins: Bins, nets: Nets, areas: Floats, paths: Paths | None = None) -> Floats:
-    """The x and y of each cell's centre."""
+def place(bins: Bins, nets: Nets, areas: Floats, paths: Paths | None = None) -> Floats | None:
+    """The x and y of each cell's centre, or None if they never lie evenly in these bins."""
     room = bins.room.sum()
     least = areas / max(_DENSEST, areas.sum() / room)
     sizes = _scaled(areas + _PIN_AREA * nets.pull_on_cells, least, room)
@@ -56,11 +58,14 @@ def place(bins: Bins, nets: Nets, areas: Floats, paths: Paths | None = None) -> 
         bins.high - bins.low
     )
     repulsion, momentum, length, before = 0.0, 1.0, 1.0, None
+    evenest = 1.0
     if paths:
         allowed, weights = _SLOWER_WITH_WIRES * paths.through(None).max(), np.ones(nets.count)
     for step in range(_MOST_STEPS):
         charge = bins.total(ahead, sizes) - bins.room
         unevenness = charge.clip(0).sum() / room
+        if (evenest := min(evenest, unevenness)) < _SWELL_BELOW and unevenness > evenest + _RUNS_AWAY:
+            break
         pull = _PRICES * nets.gradient(
             ahead, 4 * bins.size.mean() * 10 ** (min(unevenness, 1) * 20 / 9 - 11 / 9)
         )
@@ -92,15 +97,26 @@ def place(bins: Bins, nets: Nets, areas: Floats, paths: Paths | None = None) -> 
                 flush=True,
             )
         if unevenness < _EVEN_ENOUGH:
-            break
-    return np.asarray(places)
+            return np.asarray(places)
+    return None
+
+
+def place_in_rows(
+    rows: Floats, pins: Floats, areas: Floats, paths: Paths | None
+) -> tuple[Bins, Nets, Floats]:
+    """Few cells in much room swell beyond a bin, and then cannot lie evenly. So it tries ever larger bins."""
+    for grid in range(_MOST_GRIDS):
+        bins, nets = Bins(rows, _COARSER**grid), Nets(pins, len(areas))
+        if (places := place(bins, nets, areas, paths)) is not None:
+            return bins, nets, places
+    sys.exit("Error: the placer cannot spread the cells evenly")
 
 
 def _main(folder: Path) -> None:
     rows, cells, pins = (np.loadtxt(folder / f"{name}.txt", ndmin=2) for name in ("rows", "cells", "pins"))
-    bins, nets, areas = Bins(rows), Nets(pins, len(cells)), cells[:, :2].prod(1)
+    areas = cells[:, :2].prod(1)
     paths = Paths(pins, areas, cells[:, 2])
-    places = place(bins, nets, areas, paths)
+    bins, nets, places = place_in_rows(rows, pins, areas, paths)
     slowdown = paths.through(places).max() / paths.through(None).max() - 1
     print(f"Wires make the longest path {slowdown:.0%} longer")
     shares = crowding(bins, nets, places, areas)

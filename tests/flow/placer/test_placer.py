@@ -8,21 +8,25 @@ from hypothesis import strategies as st
 from fftforge.flow.placer.bins import Bins
 from fftforge.flow.placer.nets import Nets
 from fftforge.flow.placer.paths import Paths
-from fftforge.flow.placer.run import crowding, place
+from fftforge.flow.placer.run import crowding, place, place_in_rows
 
 
 def rows(*boxes):
     return np.array([(x0, y, x1, y + 2.72) for x0, y0, x1, y1 in boxes for y in np.arange(y0, y1 - 1, 2.72)])
 
 
-def wired(nets, count):
+def pins_of(nets):
     """A pin is a cell's number, or a fixed (x, y)."""
     pins = [
         (at, -1, *pin) if isinstance(pin, tuple) else (at, pin, 0, 0)
         for at, net in enumerate(nets)
         for pin in net
     ]
-    return Nets(np.array(pins, dtype=float), count)
+    return np.array(pins, dtype=float)
+
+
+def wired(nets, count):
+    return Nets(pins_of(nets), count)
 
 
 def mesh(across, up):
@@ -56,6 +60,15 @@ def test_cells_keep_off_the_blocks_and_out_of_the_strip_beside_them():
     assert np.mean((x > 160) & (y < 45)) < 0.01
     assert bins.blurred(bins.total(places, areas) / bins.size.prod(), 10)[bins.room > 60].max() < 0.75
     assert np.array_equal(places, place(bins, nets, areas))
+
+
+def test_few_cells_in_much_room_are_placed_in_larger_bins():
+    count, room = 200, rows((0, 0, 1000, 100))
+    links = [(at, at + 1) for at in range(count - 1)] + [(0, (0, 50)), (count - 1, (1000, 50))]
+    pins, areas = pins_of(links), np.full(count, 10.0)
+    assert place(Bins(room), Nets(pins, count), areas) is None
+    _, _, (x, _) = place_in_rows(room, pins, areas, None)
+    assert np.corrcoef(x, np.arange(count))[0, 1] > 0.98
 
 
 def test_cells_with_many_wires_get_more_room():
