@@ -73,6 +73,10 @@ proc repair_setup {} {
 proc repair_hold {{share 0.06}} {
     add_delays [expr {$share > 0}]
     if {[worst_slack -min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
+    # OpenROAD refuses to start with wires that `add_delays` has left out of date.
+    if {$::is_large} {
+        estimate_parasitics -placement
+    }
     set margin [expr {$::env(PL_RESIZER_SETUP_SLACK_MARGIN) + $share * $::env(CLOCK_PERIOD)}]
     log_cmd repair_timing -verbose -hold -setup_margin $margin {*}[options {
         -hold_margin PL_RESIZER_HOLD_SLACK_MARGIN
