@@ -155,7 +155,7 @@ class _Recipe:
         run_if("SYNTH_MUL_BOOTH", "booth")
         self._run("alumacc; share; opt; sort; memory -nomap; opt_clean; opt -fast -full; sort")
         self._run("memory_map; opt -full; sort")
-        # The proof pairs registers by name, and Yosys leaves none on those that it makes, as for a RAM's port.
+        # The proof pairs registers by name, and Yosys gives none to those that it makes.
         self._run("rename -enumerate -pattern made_register_% t:$*dff* %co:+[Q] w:$* %i")
         self._run("json -o", str(self._folder / WORDS), "*")
         self._run("simplemap t:$and t:$or t:$xor; opt_expr; opt_merge; opt_clean")
