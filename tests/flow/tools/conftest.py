@@ -55,12 +55,14 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_error(404)
             return
         contents = server.files[self.path]
-        self.send_response(200)
-        self.send_header("Content-Length", str(len(contents)))
-        self.end_headers()
+        length = len(contents)
+        # Before the headers: a client that wants no more may by then have set up the next request's fault.
         if server.cut_short and not self.path.endswith(".json"):
             server.cut_short -= 1
-            contents = contents[: len(contents) // 2]
+            contents = contents[: length // 2]
+        self.send_response(200)
+        self.send_header("Content-Length", str(length))
+        self.end_headers()
         self.wfile.write(contents)
 
     def log_message(self, *_):
