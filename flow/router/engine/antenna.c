@@ -7,6 +7,7 @@
 #define MOST_JUMPERS 24
 #define JUMPER_LINKS 3
 #define CLEAR_OF_GATE 4000
+#define LONGEST_PIN 8000
 
 /* What is connected while a layer is etched: its outline in nm, and areas in thousandths of a um2. */
 typedef struct { double outline, gates, diffusion; } Island;
@@ -44,13 +45,19 @@ static bool is_plain_wire(Point point, int way) {
     return !vertex->pins && vertex->ways == (1 << way | 1 << OPPOSITE(way));
 }
 
-/* A jumper could wall in a block's pin, and a contact off the grid could bridge it. */
+static bool is_near_pin_metal(const Net *net, Rect metal, int reach) {
+    EACH(shape, net->metal_pins)
+        if (!shape->layer && too_close(shape->rect, metal, reach)) return true;
+    return false;
+}
+
+/* A jumper could wall in a block's pin, and a contact off the grid or a pin's own metal could bridge it. */
 static bool is_too_near_a_gate(const Net *net, Point point) {
     EACH_PIN(pin, net) {
         Point entry = board.accesses.at[pin->chosen].point;
         if (pin->gate_area && (LAYER(entry) || net->was_bridged) && distance(entry, point) < CLEAR_OF_GATE) return true;
     }
-    return false;
+    return net->was_bridged && is_near_pin_metal(net, wire_between(point, point), CLEAR_OF_GATE);
 }
 
 /* The link of `layer` without which the fewest sides break the rule, as near to the gates as can be. */
@@ -119,7 +126,15 @@ static int find_violation(const Net *net, Cut *cut) {
     return found;
 }
 
-/* Whether a contact's metal touches another island of the lowest metal, and the two together break the rule. */
+static bool touches_pin(const Net *net, const Access *access, Point point) {
+    bool has_via = graph.at[vertex_at(point)].ways >> UP & 1;
+    Rect metal = has_via ? shifted(board.layers->pad_up, x_of(point), y_of(point)) : wire_between(point, point);
+    for (int part = 0; part < access->parts; part++)
+        if (too_close(access->metal[part], metal, board.layers->spacing)) return true;
+    return !access->contact && is_near_pin_metal(net, metal, board.layers->spacing);
+}
+
+/* Whether a pin's metal, or its contact's, touches another island of the lowest metal, and the two together break the rule. */
 static bool is_bridged(const Net *net) {
     bool found = false;
     regroup(0);
@@ -128,14 +143,12 @@ static bool is_bridged(const Net *net) {
     EACH_PIN(pin, net) {
         const Access *access = &board.accesses.at[pin->chosen];
         int group = group_of(vertex_at(access->point));
-        for (int index = 0; index < graph.count && access->contact; index++) {
+        for (int index = 0; index < graph.count && !LAYER(access->point); index++) {
             Point point = graph.at[index].point;
-            if (LAYER(point) || distance(point, access->point) > CLEAR_OF_GATE || group_of(index) == group) continue;
+            if (LAYER(point) || distance(point, access->point) > LONGEST_PIN || group_of(index) == group) continue;
             Island both = sums[group];
             add_to(&both, sums[group_of(index)], 1);
-            Rect metal = graph.at[index].ways >> UP & 1 ? shifted(board.layers->pad_up, x_of(point), y_of(point)) : wire_between(point, point);
-            for (int part = 0; part < access->parts; part++)
-                found |= too_close(access->metal[part], metal, board.layers->spacing) && load(both, board.layers) > 1;
+            found |= load(both, board.layers) > 1 && touches_pin(net, access, point);
         }
     }
     free(own);
