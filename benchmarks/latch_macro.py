@@ -6,6 +6,7 @@ from fftforge.flow.harden.latch_macros import bank_run
 from fftforge.flow.harden.run import harden
 from fftforge.flow.harden.summary import summary
 from fftforge.flow.tools.pdk import find_pdk
+from fftforge.hdl.block_sizes import BlockSizes
 from fftforge.hdl.emit.conversion import Module, convert
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.memory.latches.ring_bank import RingBank, ring_instance
@@ -16,7 +17,7 @@ CLOCK_MHZ = 40
 
 
 def ram(words: int, width: int) -> Module:
-    return SingleMemory("ram", words, width, "latches", latch_macro_bits=1).module()
+    return SingleMemory("ram", words, width, "latches", block_sizes=BlockSizes(1)).module()
 
 
 def ring(words: int, width: int) -> Module:

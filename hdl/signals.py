@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from myhdl import Constant, Signal, intbv, modbv
 
+from fftforge.hdl.block_sizes import BlockSizes
 from fftforge.hdl.pace import Pace
 
 __all__ = [
@@ -97,7 +98,7 @@ class Context:
     `memory` and `optimize` are the config keys; an FPGA's memory is `block`.
     `for_verilog` is true when the blocks will be converted.
     `testing` exists with `bist`, and is high during the self-test.
-    A latch memory of `latch_macro_bits` or more is built from blocks.
+    Without `block_sizes`, no latch memory is built from blocks.
     `core_rst` is the reset from outside, where `rst` is high at other times too.
     Derive a context with `dataclasses.replace`, so that it keeps all of these.
     """
@@ -109,6 +110,6 @@ class Context:
     testing: Sig | None = None
     optimize: str = "speed"
     core_rst: Sig | None = None
-    latch_macro_bits: int | None = None
+    block_sizes: BlockSizes | None = None
     pace: Pace = Pace()  # noqa: RUF009
     gates_clocks: bool = True

@@ -140,7 +140,8 @@ KEYS = (
         "latch_macro_bits",
         keys.integer(256, 1 << 30),
         _LATCH_MACRO_BITS,
-        "Up to 50 MHz, a latch memory of at least this many bits is laid out as a regular array, and cached",
+        "Up to 50 MHz, a latch memory of at least this many bits is laid out as a regular array, and cached; "
+        "beside one, so is any of an eighth as many",
     ),
 )
 

@@ -9,6 +9,7 @@ from myhdl import always_comb, block
 from fftforge.errors import InputError
 from fftforge.hdl.bist.ports import bist_ports
 from fftforge.hdl.bist.self_test import self_test
+from fftforge.hdl.block_sizes import BlockSizes
 from fftforge.hdl.core import Core
 from fftforge.hdl.framing.slices import sink_like, sink_slice, source_like, source_slice
 from fftforge.hdl.interfaces import axi_lite, axis, byte_stream, plain, wishbone
@@ -36,11 +37,15 @@ def port_list(core: Core) -> list[Port]:
     return _working_ports(core) + bist_ports(memories(core))
 
 
-@lru_cache(maxsize=8)
 def memories(core: Core) -> tuple[Memory, ...]:
     """The core's RAMs, in the order of the bits of `bist_failed_memories`."""
+    return _memories(core, _block_sizes(core))
+
+
+@lru_cache(maxsize=16)
+def _memories(core: Core, block_sizes: BlockSizes | None) -> tuple[Memory, ...]:
     ports = signals_for(_working_ports(core))
-    ctx = _context(core, ports, for_verilog=False)
+    ctx = replace(_context(core, ports, for_verilog=False), block_sizes=block_sizes)
     found = find_memories(elaborate(lambda: _processor(core, ctx, ports)))
     slice_width = _NARROW_TEST_BITS if core.spec.narrow_bist else None
     return tuple(
@@ -50,6 +55,15 @@ def memories(core: Core) -> tuple[Memory, ...]:
             is_slow=not ctx.pace.fits(ctx.pace.read_ns(memory.depth) + _VERDICT_NS),
         )
         for memory in found
+    )
+
+
+def _block_sizes(core: Core) -> BlockSizes | None:
+    if core.spec.clock_mhz > _FASTEST_BLOCK_MHZ or core.spec.target not in ("block", "chip"):
+        return None
+    asked = BlockSizes(core.spec.latch_macro_bits)
+    return asked.fitted_to(
+        [(each.depth, each.width) for each in _memories(core, asked) if each.kind == "latches"]
     )
 
 
@@ -67,6 +81,8 @@ def port_signals(core: Core) -> dict[str, Sig]:
 def core_block(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool = False) -> Block:
     """The whole core, on signals such as `port_signals` makes."""
     ctx = _context(core, ports, for_verilog=for_verilog)
+    if for_verilog or core.spec.bist:
+        ctx = replace(ctx, block_sizes=_block_sizes(core))
     processor = _processor(core, ctx, ports)
     if ctx.testing is None:
         return processor
@@ -82,8 +98,6 @@ def _context(core: Core, ports: Mapping[str, Sig], *, for_verilog: bool) -> Cont
     spec, testing = core.spec, bit() if core.spec.bist else None
     memory = "block" if spec.target == "fpga" and spec.memory == "auto" else spec.memory
     ctx = Context(ports["clk"], ports.get("rst", bit()), memory, for_verilog, testing, spec.optimize)
-    if spec.clock_mhz <= _FASTEST_BLOCK_MHZ and spec.target in ("block", "chip"):
-        ctx = replace(ctx, latch_macro_bits=spec.latch_macro_bits)
     return replace(ctx, pace=spec.pace, gates_clocks=spec.target != "fpga")
 
 

@@ -8,6 +8,7 @@ from myhdl import block
 from fftforge.errors import InputError
 from fftforge.hdl.bist.ports import bist_ports
 from fftforge.hdl.bist.self_test import self_test
+from fftforge.hdl.block_sizes import BlockSizes
 from fftforge.hdl.emit.conversion import Module, convert
 from fftforge.hdl.memory.choice import ram_kind
 from fftforge.hdl.memory.inventory import Memory, find_memories
@@ -32,7 +33,7 @@ class SingleMemory:
     width: int
     kind: str = "auto"
     bist: bool = False
-    latch_macro_bits: int | None = None
+    block_sizes: BlockSizes | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -109,7 +110,7 @@ def _around_external(design: SingleMemory, signals: Mapping[str, Sig]) -> Block:
 def _single(design: SingleMemory, signals: Mapping[str, Sig]) -> Block:
     testing = bit() if design.bist else None
     ctx = Context(signals["clk"], signals.get("rst"), design.kind, True, testing)
-    ctx = replace(ctx, latch_macro_bits=design.latch_macro_bits)
+    ctx = replace(ctx, block_sizes=design.block_sizes)
     memory = named("memory", ram(ctx, _ram_ports(design.depth, signals)))
     if testing is None:
         return memory

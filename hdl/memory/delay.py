@@ -47,11 +47,7 @@ def delay_line(
         depth -= 1
     if depth >= (_SHORTEST_TESTED if tested else _SHORTEST_MEMORY):
         kind = ram_kind(ctx, depth, len(incoming), ring=not tested)
-        if (
-            tested
-            and kind == "latches"
-            and (bank := ring_bank_for(depth, len(incoming), ctx.latch_macro_bits))
-        ):
+        if tested and kind == "latches" and (bank := ring_bank_for(depth, len(incoming), ctx.block_sizes)):
             restart = ctx.rst if ctx.core_rst is None else ctx.core_rst
             return parts, tested_ring(ctx, LinePorts(depth, restart, shift, incoming, outgoing), bank)
         if tested or kind != "latches":

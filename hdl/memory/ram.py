@@ -34,7 +34,7 @@ def storage(ctx: Context, ports: RamPorts, kind: str) -> Block:
     if kind != "latches":
         hardware = {"flops": flop_ram, "openram": macro_ram, "block": block_ram}[kind]
         store = Definition(f"ram_{kind}_{shape}", on_pins(hardware, depth))
-    elif bank := bank_for(depth, ports.width, ctx.latch_macro_bits):
+    elif bank := bank_for(depth, ports.width, ctx.block_sizes):
         store = Definition(f"ram_banks_{shape}", on_pins(banked_latch_ram, depth, bank))
     else:
         # A simulator gets an array: the same at every rising edge, and far quicker than a process per word.

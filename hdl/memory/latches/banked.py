@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from myhdl import always, always_comb, block
 
+from fftforge.hdl.block_sizes import FEWEST_WORDS, USUAL_WORDS, BlockSizes
 from fftforge.hdl.memory.latches.bank import LatchBank, bank_instance
 from fftforge.hdl.memory.latches.ring_bank import RingBank
 from fftforge.hdl.memory.merge import merge
@@ -13,33 +14,30 @@ from fftforge.hdl.wiring import cut, join
 
 __all__ = ["bank_for", "banked_latch_ram", "ring_bank_for"]
 
-# A word takes one row of cells, so these banks are 0.7 and 1.4 mm tall.
-_USUAL_WORDS, _MOST_WORDS = 256, 512
 # One clock gate drives a whole word. A wider word is cut into slices of about the usual width.
 _USUAL_WIDTH, _WIDEST = 32, 48
 _MOST_SPARE_WORDS = 4
-_FEWEST_WORDS = 32  # Tall enough for a pair of the top's power straps to cross it.
 
 
-def bank_for(depth: int, width: int, fewest_bits: int | None) -> LatchBank | None:
+def bank_for(depth: int, width: int, sizes: BlockSizes | None) -> LatchBank | None:
     """None for a RAM that is too small to be built from banks."""
-    if fewest_bits is None or depth < _FEWEST_WORDS or depth * width < fewest_bits:
+    if not (sizes and sizes.admits(depth, width)):
         return None
     # A delay line keeps a few words in registers. With as many spare ones, it can share others' banks.
     if (whole := 1 << bits_for(depth)) - depth <= _MOST_SPARE_WORDS:
         depth = whole
-    words = _MOST_WORDS if -depth % _MOST_WORDS < _USUAL_WORDS else _USUAL_WORDS
-    return LatchBank(depth if depth <= _USUAL_WORDS else words, _slice_width(width))
+    words = sizes.most_words if -depth % sizes.most_words < USUAL_WORDS else USUAL_WORDS
+    return LatchBank(depth if depth <= USUAL_WORDS else words, _slice_width(width))
 
 
-def ring_bank_for(depth: int, width: int, fewest_bits: int | None) -> RingBank | None:
+def ring_bank_for(depth: int, width: int, sizes: BlockSizes | None) -> RingBank | None:
     """The same for a delay line, whose banks follow each other."""
     # A line whose last few words are registers counts them too, and shares its banks with one half as long.
-    short = -depth % _FEWEST_WORDS if -depth % _FEWEST_WORDS <= _MOST_SPARE_WORDS else 0
+    short = -depth % FEWEST_WORDS if -depth % FEWEST_WORDS <= _MOST_SPARE_WORDS else 0
     whole = depth + short
-    if fewest_bits is None or whole < _FEWEST_WORDS or whole * width < fewest_bits:
+    if not (sizes and sizes.admits(whole, width)):
         return None
-    return RingBank(whole // -(-whole // _MOST_WORDS) - short, _slice_width(width))
+    return RingBank(whole // -(-whole // sizes.most_words) - short, _slice_width(width))
 
 
 def _slice_width(width: int) -> int:

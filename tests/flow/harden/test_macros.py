@@ -11,6 +11,7 @@ from fftforge.flow import tools
 from fftforge.flow.steps.floorplan.block_plan import plan_blocks
 from fftforge.flow.steps.floorplan.macro_plan import Outline, plan_floor
 from fftforge.flow.steps.lvs.buses import split_in_spice, split_in_verilog
+from fftforge.hdl.block_sizes import BlockSizes
 from fftforge.hdl.emit.conversion import with_real_latches
 from fftforge.hdl.emit.single_memory import SingleMemory
 from fftforge.hdl.memory.latches.bank import LatchBank
@@ -47,7 +48,7 @@ def test_blocks_face_the_logic_and_leave_room_for_the_cells(sizes, room):
 
 
 def banked(depth, width):
-    design = SingleMemory("ram", depth, width, "latches", latch_macro_bits=1)
+    design = SingleMemory("ram", depth, width, "latches", block_sizes=BlockSizes(1))
     return design, design.module().blocks(), with_real_latches(design.verilog())
 
 
@@ -69,7 +70,8 @@ def test_a_wrong_read_select_in_a_bank_is_seen():
 
 def test_a_small_ram_stays_as_it_is():
     plain, small, large = (
-        SingleMemory("ram", 64, 8, "latches", latch_macro_bits=bits).module() for bits in (None, 513, 512)
+        SingleMemory("ram", 64, 8, "latches", block_sizes=bits and BlockSizes(bits)).module()
+        for bits in (None, 513, 512)
     )
     assert large.blocks()
     assert small.verilog() == plain.verilog()

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from fftforge.flow.tools import program
 from fftforge.hdl.bist import line_test
+from fftforge.hdl.block_sizes import BlockSizes
 from fftforge.hdl.emit.conversion import convert, with_real_latches
 from fftforge.hdl.emit.verilog import core_module, to_verilog
 from fftforge.hdl.memory.delay import delay_line
@@ -63,7 +64,7 @@ def test_the_latches_and_their_model_delay_by_the_depth(depth, width, bank, tmp_
 
 @given(st.integers(28, 40_000), st.integers(8, 512))
 def test_banks_hold_nearly_all_of_a_line_and_read_a_word_before_it_is_overwritten(depth, width):
-    bank = ring_bank_for(depth, width, 256)
+    bank = ring_bank_for(depth, width, BlockSizes(256))
     assert bank.delay <= 512
     assert bank.width <= 48
     assert bank.rows >= 32
@@ -72,14 +73,27 @@ def test_banks_hold_nearly_all_of_a_line_and_read_a_word_before_it_is_overwritte
 
 
 def test_lines_that_lack_as_many_words_share_a_bank():
-    assert ring_bank_for(1022, 128, 4096) == ring_bank_for(510, 128, 4096) == RingBank(510, 32)
-    assert ring_bank_for(31, 128, 4096) == RingBank(31, 32)
-    assert ring_bank_for(64, 32, 4096) is None
+    sizes = BlockSizes(4096)
+    assert ring_bank_for(1022, 128, sizes) == ring_bank_for(510, 128, sizes) == RingBank(510, 32)
+    assert ring_bank_for(31, 128, sizes) == RingBank(31, 32)
+    assert ring_bank_for(64, 32, sizes) is None
+
+
+@pytest.mark.parametrize(
+    ("size", "delays"),
+    [(256, [0, 0, 0]), (512, [256, 128, 64, 32]), (1024, [256, 256, 128, 64, 32]), (8192, [512] * 4)],
+)
+def test_short_lines_are_rings_beside_long_ones_and_only_a_large_core_has_tall_rings(
+    build_core, size, delays
+):
+    core = build_core(architecture="sdf", size=size, stage_widths=[10] * (size.bit_length() - 1), bist=True)
+    found = [memory.ring.delay if memory.ring else 0 for memory in memories(core)]
+    assert found[: len(delays)] == delays
 
 
 def test_only_a_line_with_a_self_test_is_a_block():
     def parts(testing):
-        ctx = Context(bit(), bit(), "latches", testing=testing, latch_macro_bits=256)
+        ctx = Context(bit(), bit(), "latches", testing=testing, block_sizes=BlockSizes(256))
         return [each.func for each in delay_line(ctx, bit(), unsigned(8), unsigned(8), 32).subs]
 
     assert tested_ring.tested_ring.func in parts(bit())
