@@ -59,7 +59,7 @@ def _lay_out(runner: Runner, retries: int, crowded: int) -> bool:
         try:
             runner.run(stage, variant, **{RETRIES: retries, CROWDED: crowded})
         except StepFailed as failure:
-            if may_grow and "the cells do not fit" in str(failure):
+            if may_grow and " do not fit: " in str(failure):
                 return False
             raise
         is_crowded = runner.metrics.get("fftforge__crowding", 0) > _MOST_CROWDING

@@ -20,7 +20,7 @@ from fftforge.pdk_config import TECHNOLOGY
 __all__ = ["OPTIONS", "route"]
 
 _ENGINE = Path(__file__).with_name("engine")
-_NO_PATH, _OUT_OF_MEMORY = 2, 3
+_NO_PATH, _OUT_OF_MEMORY, _TOO_CROWDED = 2, 3, 4
 _RULES = TECHNOLOGY.rules
 # The engine is compiled with the rules that no LEF gives, and with its exit statuses.
 OPTIONS = (
@@ -31,6 +31,7 @@ OPTIONS = (
     f"-DLEAST_DIODE_AREA={_RULES.least_diode_area}",
     f"-DNO_PATH={_NO_PATH}",
     f"-DOUT_OF_MEMORY={_OUT_OF_MEMORY}",
+    f"-DTOO_CROWDED={_TOO_CROWDED}",
 )
 
 
@@ -51,6 +52,8 @@ def route(folder: Path, top_metal: str, technology_lef: Path, lefs: list[Path]) 
     status = subprocess.run([engine, "problem.bin", "routes.txt"], cwd=folder).returncode
     if status == _NO_PATH:
         raise Unsuitable("no path reaches every pin of a net")
+    if status == _TOO_CROWDED:
+        raise ToolError("the wires do not fit: they need more tracks than there are. They need a larger die")
     if status == _OUT_OF_MEMORY:
         raise MemoryError
     if status:

@@ -1,7 +1,8 @@
 /* router PROBLEM ROUTES: reads the numbers that problem.py packs, and routes them. */
 #include "router.h"
 
-#define STRAIGHTENINGS 3
+/* Between blocks, a third takes as long as all before it. */
+#define STRAIGHTENINGS (board.has_own_plan ? 2 : 3)
 #define HARMLESS 100 /* One detour of 10 um. */
 
 static FILE *file;

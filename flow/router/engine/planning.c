@@ -15,6 +15,9 @@
 static const float pin_toll[2] = {0.42f, 0.36f};
 /* Beyond this share of the free tracks, detailed routing gets hard. */
 #define FULL 0.72f
+/* With so many crossings of wires in places that have too few tracks, and such a share of all, routing takes hours and fails. */
+#define HOPELESS_CROSSINGS 5000
+#define HOPELESS_SHARE 0.03
 #define CORNER_REACH 16
 #define CORNER_TOLL 0.5f
 
@@ -172,6 +175,13 @@ static bool is_crowded(const Numbers *route) {
     return false;
 }
 
+static bool is_hopeless(void) {
+    int all = 0, overfull = 0;
+    for (int index = 0; index < board.nets.count; index++)
+        EACH(crossing, crossings[index]) all++, overfull += fullness(*crossing, 0) > 1;
+    return overfull > HOPELESS_CROSSINGS && overfull > HOPELESS_SHARE * all;
+}
+
 static void add_guide(Net *net, int tile) {
     Point corner = POINT(tile % across * TILE, tile / across * TILE, 0), far = corner + POINT(TILE - 1, TILE - 1, 0);
     PUSH(net->guides, (Rect){x_of(corner), y_of(corner), x_of(far), y_of(far)});
@@ -199,6 +209,7 @@ void plan_guides(void) {
         printf("Plan %d: %.1f mm of wire, %d crowded crossings\n", round + 1, length, crowded);
         fflush(stdout);
     }
+    if (is_hopeless()) exit(TOO_CROWDED);
     EACH(net, board.nets) {
         EACH_PIN(pin, net) add_guide(net, pin_tile(pin));
         EACH(crossing, crossings[net - board.nets.at]) {

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from fftforge.errors import ToolError
 from fftforge.flow.router.access import contacts
 from fftforge.flow.router.rules import Unsuitable, antenna_areas
 from fftforge.flow.router.run import route
@@ -252,6 +253,14 @@ def test_a_design_that_cannot_fit_is_reported_and_not_passed(tmp_path):
         routed(tmp_path, places, one, obstacles=[(1, 9000, 0, 11_000, 16_320), wall[2]], top="met2")
 
 
+def test_far_more_wires_than_tracks_are_refused_before_any_is_routed(tmp_path):
+    places = [(x, 2720 * row) for x in (2300, 600_300) for row in range(1, 41)]
+    nets = [[(cell, pin), (cell + 40, pin)] for cell in range(40) for pin in range(6)]
+    wall = [(layer, 50_000, 20_000, 550_000, 120_000) for layer in (1, 2)]
+    with pytest.raises(ToolError, match="the wires do not fit: "):
+        routed(tmp_path, places, nets, (610_000, 120_000), wall, top="met2", guided=False)
+
+
 @pytest.mark.parametrize("driver", [(690_000, 2720), (2300, 680_000), (230_000, 272_000)])
 def test_a_long_wire_is_kept_from_its_gate_until_the_last_metal(tmp_path, driver):
     places, nets = [(2300, 2720), driver], [[(0, 0), (1, 1)]]
@@ -266,6 +275,19 @@ def test_a_long_wire_is_kept_from_its_gate_until_the_last_metal(tmp_path, driver
                     sum(shape.perimeter() for layer, shape in piece if layer == top) / 1000 * thickness
                 )
                 assert side_area / 0.126 <= (400 if (lowest & diffusion).is_empty() else 2760)
+
+
+def test_a_jumper_is_not_bridged_by_the_metal_of_its_own_pin(tmp_path):
+    # A full adder's input has such a strip of metal 1. A wall parts its wire from the driver.
+    strip = db.Box(6900, 3840, 12_900, 3980)
+    shape = f"master_shape p0 met1 {strip.left} {strip.bottom} {strip.right} {strip.top}"
+    adder = ["master block", shape, "instance u2 block R0 0 0", "net", "pin u2 p0", "pin u0 p0", "pin u1 p1"]
+    walls = [(layer, 40_000, 0, 300_000, 8160) for layer in (2, 3, 4)] + [(1, 310_000, 0, 311_000, 8160)]
+    walls += [(1, 6900, low, 40_000, high) for low, high in ((0, 3450), (4370, 8160))]
+    (items,) = routed(tmp_path, [(2300, 2720), (322_000, 2720)], [], (330_000, 8160), walls, more=adder)
+    assert all(item[0] != "trouble" for item in items)
+    on_the_gates = (metal(items)[0] + db.Region(strip)).merged().interacting(db.Region(strip))
+    assert on_the_gates.perimeter() / 1000 * 0.35 / (0.213 + 0.126) <= 400
 
 
 def test_a_long_wire_into_a_block_hops_clear_of_the_pin(tmp_path):
