@@ -41,9 +41,15 @@ proc buffer_output {instance} {
     expr {[llength [inputs_of $instance]] > 1 || $output eq "NULL" || [$output getNet] eq "NULL" ? "" : $output}
 }
 
+# Empty for a cell that must stay as it is.
+proc strength_of {instance} {
+    if {[$instance isBlock] || [$instance isDoNotTouch]} return
+    lindex [regexp -inline [process cells strength] [kind_of $instance]] 0
+}
+
 # The same cell at twice the strength; empty if there is none that it may become.
 proc stronger_kind {instance} {
-    if {[$instance isBlock] || [$instance isDoNotTouch] || ![regexp [process cells strength] [kind_of $instance] drive]} return
+    if {[set drive [strength_of $instance]] eq ""} return
     set kind [regsub [process cells strength] [kind_of $instance] [expr {max(1, 2 * $drive)}]]
     expr {[llength [get_lib_cells -quiet */$kind]] && $kind ni $::env(_PNR_EXCLUDED_CELLS) ? $kind : ""}
 }

@@ -30,11 +30,10 @@ proc tree_delays {reckoned point net earlier} {
     incr earlier $count
     set groups {}
     foreach load [inputs_of $net] {
-        set cell [$load getInst]
-        if {[llength [inputs_of $cell]] > 1} {
-            dict lappend groups [delays_for $reckoned [get_pins [$load getName]] $earlier] $load
-        } elseif {[set output [buffer_output $cell]] ne ""} {
+        if {[set output [buffer_output [$load getInst]]] ne ""} {
             lappend found {*}[tree_delays $reckoned [get_pins [$output getName]] [$output getNet] $earlier]
+        } else {
+            dict lappend groups [delays_for $reckoned [get_pins [$load getName]] $earlier] $load
         }
     }
     concat $found [lreverse $groups]

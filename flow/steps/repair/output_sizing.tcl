@@ -25,7 +25,7 @@ proc slow_gates {} {
 
 # Some slow gates come in one size only.
 proc strengthen {gate edge} {
-    if {![regexp [process cells strength] [kind_of $gate] drive] || $drive > 2 || [$gate isDoNotTouch]} return
+    if {[set drive [strength_of $gate]] eq "" || $drive > 2} return
     set net [[set driver [$gate getFirstOutput]] getNet]
     if {[set stronger [stronger_kind $gate]] ne ""} {
         puts "[$gate getName] becomes $stronger"

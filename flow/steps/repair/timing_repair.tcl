@@ -24,6 +24,14 @@ proc add_margin {} {
     }
 }
 
+# A new estimate discards all timing, so it waits until more than a `few` cells have been added since the last.
+proc estimate_new_wires {few} {
+    if {$::trees::count > $::estimated_cells + $few} {
+        estimate_parasitics -placement
+        set ::estimated_cells $::trees::count
+    }
+}
+
 # Hold repair times the design again after each cell that it adds, which may take a second. These add most of them
 # at once. Inputs come first, since they arrive long before a deep clock tree does, and reach many registers.
 proc add_delays {is_first} {
@@ -37,10 +45,7 @@ proc add_delays {is_first} {
         set cells $::trees::count
         delay_$points $reckoned
         if {!$::is_large && $::trees::count == $cells} break
-        # A new estimate discards all timing. A few cells change too few wires to be worth that in a large design.
-        if {$::trees::count > $cells + 100 * $::is_large} {
-            estimate_parasitics -placement
-        }
+        estimate_new_wires [expr {100 * $::is_large}]
     }
 }
 
@@ -71,12 +76,11 @@ proc repair_setup {} {
 
 # It underrates what its buffers cost in setup, so at first it must leave a `share` of the period.
 proc repair_hold {{share 0.06}} {
+    set ::estimated_cells $::trees::count
     add_delays [expr {$share > 0}]
     if {[worst_slack -min] >= $::env(PL_RESIZER_HOLD_SLACK_MARGIN)} return
-    # OpenROAD refuses to start with wires that `add_delays` has left out of date.
-    if {$::is_large} {
-        estimate_parasitics -placement
-    }
+    # OpenROAD refuses to start with wires that are out of date.
+    estimate_new_wires 0
     set margin [expr {$::env(PL_RESIZER_SETUP_SLACK_MARGIN) + $share * $::env(CLOCK_PERIOD)}]
     log_cmd repair_timing -verbose -hold -setup_margin $margin {*}[options {
         -hold_margin PL_RESIZER_HOLD_SLACK_MARGIN

@@ -1,3 +1,4 @@
+import re
 import subprocess
 
 import pytest
@@ -6,14 +7,32 @@ from fftforge.flow import tools
 from fftforge.flow.steps.common.step import script_variables
 from fftforge.flow.tools.pdk import find_pdk
 
+READ_TOP = """
+proc read_top {} {
+    foreach lef $::env(LEFS) {read_lef $lef}
+    read_liberty $::env(LIBERTY)
+    read_verilog top.v
+    link_design top
+    set ::block [ord::get_db_block]
+}
+"""
+
+
+@pytest.fixture
+def kinds_in(tmp_path):
+    """`kinds_in(name)` has the kind of each cell of that netlist."""
+    return lambda name: {
+        cell: kind for kind, cell in re.findall(r"__(\w+) (\w+)", (tmp_path / name).read_text())
+    }
+
 
 @pytest.fixture
 def openroad(tmp_path):
     """`openroad(script, **variables)` is what it prints, run in `tmp_path` with LEFS and LIBERTY set."""
     pdk = find_pdk()
     (common := tmp_path / "openroad/common").mkdir(parents=True)
-    for name in ("io", "resizer"):  # LibreLane's own need all its variables.
-        (common / f"{name}.tcl").touch()
+    (common / "resizer.tcl").touch()  # LibreLane's own need all its variables.
+    (common / "io.tcl").write_text(READ_TOP)
     environment = tools.environment("openroad") | {
         **script_variables(),
         "SCRIPTS_DIR": str(tmp_path),

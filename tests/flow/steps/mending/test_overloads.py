@@ -1,7 +1,5 @@
 """Stronger drivers for nets over a limit, on a few loaded gates."""
 
-import re
-
 from fftforge.flow.steps.mending.step import Mending
 
 NETLIST = """
@@ -18,11 +16,7 @@ endmodule
 SCRIPT = """
 source $::env(_COMMON)/openroad.tcl
 source $::env(OVERLOADS)
-foreach lef $::env(LEFS) {read_lef $lef}
-read_liberty $::env(LIBERTY)
-read_verilog top.v
-link_design top
-set ::block [ord::get_db_block]
+read_top
 set_max_transition 1.5 [current_design]
 for {set load 0.01} {[edge_at [get_pins near/Y]] < 1.37} {set load [expr {$load + 0.001}]} {
     set_load $load middling
@@ -35,12 +29,12 @@ write_verilog sized.v
 """
 
 
-def test_nets_over_or_near_a_limit_get_stronger_drivers_and_the_rest_are_named(openroad, tmp_path):
+def test_nets_over_or_near_a_limit_get_stronger_drivers_and_the_rest_are_named(openroad, kinds_in, tmp_path):
     (tmp_path / "top.v").write_text(NETLIST)
     (tmp_path / "script.tcl").write_text(SCRIPT)
     overloads = str(Mending.script.with_name("overloads.tcl"))
     printed = openroad("script.tcl", OVERLOADS=overloads, _PNR_EXCLUDED_CELLS="none")
 
-    kinds = {name: kind for kind, name in re.findall(r"__(\w+) (\w+)", (tmp_path / "sized.v").read_text())}
+    kinds = kinds_in("sized.v")
     assert [kinds[name] for name in ("over", "near", "easy")] == ["inv_2", "inv_2", "inv_1"]
     assert "left: slow\n" in printed

@@ -19,10 +19,7 @@ SCRIPT = """
 source $::env(_COMMON)/openroad.tcl
 source $::env(_COMMON)/trees.tcl
 source $::env(DELAYS)
-foreach lef $::env(LEFS) {read_lef $lef}
-read_liberty $::env(LIBERTY)
-read_verilog top.v
-link_design top
+read_top
 initialize_floorplan -die_area {0 0 60 60} -core_area {5 5 55 55} -site unithd
 foreach name {first gate second} {place_inst -name $name -origin [list 10 [incr y 10]]}
 create_clock -name clk -period 20 clk

@@ -18,11 +18,7 @@ endmodule
 """
 READ_AND_WRITE = """
 proc read_current_odb {} {
-    foreach lef $::env(LEFS) {read_lef $lef}
-    read_liberty $::env(LIBERTY)
-    read_verilog top.v
-    link_design top
-    set ::block [ord::get_db_block]
+    read_top
     set ::dbu 1000
     initialize_floorplan -die_area {0 0 60 60} -core_area {5 5 55 55} -site unithd
     make_tracks
@@ -45,18 +41,18 @@ COMMON = {
 
 
 @pytest.mark.parametrize(("excluded", "inverter"), [("none", "inv_2"), ("sky130_fd_sc_hd__inv_2", "inv_1")])
-def test_only_slow_gates_on_tight_paths_are_helped(openroad, tmp_path, excluded, inverter):
+def test_only_slow_gates_on_tight_paths_are_helped(openroad, kinds_in, tmp_path, excluded, inverter):
     (tmp_path / "top.v").write_text(NETLIST)
     for name, text in COMMON.items():
-        (tmp_path / f"openroad/common/{name}.tcl").write_text(text)
+        with (tmp_path / f"openroad/common/{name}.tcl").open("a") as stand_in:
+            stand_in.write(text)
     printed = openroad(
         OutputSizing.script,
         CLOCK_PERIOD="10",
         _PNR_EXCLUDED_CELLS=f"sky130_fd_sc_hd__nor4_2 {excluded}",
     )
 
-    kinds = {name: kind for kind, name in re.findall(r"__(\w+) (\w+)", (tmp_path / "sized.v").read_text())}
-    assert kinds == {
+    assert kinds_in("sized.v") == {
         "slow_nor": "nor4_1",
         "slow_edge_1": "buf_2",
         "heavy": "inv_8",
