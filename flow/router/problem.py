@@ -1,11 +1,13 @@
 """Packs a design into the numbers that engine/main.c reads."""
 
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from klayout.db import Box, Region
 
 from fftforge.flow.router.access import Access, approaches, contacts, landings
 from fftforge.flow.router.design import Design, Instance, Shape
-from fftforge.flow.router.rules import METALS, ORIGIN, PITCH, Rect, Rules, Unsuitable
+from fftforge.flow.router.rules import METALS, ORIGIN, PITCH, PinAreas, Rect, Rules, Unsuitable
 from fftforge.pdk_config import TECHNOLOGY
 
 __all__ = ["pack"]
@@ -14,9 +16,7 @@ _MOST_POINTS = 32_000
 _NO_NET = _CONTACT = -1
 
 
-def pack(
-    design: Design, rules: Rules, areas: Mapping[tuple[str, str], tuple[int, int]], metals: int
-) -> bytes:
+def pack(design: Design, rules: Rules, areas: Mapping[tuple[str, str], PinAreas], metals: int) -> bytes:
     """`areas` are the pins' antenna areas. The router may use the lowest `metals` layers."""
     if design.die[:2] != (0, 0) or any(design.die[2 + axis] > _MOST_POINTS * PITCH[axis] for axis in (0, 1)):
         raise Unsuitable("the die does not start at the origin, or is too large")
@@ -43,7 +43,7 @@ def pack(
     packer.fix(design.obstacles, _NO_NET)
     on_metal = {
         kind: [
-            (pin, kept)
+            (pin, [*kept, *_wide_parts(kept)])
             for pin, shapes in master.items()
             if (kept := [each for each in shapes if each[0] in METALS])
         ]
@@ -67,10 +67,11 @@ class _Packer:
             if layer in self._layers:
                 self.fixed.extend((net, self._layers[layer], *rect))
 
-    def add_pin(self, name: str, ways: Sequence[Sequence[int]], areas: tuple[int, int] | None) -> None:
+    def add_pin(self, name: str, ways: Sequence[Sequence[int]], areas: PinAreas | None) -> None:
         if not ways:
             raise Unsuitable(f"no track reaches {name}")
-        self.numbers.extend((*(areas or (0, 0)), len(ways)))
+        gate, diffusion, metals = areas or PinAreas()
+        self.numbers.extend((gate, diffusion, *metals, len(ways)))
         for way in ways:
             self.numbers.extend(way)
 
@@ -106,6 +107,16 @@ class _Packer:
                 contacts(local, self._rules.contact_size) if local else []
             )
         return [(way[0] + columns, way[1] + rows, *way[2:]) for way in self._known[home, pin]]
+
+
+def _wide_parts(shapes: Sequence[Shape]) -> Iterator[Shape]:
+    """Wide metal needs more spacing, and a LEF may give it in narrow strips."""
+    half = TECHNOLOGY.rules.wide_metal // 2
+    for layer in dict.fromkeys(layer for layer, _ in shapes):
+        metal = Region([Box(*rect) for each, rect in shapes if each == layer])
+        for core in metal.sized(-half).decompose_trapezoids_to_region().each():
+            box = core.bbox().enlarged(half)
+            yield layer, (box.left, box.bottom, box.right, box.top)
 
 
 def _placed(shapes: Iterable[Shape], instance: Instance) -> list[Shape]:

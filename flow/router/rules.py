@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from fftforge.pdk_config import TECHNOLOGY
 
@@ -11,6 +12,7 @@ __all__ = [
     "ORIGIN",
     "PITCH",
     "TRACKS",
+    "PinAreas",
     "Rect",
     "Rules",
     "Unsuitable",
@@ -39,6 +41,14 @@ class Rules:
     contact_size: int
     contact_pitch: int
     contact_pad: Rect
+
+
+class PinAreas(NamedTuple):
+    """What lies behind a pin, in thousandths of a um2. `metals` has the side area on each of METALS."""
+
+    gate: int = 0
+    diffusion: int = 0
+    metals: tuple[int, ...] = (0,) * len(METALS)
 
 
 def read_rules(technology_lef: str) -> Rules:
@@ -70,20 +80,22 @@ def read_rules(technology_lef: str) -> Rules:
     return Rules(metals, size, size + spacing, _pad(text, _VIAS[0], METALS[0]))
 
 
-def antenna_areas(lef: str, bare_ratio: float = math.inf) -> dict[tuple[str, str], tuple[int, int]]:
-    """The gate and diffusion area behind each master's pins, in thousandths of a um2.
-
-    The metal inside a block uses up some of what its gates can bear, at `bare_ratio` to one.
-    """
+def antenna_areas(lef: str, bare_ratio: float = math.inf) -> dict[tuple[str, str], PinAreas]:
+    """By master and pin. A block's own metal uses up some of what its gates bear, at `bare_ratio` to one."""
     areas = {}
     for master in re.split(r"^\s*MACRO\s+", lef, flags=re.M)[1:]:
         for pin in re.split(r"^\s*PIN\s+", master, flags=re.M)[1:]:
-            gates, diffusion, metals = (
-                [1000 * float(area) for area in re.findall(rf"ANTENNA{kind}AREA\s+([\d.]+)", pin)]
-                for kind in ("GATE", "DIFF", "PARTIALMETALSIDE")
+            gates, diffusion = (
+                sum(1000 * float(area) for area in re.findall(rf"ANTENNA{kind}AREA\s+([\d.]+)", pin))
+                for kind in ("GATE", "DIFF")
             )
-            gate = max(sum(gates) - max(metals, default=0) / bare_ratio, sum(gates) / 2)
-            areas[master.split(None, 1)[0], pin.split(None, 1)[0]] = round(gate), round(sum(diffusion))
+            found = re.findall(r"ANTENNAPARTIALMETALSIDEAREA\s+([\d.]+)\s+LAYER\s+(\w+)", pin)
+            sides = {layer: 1000 * float(area) for area, layer in found}
+            gate = max(gates - max(sides.values(), default=0) / bare_ratio, gates / 2)
+            metals = tuple(round(sides.get(layer, 0)) for layer in METALS)
+            areas[master.split(None, 1)[0], pin.split(None, 1)[0]] = PinAreas(
+                round(gate), round(diffusion), metals
+            )
     return areas
 
 

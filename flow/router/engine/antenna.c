@@ -9,18 +9,36 @@
 #define CLEAR_OF_GATE 4000
 #define LONGEST_PIN 8000
 
-/* What is connected while a layer is etched: its outline in nm, and areas in thousandths of a um2. */
-typedef struct { double outline, gates, diffusion; } Island;
+/* Areas are in thousandths of a um2. */
+typedef struct { double gates, diffusion; } Cells;
+
+/* What is connected while a layer is etched, with its outline in nm. A block's metal on that layer, of side area
+ * `inner`, may reach the block's cells only by a higher one. Then the island has just the `sure` cells. */
+typedef struct { double outline, inner; Cells all, sure; } Island;
 
 static void add_to(Island *sum, Island part, int sign) {
-    *sum = (Island){sum->outline + sign * part.outline, sum->gates + sign * part.gates, sum->diffusion + sign * part.diffusion};
+    sum->outline += sign * part.outline, sum->inner += sign * part.inner;
+    sum->all.gates += sign * part.all.gates, sum->all.diffusion += sign * part.all.diffusion;
+    sum->sure.gates += sign * part.sure.gates, sum->sure.diffusion += sign * part.sure.diffusion;
+}
+
+static double load_on(Cells cells, double side_area, const Layer *layer) {
+    if (cells.gates < 1) return 0;
+    double limit = cells.diffusion < LEAST_DIODE_AREA ? layer->bare_ratio : layer->diode_ratio + layer->ratio_per_um2 * cells.diffusion / 1000;
+    return side_area / cells.gates / (limit * ALLOWED_SHARE);
 }
 
 /* Above 1, the rule is broken. */
 static double load(Island island, const Layer *layer) {
-    if (island.gates < 1) return 0;
-    double limit = island.diffusion < LEAST_DIODE_AREA ? layer->bare_ratio : layer->diode_ratio + layer->ratio_per_um2 * island.diffusion / 1000;
-    return island.outline * layer->thickness / 1000 / island.gates / (limit * ALLOWED_SHARE);
+    double side_area = island.outline * layer->thickness / 1000;
+    return MAX(load_on(island.all, side_area, layer), load_on(island.sure, side_area + island.inner, layer));
+}
+
+static Island island_of(const Pin *pin, int layer) {
+    Cells cells = {pin->gate_area, pin->diffusion_area};
+    for (int above = layer + 1; above < MOST_LAYERS; above++)
+        if (pin->inner_metal[above]) return (Island){.inner = pin->inner_metal[layer], .all = cells};
+    return (Island){.all = cells, .sure = cells};
 }
 
 static Island *islands_of_vertices(const Net *net, int layer) {
@@ -33,7 +51,7 @@ static Island *islands_of_vertices(const Net *net, int layer) {
     }
     EACH_PIN(pin, net) {
         Point point = board.accesses.at[pin->chosen].point;
-        if (LAYER(point) <= layer) add_to(&own[vertex_at(point)], (Island){0, pin->gate_area, pin->diffusion_area}, 1);
+        if (LAYER(point) <= layer) add_to(&own[vertex_at(point)], island_of(pin, layer), 1);
     }
     return own;
 }
@@ -60,7 +78,8 @@ static bool is_too_near_a_gate(const Net *net, Point point) {
     return net->was_bridged && is_near_pin_metal(net, wire_between(point, point), CLEAR_OF_GATE);
 }
 
-/* The link of `layer` without which the fewest sides break the rule, as near to the gates as can be. */
+/* The link of `layer` without which the fewest sides break the rule, as near to the gates as can be. Only a lower link
+ * may lie between a gate and a block's metal. */
 static Cut best_cut(const Net *net, int root, Island *below, Island whole, int layer) {
     Cut *order = zeroed(graph.count, sizeof *order), best = {0, -1};
     int count = 0;
@@ -76,7 +95,7 @@ static Cut best_cut(const Net *net, int root, Island *below, Island whole, int l
         Cut cut = order[count];
         Island near = below[vertex_at(cut.point)], far = whole;
         add_to(&below[vertex_at(moved(cut.point, cut.way))], near, 1);
-        if (LAYER(cut.point) != layer || cut.way % KINDS == UP) continue;
+        if ((LAYER(cut.point) != layer && !whole.inner) || cut.way % KINDS == UP) continue;
         add_to(&far, near, -1);
         double one = load(near, &board.layers[layer]), other = load(far, &board.layers[layer]);
         bool cramped = !is_plain_wire(cut.point, cut.way) && !is_plain_wire(moved(cut.point, cut.way), cut.way);

@@ -50,7 +50,9 @@ static void shape_access(Access *access, Rect pad, int dx, int dy) {
 
 static void read_pin(Rect contact_pad) {
     Pin pin = {.net = board.nets.count, .first = board.accesses.count};
-    READ(&pin.gate_area, &pin.diffusion_area, &pin.count);
+    READ(&pin.gate_area, &pin.diffusion_area);
+    for (int layer = 0; layer < MOST_LAYERS; layer++) pin.inner_metal[layer] = number();
+    pin.count = number();
     for (int at = 0; at < pin.count; at++) {
         Access access = {.pin = board.pins.count};
         int column, row, layer, dx, dy;

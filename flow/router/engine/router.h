@@ -51,7 +51,7 @@ typedef struct {
     bool blocked;
 } Access;
 
-typedef struct { int net, first, count, chosen, own_cover, gate_area, diffusion_area; } Pin;
+typedef struct { int net, first, count, chosen, own_cover, gate_area, diffusion_area, inner_metal[MOST_LAYERS]; } Pin;
 typedef struct { Point point; uint16_t kind, own_cover; } Link;
 /* (x, y) is a point of the route that it touches. */
 typedef struct { Rect rect; int layer, x, y; } Shape;

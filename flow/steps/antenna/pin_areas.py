@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from fftforge.flow.netlist.routed import Routed
-from fftforge.flow.router.rules import antenna_areas
+from fftforge.flow.router.rules import PinAreas, antenna_areas
 
 __all__ = ["with_antenna_areas"]
 
@@ -18,7 +18,9 @@ def with_antenna_areas(lef: str, layout: Routed, technology_lef: str, masters: I
     def annotated(found: re.Match[str]) -> str:
         if (net := nets.get(found[2])) is None:
             return found[0]
-        behind = [areas.get((layout.cells[cell][0], pin), (0, 0)) for cell, pin in net.pins if cell != "PIN"]
+        behind = [
+            areas.get((layout.cells[cell][0], pin), PinAreas()) for cell, pin in net.pins if cell != "PIN"
+        ]
         sides = {
             layer: 2 * float(thickness[layer]) * length for layer, length in sorted(net.lengths().items())
         }

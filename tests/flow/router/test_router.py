@@ -29,6 +29,8 @@ PINS = [(85, 1000, 545, 1315), (715, 1000, 1085, 1315), (1655, 1000, 1965, 1330)
 PINS += [(2135, 1000, 2445, 1330), (2615, 1000, 2925, 1330), (3095, 1000, 3435, 1330)]
 LEF = "MACRO gate\n PIN p0\n ANTENNAGATEAREA 0.126 ;\n PIN p1\n ANTENNADIFFAREA 0.4 ;\nEND gate\n"
 LEF += "MACRO block\n PIN p0\n ANTENNAGATEAREA 0.213 ;\nEND block\n"
+LEF += "MACRO ring\n PIN p0\n ANTENNAPARTIALMETALSIDEAREA 60.704 LAYER met3 ;\n"
+LEF += " ANTENNAPARTIALMETALSIDEAREA 1.472 LAYER met4 ;\n ANTENNAGATEAREA 0.126 ;\nEND ring\n"
 
 
 def routed(folder, places, nets, die=(23_000, 16_320), obstacles=(), top="met4", more=(), guided=True):
@@ -290,6 +292,32 @@ def test_a_jumper_is_not_bridged_by_the_metal_of_its_own_pin(tmp_path):
     assert on_the_gates.perimeter() / 1000 * 0.35 / (0.213 + 0.126) <= 400
 
 
+def test_a_gate_outside_a_block_is_kept_from_the_blocks_metal_until_the_last(tmp_path):
+    ring = ["master ring", "master_shape p0 met2 1930 30290 2210 30570", "instance u2 ring R0 0 0"]
+    walls = [(layer, 30_000, 0, 34_000, 32_640) for layer in (1, 2, 3)]  # The driver comes by metal 4.
+    more = [*ring, "net", "pin u2 p0", "pin u0 p0", "pin u1 p1", "guide 0 0 50600 32640"]
+    (items,) = routed(tmp_path, [(2300, 2720), (41_400, 2720)], [], (50_600, 32_640), walls, more=more)
+    assert all(item[0] != "trouble" for item in items)
+    ends = [(0, db.Box(*PINS[0]).moved(2300, 2720)), (1, db.Box(1930, 30_290, 2210, 30_570))]
+    on_both = [
+        any(
+            all(any(at == layer and shape.touches(box) for at, shape in piece) for layer, box in ends)
+            for piece in islands(items, top)
+        )
+        for top in (2, 3)
+    ]
+    assert on_both == [False, True]
+
+
+def test_wide_metal_gets_its_spacing_though_it_is_given_in_strips(tmp_path):
+    strips = [f"master_shape - met2 0 {y} 4540 {y + 2000}" for y in range(0, 16_000, 2000)]
+    block = ["master block", *strips, "instance u2 block R0 0 0", "net", "pin u0 p0", "pin u1 p0"]
+    # The pins are nearest to the track that is 0.22 um from the block.
+    places = [(4600, 2720), (4600, 10_880)]
+    (items,) = routed(tmp_path, places, [], top="met2", more=[*block, "guide 0 0 23000 16320"])
+    assert metal(items)[1].bbox().left >= 4540 + 280
+
+
 def test_a_long_wire_into_a_block_hops_clear_of_the_pin(tmp_path):
     notch = [(2, 0, 10, 1650, 560), (2, 2490, 10, 9200, 560), (2, 0, 560, 9200, 5000)]
     block = ["master block", "master_shape p0 met2 1930 0 2210 280", "instance u1 block MX 0 11230"]
@@ -332,7 +360,8 @@ def test_a_contact_lies_wholly_on_its_pin(x, y, width, height):
 
 def test_antenna_areas_are_read_for_each_pin():
     assert antenna_areas(LEF) == {
-        ("gate", "p0"): (126, 0),
-        ("gate", "p1"): (0, 400),
-        ("block", "p0"): (213, 0),
+        ("gate", "p0"): (126, 0, (0, 0, 0, 0)),
+        ("gate", "p1"): (0, 400, (0, 0, 0, 0)),
+        ("block", "p0"): (213, 0, (0, 0, 0, 0)),
+        ("ring", "p0"): (126, 0, (0, 0, 60_704, 1472)),
     }
