@@ -113,7 +113,9 @@ def _wide_parts(shapes: Sequence[Shape]) -> Iterator[Shape]:
     """Wide metal needs more spacing, and a LEF may give it in narrow strips."""
     half = TECHNOLOGY.rules.wide_metal // 2
     for layer in dict.fromkeys(layer for layer, _ in shapes):
-        metal = Region([Box(*rect) for each, rect in shapes if each == layer])
+        metal = Region()
+        for rect in (rect for each, rect in shapes if each == layer):
+            metal.insert(Box(*rect))
         for core in metal.sized(-half).decompose_trapezoids_to_region().each():
             box = core.bbox().enlarged(half)
             yield layer, (box.left, box.bottom, box.right, box.top)
