@@ -24,7 +24,7 @@ _BEYOND_REPAIR = 1.3
 _BEYOND_RIPPLES = 2.2  # No tuning makes ripple adders so much faster.
 _MOST_LAYOUTS = 3
 _MOST_MENDINGS = 5
-_MOST_GROWTHS = 2
+_MOST_GROWTHS = 4
 _MOST_CROWDING = 0.95  # Of the tracks, by the placer's estimate. Routing would tell only after timing repair.
 _MOST_STEPS_AT_ONCE = 4  # Each holds the whole design in memory.
 
