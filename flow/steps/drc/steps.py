@@ -33,6 +33,7 @@ class _Tiled(Step):
 
     whole: ClassVar[type[Step]]
     margin_um: ClassVar[float]
+    grouped: ClassVar[str | None] = None
 
     def can_be_cut(self) -> bool:
         """Other people's layouts may use layers whose rules look further than a tile's margin."""
@@ -62,7 +63,7 @@ class _Tiled(Step):
         self.prepare(layout)
         most = self.config[_TILE_CELLS.name]
         return tiles.write_tiles(
-            layout, self.config["DESIGN_NAME"], Path(self.step_dir), most, self.margin_um
+            layout, self.config["DESIGN_NAME"], Path(self.step_dir), most, self.margin_um, self.grouped
         )
 
     def _check(self, tile: Tile) -> Path:
@@ -79,6 +80,9 @@ class TiledMagicDrc(_Tiled, tools.MagicDrc):
     id = "Fftforge.TiledMagicDrc"
     whole = tools.MagicDrc
     margin_um = TECHNOLOGY.rules.tap_reach_um
+    # For each cell of the top, Magic searches all wires near it, which takes a third of its time. It
+    # flattens a group wherever the top has metal, and every row has rails.
+    grouped = TECHNOLOGY.cell_prefix
     config_vars = [*whole.config_vars, *_VARIABLES]  # noqa: RUF012
 
     def join(self, reports: dict[Tile, Path], folder: Path) -> dict[str, Any]:

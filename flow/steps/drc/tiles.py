@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from klayout.db import Box, Cell, DBox, Layout, SaveLayoutOptions
+from klayout.db import Box, Cell, CellInstArray, DBox, Layout, SaveLayoutOptions, Trans
 
 __all__ = ["Tile", "read_layout", "write_tiles"]
 
@@ -25,10 +25,12 @@ def read_layout(gds: Path) -> Layout:
     return layout
 
 
-def write_tiles(layout: Layout, name: str, folder: Path, most_cells: int, margin_um: float) -> list[Tile]:
+def write_tiles(
+    layout: Layout, name: str, folder: Path, most_cells: int, margin_um: float, grouped: str | None = None
+) -> list[Tile]:
     """The boxes cover the cell `name`, and each holds at most `most_cells` cells. This changes `layout`.
 
-    `margin_um` must be as far as any rule looks.
+    `margin_um` must be as far as any rule looks. Cells whose names begin with `grouped` go a level down.
     """
     top = layout.cell(name)
     top.name = f"{name}$whole"
@@ -50,10 +52,22 @@ def write_tiles(layout: Layout, name: str, folder: Path, most_cells: int, margin
             shapes = top.begin_shapes_rec_touching(layer, near)
             shapes.unselect_cells(list(cells))
             part.shapes(layer).insert(shapes)
+        if grouped:
+            _group(part, grouped)
         tiles.append(Tile(folder / f"tile{number}.gds", box.to_dtype(layout.dbu)))
         _write(part, name, tiles[-1].gds)
         part.clear()
     return tiles
+
+
+def _group(part: Cell, prefix: str) -> None:
+    group, layout = part.layout().create_cell(f"{prefix}group"), part.layout()
+    placed = [each.cell_inst for each in part.each_inst()]
+    part.clear_insts()
+    for instance in placed:
+        (group if layout.cell_name(instance.cell_index).startswith(prefix) else part).insert(instance)
+    if not group.is_empty():
+        part.insert(CellInstArray(group.cell_index(), Trans()))
 
 
 def _halve(box: Box, centres: list[tuple[int, int]], most: int) -> Iterator[Box]:

@@ -104,6 +104,8 @@ def test_each_deck_finds_the_shape_that_is_planted_for_it(runs, plant):
             ((34, 28), (0, 0, 100, 100)),  # Fill.
         ):
             layout.top_cell().shapes(layout.layer(*layer)).insert(klayout.db.DBox(*box))
+        for tap in [each for each in layout.top_cell().each_inst() if "__tap" in each.cell.name]:
+            tap.delete()
         layout.write(str(path))
 
     plant("gds", "tiny8.gds", add_shapes)
@@ -111,6 +113,8 @@ def test_each_deck_finds_the_shape_that_is_planted_for_it(runs, plant):
     assert failed(record) == {"drc", "density", "lvs"}  # The pin is one that the netlist lacks.
     for cause in ("DRC with Magic", "DRC with KLayout", "with no area", "off their metal", "too dense"):
         assert sum(cause in failure for failure in record.failures) == 1, cause
+    markers = (runs / "tiny8/steps/magic_drc/reports/drc.magic.rpt").read_text()
+    assert all(f"({rule})" in markers for rule in ("met1.1", "nwell.4"))
     assert "routing" not in ran(record)
 
 
