@@ -26,8 +26,10 @@ def by_corner(metrics: Mapping[str, Any], name: str) -> dict[str, Any]:
 
 def shortest_period(metrics: Mapping[str, Any]) -> float | None:
     """The shortest clock period, in ns, that the slow corners meet."""
-    found = by_corner(metrics, "fftforge__period")
-    periods = [found[corner] for corner in metrics.get("fftforge__slow_corners", [])]
+    found, slow = by_corner(metrics, "fftforge__period"), metrics.get("fftforge__slow_corners", [])
+    # A corner that meets the clock may have no period, but is faster than one that is late.
+    late = [corner for corner in slow if corner in failing_corners(metrics).get("setup", ())]
+    periods = [found[corner] for corner in slow if found[corner] or corner in late or not late]
     return None if None in periods else max(periods, default=None)
 
 

@@ -12,8 +12,8 @@ foreach {check delay} {setup max hold min} {
         }]
     }
 }
-write_metric_int "design__max_slew_violation__count__corner:$corner_name" [sta::max_slew_violation_count]
-write_metric_int "design__max_cap_violation__count__corner:$corner_name" [sta::max_capacitance_violation_count]
+write_metric_int "design__max_slew_violation__count__corner:$corner_name" [set slow [sta::max_slew_violation_count]]
+write_metric_int "design__max_cap_violation__count__corner:$corner_name" [set heavy [sta::max_capacitance_violation_count]]
 fftforge::report checks.rpt [fftforge::printed {report_check_types -max_slew -max_capacitance -violators}]
 
 # A power figure without activity takes minutes on a large design. It is read only at the typical corner, and never
@@ -26,7 +26,11 @@ write_sdfs
 write_libs
 
 fftforge::measure
-if {$corner_name in $::env(_SLOW_CORNERS)} {
+# Through blocks, the search takes longer than all else. A layout that must be mended needs it only where it is late.
+set needs_no_period [expr {
+    $with_blocks && ($::env(_HAS_MISSED) || $slow || $heavy || [worst_slack -min] < 0) && [fftforge::least_slack] >= 0
+}]
+if {$corner_name in $::env(_SLOW_CORNERS) && !$needs_no_period} {
     fftforge::find_period $with_blocks
 }
 if {$corner_name in $::env(_SLOW_CORNERS) || !$with_blocks} {

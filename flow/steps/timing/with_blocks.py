@@ -14,6 +14,7 @@ from librelane.steps import OpenROAD
 from fftforge.flow.steps.common.step import BLOCKS, Updates
 from fftforge.flow.steps.settings import BLOCK_NETLISTS, BLOCK_PARASITICS, SEALED_BLOCKS
 from fftforge.flow.steps.timing import spef
+from fftforge.flow.steps.timing.metrics import failing_corners
 from fftforge.flow.steps.timing.steps import Timing
 from fftforge.pdk_config import TECHNOLOGY
 
@@ -65,6 +66,7 @@ class TimingWithBlocks(Timing):
         )
         self._joined: dict[str, Path] = {}
         self._joining = Lock()
+        self._has_missed = False
         try:
             views, metrics = super().run(state_in, **kwargs)
         finally:
@@ -83,8 +85,10 @@ class TimingWithBlocks(Timing):
             if top not in self._joined:
                 self._joined[top] = Path(corner_dir, "parasitics")
                 self._join(Path(top), corner, self._joined[top])
-        environment = current_env | {"_SPEFS": str(self._joined[top])}
-        return super().run_corner(state_in, environment, corner, corner_dir)
+        environment = current_env | {"_SPEFS": str(self._joined[top]), "_HAS_MISSED": f"{self._has_missed:d}"}
+        metrics = super().run_corner(state_in, environment, corner, corner_dir)
+        self._has_missed |= bool(failing_corners(metrics | {"fftforge__corners": [corner]}))
+        return metrics
 
     def _join(self, top: Path, corner: str, folder: Path) -> None:
         blocks = {
