@@ -8,6 +8,7 @@ from fftforge.errors import InputError
 from fftforge.flow.dft.atpg.frames import Unconstrained
 from fftforge.flow.dft.chains import MODE, SHIFTING, looped_latches
 from fftforge.flow.netlist.functions import reduced
+from fftforge.flow.netlist.influence import can_show
 from fftforge.flow.netlist.model import Cell, Netlist, Pin
 from fftforge.flow.netlist.symbolic import Symbolic, logic_table
 
@@ -114,5 +115,7 @@ def _refuse_unknowns(netlist: Netlist, testing: Symbolic, clock: str) -> None:
     unknown |= {testing.variable(cell.name): f"the latch {cell.name} is not bypassed" for cell in looped}
     for cell in netlist.of_kind("macro"):
         unknown |= {testing.variable(cell.name, pin): f"{cell.name} is not bypassed" for pin in cell.outputs}
-    if exposed := testing.graph.cone(seen) & unknown.keys():
-        raise InputError(f"{netlist.top}: {unknown[min(exposed)]}, so a test's results cannot be predicted")
+    # Tuning may merge a bypass into the logic after it, which then still reads the macro, to no effect.
+    for node in sorted(testing.graph.cone(seen) & unknown.keys()):
+        if can_show(testing.graph, node, seen):
+            raise InputError(f"{netlist.top}: {unknown[node]}, so a test's results cannot be predicted")
